@@ -1,0 +1,17 @@
+//! Checks the prerequisites and decides which Z3 the crate links.
+
+mod prerequisites;
+mod z3;
+
+fn main() {
+    println!("cargo::rerun-if-changed=build");
+    println!("cargo::rerun-if-env-changed=FIRECOUNT_Z3");
+    if std::env::var_os("DOCS_RS").is_some() {
+        return;
+    }
+    if let Err(message) = prerequisites::check().and_then(|()| z3::link()) {
+        for line in message.lines() {
+            println!("cargo::error={line}");
+        }
+    }
+}

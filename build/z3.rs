@@ -1,0 +1,117 @@
+//! Links the pinned Z3 release, or the one that `FIRECOUNT_Z3` names.
+//!
+//! `z3-sys` asks the linker for `-lz3`, and pkg-config may offer it an old system copy. Cargo
+//! searches `OUT_DIR` before system folders, so the `libz3.so` put there decides.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use crate::prerequisites::runs;
+
+const PINNED: &str = "5.5.0";
+const OLDEST: [u32; 3] = [4, 13, 3];
+
+pub fn link() -> Result<(), String> {
+    let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
+    let prefix = match env::var("FIRECOUNT_Z3").as_deref() {
+        Err(_) | Ok("") => install_pinned()?,
+        Ok("system") => PathBuf::from(output(Command::new("pkg-config").args(["--variable=prefix", "z3"]))?.trim()),
+        Ok(prefix) => PathBuf::from(prefix),
+    };
+    let library = library(&prefix)?;
+    let version = version(&library)?;
+    if version < OLDEST {
+        let [found, oldest] = [version, OLDEST].map(|v| v.map(|part| part.to_string()).join("."));
+        return Err(format!(
+            "the Z3 in {} is {found}, older than {oldest}. Unset FIRECOUNT_Z3 to use Z3 {PINNED}",
+            prefix.display()
+        ));
+    }
+    write_link_stub(&prefix, &library, &out)?;
+    println!("cargo::rerun-if-changed={}", library.display());
+    println!("cargo::rustc-link-search=native={}", out.display());
+    println!("cargo::rustc-env=FIRECOUNT_Z3_VERSION={}", version.map(|part| part.to_string()).join("."));
+    Ok(())
+}
+
+/// Unpacks the official wheel outside the checkout, so that an installed binary outlives it.
+fn install_pinned() -> Result<PathBuf, String> {
+    let data = env::var_os("XDG_DATA_HOME")
+        .map(PathBuf::from)
+        .filter(|folder| folder.is_absolute())
+        .or_else(|| env::home_dir().map(|home| home.join(".local/share")))
+        .ok_or("there is no home folder to keep Z3 in; set XDG_DATA_HOME")?
+        .join("firecount");
+    let prefix = data.join(format!("z3-{PINNED}"));
+    if library(&prefix).is_ok() {
+        return Ok(prefix);
+    }
+    if !runs("python3", &["-m", "pip", "--version"]) {
+        return Err("fetching Z3 needs pip. On Debian or Ubuntu: sudo apt-get install python3-pip".to_owned());
+    }
+    let staging = data.join(format!("staging-{}", std::process::id()));
+    output(
+        Command::new("python3")
+            .args(["-m", "pip", "install", "--quiet", "--no-deps", "--no-compile", "--only-binary=:all:", "--target"])
+            .arg(&staging)
+            .arg(format!("z3-solver=={PINNED}.0")),
+    )?;
+    if library(&prefix).is_err() {
+        let _ = fs::remove_dir_all(&prefix);
+    }
+    // Losing the rename to a concurrent build is fine: it installed the same files.
+    let _ = fs::rename(staging.join("z3"), &prefix);
+    let _ = fs::remove_dir_all(&staging);
+    Ok(prefix)
+}
+
+/// Asks the library itself, since the wheel has no version header.
+fn version(library: &Path) -> Result<[u32; 3], String> {
+    const ASK: &str = "import ctypes, sys; parts = [ctypes.c_uint() for _ in range(4)]; \
+        ctypes.CDLL(sys.argv[1]).Z3_get_version(*map(ctypes.byref, parts)); print(*(part.value for part in parts))";
+    let answer = output(Command::new("python3").args(["-c", ASK]).arg(library))?;
+    let mut parts = answer.split_whitespace().map(|part| part.parse().unwrap_or(0));
+    Ok([(); 3].map(|()| parts.next().unwrap_or(0)))
+}
+
+fn library(prefix: &Path) -> Result<PathBuf, String> {
+    let multiarch = format!("lib/{}-linux-gnu", env::var("CARGO_CFG_TARGET_ARCH").unwrap_or_default());
+    ["lib", "lib64", "bin", &multiarch]
+        .iter()
+        .find_map(|folder| prefix.join(folder).join("libz3.so").canonicalize().ok())
+        .ok_or_else(|| format!("there is no libz3.so under {}", prefix.display()))
+}
+
+/// Links against an empty stand-in whose soname is the real library's absolute path. The loader
+/// then opens exactly that file. An rpath would do the same for this crate's own binary, but
+/// Cargo does not pass one on to programs that depend on the crate.
+fn write_link_stub(prefix: &Path, library: &Path, out: &Path) -> Result<(), String> {
+    let headers = prefix.join("include").read_dir().map_err(|error| error.to_string())?.flatten();
+    let mut functions = BTreeSet::new();
+    for header in headers.filter(|entry| entry.file_name().to_string_lossy().starts_with("z3")) {
+        let text = fs::read_to_string(header.path()).unwrap_or_default();
+        let names = text.split("Z3_API").skip(1).filter_map(|rest| rest.split('(').next()).map(str::trim);
+        let is_function =
+            |name: &&str| name.starts_with("Z3_") && name.chars().all(|c| c == '_' || c.is_alphanumeric());
+        functions.extend(names.filter(is_function).map(|name| format!("void {name}(void) {{}}\n")));
+    }
+    let source = out.join("z3_stub.c");
+    fs::write(&source, functions.into_iter().collect::<String>()).map_err(|error| error.to_string())?;
+    output(Command::new("cc").args(["-shared", "-fPIC", "-Xlinker", "-soname", "-Xlinker"]).args([
+        library,
+        Path::new("-o"),
+        &out.join("libz3.so"),
+        &source,
+    ]))
+    .map(drop)
+}
+
+fn output(command: &mut Command) -> Result<String, String> {
+    match command.output() {
+        Ok(output) if output.status.success() => Ok(String::from_utf8_lossy(&output.stdout).into_owned()),
+        Ok(output) => Err(format!("{command:?} failed:\n{}", String::from_utf8_lossy(&output.stderr))),
+        Err(error) => Err(format!("cannot run {command:?}: {error}")),
+    }
+}

@@ -1,0 +1,2 @@
+//! Lists the firing count vectors of a Petri net.
+
