@@ -1,0 +1,61 @@
+//! Sets of markings: targets and waypoints.
+
+use super::{Comparison, Formula, Net, NodeKind, names};
+
+/// Tokens by place.
+pub type Marking = Vec<i64>;
+
+/// A formula with the text that says it, for messages and for writing the spec out again.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Predicate {
+    pub text: String,
+    pub formula: Formula,
+}
+
+impl Predicate {
+    /// Gives a text to a formula over the net's places or transitions.
+    pub fn spelling(formula: Formula, net: &Net, kind: NodeKind) -> Self {
+        Self { text: formula.describe(&|index| names::spelt(net.id(kind, index)).into_owned()), formula }
+    }
+
+    pub fn conjunction(predicates: &[Self]) -> Formula {
+        Formula::all(predicates.iter().map(|predicate| predicate.formula.clone()))
+    }
+}
+
+/// The union of some markings and some predicates.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct MarkingSet {
+    pub markings: Vec<Marking>,
+    pub predicates: Vec<Predicate>,
+}
+
+impl MarkingSet {
+    pub fn contains(&self, marking: &[i64]) -> bool {
+        self.markings.iter().any(|member| member == marking) || self.predicates.iter().any(|p| p.formula.holds(marking))
+    }
+
+    /// The only member, if the set was given as one marking.
+    pub fn single(&self) -> Option<&Marking> {
+        self.markings.first().filter(|_| self.markings.len() == 1 && self.predicates.is_empty())
+    }
+
+    pub fn formula(&self) -> Formula {
+        let exactly = |marking: &Marking| {
+            Formula::all(marking.iter().enumerate().map(|(p, &tokens)| Formula::variable(p, Comparison::Eq, tokens)))
+        };
+        Formula::any(self.markings.iter().map(exactly).chain(self.predicates.iter().map(|p| p.formula.clone())))
+    }
+
+    pub fn describe(&self, net: &Net) -> String {
+        let markings = self.markings.iter().map(|marking| net.describe(marking));
+        let predicates = self.predicates.iter().map(|predicate| names::printable(&predicate.text).into_owned());
+        markings.chain(predicates).collect::<Vec<_>>().join(" or ")
+    }
+}
+
+impl From<Predicate> for MarkingSet {
+    fn from(predicate: Predicate) -> Self {
+        Self { markings: Vec::new(), predicates: vec![predicate] }
+    }
+}

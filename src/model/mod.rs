@@ -1,0 +1,23 @@
+//! What a problem and a solution are. Nothing here reads a file or calls a solver.
+
+mod counts;
+mod fingerprint;
+mod formula;
+pub mod limits;
+mod marking_set;
+pub mod names;
+mod net;
+mod net_draft;
+mod problem;
+pub mod program;
+mod replay;
+mod solution;
+
+pub use counts::Counts;
+pub use formula::{Atom, Comparison, Formula, Relation, describe_sum};
+pub use marking_set::{Marking, MarkingSet, Predicate};
+pub use net::{Arcs, Net, Node, NodeKind, Transition};
+pub use net_draft::{ArcKind, NetBuilder, NetDraft};
+pub use problem::{Mode, Problem, Progress};
+pub use replay::{Replayer, Witness};
+pub use solution::Solution;

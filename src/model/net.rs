@@ -1,0 +1,201 @@
+//! A place/transition net with inhibitor arcs.
+
+use hashbrown::HashMap;
+
+use super::{Comparison, Counts, Formula, Marking, NetBuilder, names};
+
+/// `(place, weight)` pairs in order of place.
+pub type Arcs = Vec<(usize, i64)>;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum NodeKind {
+    Place,
+    Transition,
+}
+
+impl NodeKind {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Place => "place",
+            Self::Transition => "transition",
+        }
+    }
+}
+
+/// How a place or a transition is named and drawn.
+#[derive(Debug, Clone, Default)]
+pub struct Node {
+    pub id: String,
+    pub label: Option<String>,
+    pub position: Option<(f64, f64)>,
+}
+
+impl Node {
+    pub fn named(id: impl Into<String>) -> Self {
+        Self { id: id.into(), ..Self::default() }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Transition {
+    pub pre: Arcs,
+    pub post: Arcs,
+    pub inhibit: Arcs,
+    /// `post - pre` without zeros: this transition's column of the incidence matrix.
+    pub effect: Arcs,
+}
+
+impl Transition {
+    pub fn is_enabled(&self, marking: &[i64]) -> bool {
+        self.pre.iter().all(|&(place, weight)| marking[place] >= weight)
+            && self.inhibit.iter().all(|&(place, weight)| marking[place] < weight)
+    }
+
+    /// Adds the effect `times` times; -1 undoes a firing.
+    pub fn apply(&self, marking: &mut [i64], times: i64) {
+        for &(place, change) in &self.effect {
+            marking[place] += change * times;
+        }
+    }
+
+    /// The markings that enable this transition.
+    pub fn enabling(&self) -> Formula {
+        let compare = |comparison| move |&(place, weight): &(usize, i64)| Formula::variable(place, comparison, weight);
+        Formula::all(
+            self.pre.iter().map(compare(Comparison::Ge)).chain(self.inhibit.iter().map(compare(Comparison::Lt))),
+        )
+    }
+}
+
+/// The nodes of one kind, with their look-up by id and by label.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Nodes {
+    pub list: Vec<Node>,
+    pub by_id: HashMap<String, usize>,
+    /// `None` for a label that several nodes share.
+    pub by_label: HashMap<String, Option<usize>>,
+}
+
+/// A Petri net: places, transitions, weighted arcs, inhibitor arcs and an initial marking.
+///
+/// A transition is enabled when each input place holds at least the arc's weight and each
+/// inhibiting place holds less than the arc's weight.
+///
+/// ```
+/// let net = firecount::Net::builder()
+///     .place("idle", 1)
+///     .place("busy", 0)
+///     .transition("start", [("idle", 1)], [("busy", 1)])
+///     .build()?;
+/// assert_eq!(net.places().collect::<Vec<_>>(), ["idle", "busy"]);
+/// # Ok::<(), firecount::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Net {
+    pub(super) nodes: [Nodes; 2],
+    pub(crate) arcs: Vec<Transition>,
+    pub(crate) initial: Marking,
+    /// The file's final markings, which are the default target.
+    pub(crate) finals: Vec<Marking>,
+}
+
+impl Net {
+    /// Starts an empty net.
+    pub fn builder() -> NetBuilder {
+        NetBuilder::default()
+    }
+
+    /// The names of the places, in the order of a marking's entries.
+    pub fn places(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.nodes(NodeKind::Place).iter().map(|node| node.id.as_str())
+    }
+
+    /// The names of the transitions, in the order of a count vector's entries.
+    pub fn transitions(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.nodes(NodeKind::Transition).iter().map(|node| node.id.as_str())
+    }
+
+    pub(crate) fn place_count(&self) -> usize {
+        self.initial.len()
+    }
+
+    pub(crate) fn transition_count(&self) -> usize {
+        self.arcs.len()
+    }
+
+    pub(crate) fn arc_count(&self) -> usize {
+        self.arcs.iter().map(|t| t.pre.len() + t.post.len() + t.inhibit.len()).sum()
+    }
+
+    pub(crate) fn nodes(&self, kind: NodeKind) -> &[Node] {
+        &self.nodes[kind as usize].list
+    }
+
+    pub(crate) fn id(&self, kind: NodeKind, index: usize) -> &str {
+        &self.nodes(kind)[index].id
+    }
+
+    /// The name for people: the label where it names this node alone, else the id.
+    pub(crate) fn shown(&self, kind: NodeKind, index: usize) -> &str {
+        let node = &self.nodes(kind)[index];
+        node.label.as_deref().filter(|label| self.lookup(kind, label) == Some(index)).unwrap_or(&node.id)
+    }
+
+    pub(crate) fn lookup(&self, kind: NodeKind, name: &str) -> Option<usize> {
+        let nodes = &self.nodes[kind as usize];
+        nodes.by_id.get(name).copied().or_else(|| *nodes.by_label.get(name)?)
+    }
+
+    /// Finds a node by its id, or failing that by an unambiguous label.
+    pub(crate) fn find(&self, kind: NodeKind, name: &str) -> Result<usize, String> {
+        self.lookup(kind, name).ok_or_else(|| {
+            let nodes = self.nodes(kind);
+            let other = if kind == NodeKind::Place { NodeKind::Transition } else { NodeKind::Place };
+            let sharing = nodes.iter().filter(|node| node.label.as_deref() == Some(name));
+            let ids: Vec<String> = sharing.take(5).map(|node| names::quoted(&node.id)).collect();
+            if !ids.is_empty() {
+                format!("the label {} is ambiguous; use an id: {}", names::quoted(name), ids.join(", "))
+            } else if self.lookup(other, name).is_some() {
+                format!("{} is a {}, but a {} is needed here", names::quoted(name), other.word(), kind.word())
+            } else {
+                let known = nodes.iter().flat_map(|node| [Some(node.id.as_str()), node.label.as_deref()]);
+                names::unknown(kind.word(), name, known.flatten())
+            }
+        })
+    }
+
+    /// The rows of the incidence matrix: for each place, `(transition, change)`.
+    pub(crate) fn incidence_rows(&self) -> Vec<Vec<(usize, i64)>> {
+        let mut rows = vec![Vec::new(); self.place_count()];
+        for (t, transition) in self.arcs.iter().enumerate() {
+            for &(place, change) in &transition.effect {
+                rows[place].push((t, change));
+            }
+        }
+        rows
+    }
+
+    /// `source + C * counts`, which is negative somewhere only for a vector that cannot fire.
+    pub(crate) fn state_equation(&self, source: &[i64], counts: &Counts) -> Vec<i128> {
+        let mut end: Vec<i128> = source.iter().map(|&tokens| tokens.into()).collect();
+        for (t, count) in counts.iter() {
+            self.arcs[t].effect.iter().for_each(|&(p, change)| end[p] += i128::from(change) * i128::from(count));
+        }
+        end
+    }
+
+    /// The markings that enable nothing.
+    pub(crate) fn deadlock(&self) -> Formula {
+        Formula::all(self.arcs.iter().map(|transition| transition.enabling().negated()))
+    }
+
+    /// "{idle: 2, busy: 1}", for people.
+    pub(crate) fn describe(&self, marking: &[i64]) -> String {
+        let marked = marking.iter().enumerate().filter(|&(_, &tokens)| tokens != 0);
+        let entries: Vec<String> = marked
+            .map(|(place, tokens)| format!("{}: {tokens}", names::printable(self.shown(NodeKind::Place, place))))
+            .collect();
+        format!("{{{}}}", entries.join(", "))
+    }
+}

@@ -1,0 +1,167 @@
+//! A net with the question asked of it.
+
+use std::sync::Arc;
+
+use super::{Counts, Marking, MarkingSet, Net, NodeKind, Predicate, limits, names};
+use crate::error::{Error, Result};
+
+/// Which solutions to report.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Mode {
+    /// Every solution.
+    All,
+    /// Those with no other solution element-wise below them.
+    #[default]
+    Minimal,
+    /// All those of the least length.
+    Shortest,
+    /// All those of the least cost.
+    Cheapest,
+}
+
+impl Mode {
+    pub(crate) const ALL: [Self; 4] = [Self::All, Self::Minimal, Self::Shortest, Self::Cheapest];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::All => "all",
+            Self::Minimal => "minimal",
+            Self::Shortest => "shortest",
+            Self::Cheapest => "cheapest",
+        }
+    }
+}
+
+/// The waypoints met so far: their number if they are ordered, else one bit for each.
+pub type Progress = u64;
+
+/// A net, a bound K, and the markings that a sequence must start in, pass through and end in.
+///
+/// A *solution* is a firing count vector for which some legal sequence of at most K firings does
+/// all that. Make one with [`Problem::builder`] or [`Problem::from_spec`].
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Problem {
+    pub(crate) net: Arc<Net>,
+    pub(crate) bound: usize,
+    /// Distinct, and at least one.
+    pub(crate) sources: Vec<Marking>,
+    pub(crate) target: MarkingSet,
+    pub(crate) waypoints: Vec<MarkingSet>,
+    pub(crate) ordered: bool,
+    pub(crate) always: Vec<Predicate>,
+    pub(crate) counts: Vec<Predicate>,
+    /// By transition.
+    pub(crate) costs: Vec<i64>,
+    pub(crate) max_cost: Option<i64>,
+    pub(crate) mode: Mode,
+}
+
+impl Problem {
+    /// The net that the problem is about.
+    pub fn net(&self) -> &Net {
+        &self.net
+    }
+
+    /// The bound K on the length of a sequence.
+    pub fn bound(&self) -> usize {
+        self.bound
+    }
+
+    /// Reaching `target` from the initial marking, with no further constraint.
+    pub(crate) fn plain(net: Arc<Net>, target: MarkingSet, bound: usize) -> Self {
+        Self {
+            bound,
+            sources: vec![net.initial.clone()],
+            target,
+            waypoints: Vec::new(),
+            ordered: false,
+            always: Vec::new(),
+            counts: Vec::new(),
+            costs: vec![1; net.transition_count()],
+            max_cost: None,
+            mode: Mode::default(),
+            net,
+        }
+    }
+
+    /// The source and the target, if there is just one marking of each.
+    pub(crate) fn single_ends(&self) -> Option<(&[i64], &[i64])> {
+        self.target.single().filter(|_| self.sources.len() == 1).map(|target| (&self.sources[0][..], &target[..]))
+    }
+
+    pub(crate) fn cost(&self, counts: &Counts) -> i64 {
+        counts.iter().map(|(t, count)| self.costs[t] * i64::from(count)).sum()
+    }
+
+    /// Whether a cost can differ from a length.
+    pub(crate) fn has_costs(&self) -> bool {
+        self.costs.iter().any(|&cost| cost != 1)
+    }
+
+    /// The greatest length that `max_cost` pays for, if it limits the length at all.
+    pub(crate) fn affordable_length(&self, max_cost: Option<i64>) -> Option<usize> {
+        let cheapest = self.costs.iter().copied().min().filter(|&cost| cost > 0)?;
+        usize::try_from(max_cost? / cheapest).ok()
+    }
+
+    pub(crate) fn keeps_always(&self, marking: &[i64]) -> bool {
+        self.always.iter().all(|predicate| predicate.formula.holds(marking))
+    }
+
+    /// The progress once every waypoint is met.
+    pub(crate) fn full_progress(&self) -> Progress {
+        let count = self.waypoints.len() as u32;
+        if self.ordered { count.into() } else { 1u64.checked_shl(count).unwrap_or(0).wrapping_sub(1) }
+    }
+
+    /// The waypoints that the next marking could meet.
+    pub(crate) fn awaited(&self, progress: Progress) -> impl Iterator<Item = usize> {
+        let count = self.waypoints.len();
+        let candidates = if self.ordered { progress as usize..count.min(progress as usize + 1) } else { 0..count };
+        candidates.filter(move |&w| self.ordered || progress >> w & 1 == 0)
+    }
+
+    /// The progress after a firing has led to `marking`. Meeting a waypoint at the first chance
+    /// never loses a sequence, so this is deterministic.
+    pub(crate) fn advance(&self, progress: Progress, marking: &[i64]) -> Progress {
+        let met = self.awaited(progress).filter(|&w| self.waypoints[w].contains(marking));
+        met.fold(progress, |progress, w| if self.ordered { progress + 1 } else { progress | 1 << w })
+    }
+
+    /// The greatest bound under which no marking and no cost can pass the number limit.
+    pub(crate) fn largest_bound(&self) -> usize {
+        self.headroom().map(|(steps, _)| steps).min().unwrap_or(usize::MAX).min(limits::BOUND)
+    }
+
+    /// For each quantity that can grow, the steps that it is sure to stay in range for, and its node.
+    fn headroom(&self) -> impl Iterator<Item = (usize, (NodeKind, usize))> {
+        let mut gains = vec![0; self.net.place_count()];
+        for &(place, change) in self.net.arcs.iter().flat_map(|transition| &transition.effect) {
+            gains[place] = gains[place].max(change);
+        }
+        let start = |place: usize| self.sources.iter().map(|source| source[place]).max().unwrap_or(0);
+        let places = gains.into_iter().enumerate().map(move |(p, gain)| (start(p), gain, (NodeKind::Place, p)));
+        let costs = self.costs.iter().enumerate().map(|(t, &cost)| (0, cost, (NodeKind::Transition, t)));
+        let growing = places.chain(costs).filter(|&(_, gain, _)| gain > 0);
+        growing.map(|(start, gain, node)| (((limits::NUMBER - start) / gain) as usize, node))
+    }
+
+    /// Refuses a problem that is past a stated limit. Engines rely on this for their arithmetic.
+    pub(crate) fn checked(self) -> Result<Self> {
+        let refuse = |cause: String| Err(Error::Limit(cause));
+        if self.bound > limits::BOUND {
+            return refuse(format!("the bound {} is above the limit of {}", self.bound, limits::BOUND));
+        }
+        if !self.ordered && self.waypoints.len() > limits::UNORDERED_WAYPOINTS {
+            return refuse(format!("at most {} unordered waypoints are supported", limits::UNORDERED_WAYPOINTS));
+        }
+        if let Some((steps, (kind, index))) = self.headroom().find(|&(steps, _)| steps < self.bound) {
+            let what = if kind == NodeKind::Place { "the tokens in" } else { "the cost of firing" };
+            let name = names::quoted(self.net.id(kind, index));
+            return refuse(format!("{what} {name} could pass the limit of 2^62; the bound may be at most {steps}"));
+        }
+        Ok(self)
+    }
+}
