@@ -1,4 +1,5 @@
 //! Lists the firing count vectors of a Petri net.
 
+mod analysis;
 mod error;
 mod model;

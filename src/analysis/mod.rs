@@ -1,0 +1,13 @@
+//! Solver-free reasoning about nets, and the data structures that it needs.
+
+pub mod bits;
+pub mod cursor;
+mod dependencies;
+pub mod dominance;
+pub mod fireability;
+pub mod invariants;
+pub mod packed;
+pub mod sequences;
+pub mod siphons;
+pub mod stubborn;
+pub mod walks;

@@ -1,0 +1,242 @@
+//! Partial-order reduction that keeps every count vector: stubborn sets (Valmari).
+//!
+//! In each state a set S of transitions is closed so that every non-empty way to finish has a
+//! first member t of S, and moving that t to the front gives another way to finish. The counts
+//! are the same, so by induction firing only the legal members of S loses no vector.
+//!
+//! * **Some member occurs.** S starts from something that every way to finish must do: move a
+//!   false atom of the target or of an awaited waypoint, or fire a transition that a given vector
+//!   still owes. Where the state is already a goal nothing is certain, so `all`, which must go on
+//!   past the target, fires everything there.
+//! * **t is legal now.** For a blocked member, S holds all that could lift one of its blocks: the
+//!   producers of a short place, the consumers of an inhibiting place, or the transitions that
+//!   help an `always` constraint which it would break.
+//! * **The overtaken firings stay legal.** For a legal member, S holds those that it could block:
+//!   by raising a place that inhibits them, by harming an `always` constraint that they harm too,
+//!   or by lowering a place that they need. In the last case the place's producers will do
+//!   instead: without them the place only drains, and it had enough for all in the old order.
+//! * **Waypoints are still met.** Only the markings before t change, by t's effect. With ordered
+//!   waypoints S starts from the next one, so none is met before t. An unordered one that t cannot
+//!   harm is met one step later; for one that it can, S also holds what must move to meet it. Where
+//!   an awaited waypoint holds already, the next firing may meet it, and everything is fired.
+
+use super::bits::{Bits, SparseBits, ones};
+use super::cursor::Cursor;
+use super::dependencies::{Dependencies, Goal};
+use crate::model::{Problem, Progress};
+
+/// Starting points tried in one state. More find smaller sets, at a cost in every state.
+const SEEDS_TRIED: usize = 12;
+/// A legal transition makes the search branch; a blocked one only costs closure work.
+const LEGAL_WEIGHT: u32 = 16;
+
+/// What it takes to finish once the waypoints are met.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Finish {
+    /// Ending in the target set.
+    Target,
+    /// Firing each of the allowed transitions.
+    AllAllowed,
+}
+
+pub struct Stubborn<'a> {
+    problem: &'a Problem,
+    dependencies: Dependencies,
+    reduce: bool,
+    closure: Closure,
+    best: Bits,
+}
+
+/// The set being closed.
+#[derive(Default)]
+struct Closure {
+    /// Allowed, enabled and keeping `always`.
+    legal: Bits,
+    /// Allowed and not in the set yet.
+    outside: Bits,
+    open_legal: Vec<usize>,
+    open_blocked: Vec<usize>,
+    legal_members: u32,
+}
+
+impl<'a> Stubborn<'a> {
+    /// Without `reduce`, every legal transition is chosen.
+    pub fn new(problem: &'a Problem, reduce: bool) -> Self {
+        let (closure, best) = Default::default();
+        Self { problem, dependencies: Dependencies::new(problem), reduce, closure, best }
+    }
+
+    /// The legal transitions, among `allowed`, that are enough to try from the cursor's marking.
+    pub fn choose(&mut self, cursor: &mut Cursor, progress: Progress, allowed: &Bits, finish: Finish) -> &Bits {
+        self.find_legal(cursor, allowed);
+        self.best.0.clone_from(&self.closure.legal.0);
+        let mut best_size: u32 = self.best.0.iter().map(|word| word.count_ones()).sum();
+        let Self { problem, dependencies, closure, best, .. } = self;
+        let state = State { problem, dependencies, cursor, progress };
+        let marking = cursor.marking();
+        if !self.reduce || best_size <= 1 || state.awaited().any(|waypoint| waypoint.holds(marking)) {
+            return best;
+        }
+        let anything_first = !problem.ordered || progress == problem.full_progress();
+        let target = (anything_first && finish == Finish::Target).then_some(&dependencies.target);
+        let unmet = state.awaited().chain(target).flat_map(Goal::conjuncts).filter(|goal| !goal.holds(marking));
+        let owed = cursor.enabled().iter().filter(|&t| allowed.contains(t));
+        let owed = (anything_first && finish == Finish::AllAllowed).then_some(owed).into_iter().flatten();
+        for seed in unmet.map(Ok).chain(owed.map(Err)).take(SEEDS_TRIED) {
+            closure.restart(allowed);
+            match seed {
+                Ok(goal) => closure.add_landmark(goal, marking),
+                Err(t) => closure.add_word(t / 64, 1 << (t % 64)),
+            }
+            if closure.close(&state, best_size) {
+                best_size = closure.legal_members;
+                let members = closure.legal.0.iter().zip(&closure.outside.0).map(|(legal, outside)| legal & !outside);
+                best.0.iter_mut().zip(members).for_each(|(word, members)| *word = members);
+                if best_size <= 1 {
+                    break;
+                }
+            }
+        }
+        best
+    }
+
+    fn find_legal(&mut self, cursor: &mut Cursor, allowed: &Bits) {
+        let Dependencies { guards, guards_at_risk, .. } = &self.dependencies;
+        let legal = &mut self.closure.legal;
+        legal.0.clear();
+        legal.0.extend(cursor.enabled().0.iter().zip(&allowed.0).map(|(enabled, allowed)| enabled & allowed));
+        for word in (0..legal.0.len()).filter(|_| !guards.is_empty()) {
+            for t in ones(word, legal.0[word]).filter(|&t| !guards_at_risk[t].is_empty()) {
+                legal.set(t, cursor.peek(t, |after| guards_at_risk[t].iter().all(|&g| guards[g].goal.holds(after))));
+            }
+        }
+    }
+}
+
+struct State<'s> {
+    problem: &'s Problem,
+    dependencies: &'s Dependencies,
+    cursor: &'s Cursor<'s>,
+    progress: Progress,
+}
+
+impl State<'_> {
+    fn awaited(&self) -> impl Iterator<Item = &Goal> {
+        self.problem.awaited(self.progress).map(|w| &self.dependencies.waypoints[w])
+    }
+}
+
+impl Closure {
+    fn restart(&mut self, allowed: &Bits) {
+        self.outside.0.clone_from(&allowed.0);
+        self.open_legal.clear();
+        self.open_blocked.clear();
+        self.legal_members = 0;
+    }
+
+    /// Closes the set, unless it comes to hold `too_many` legal transitions.
+    fn close(&mut self, state: &State, too_many: u32) -> bool {
+        let mut unguarded_waypoints = !state.progress;
+        while self.legal_members < too_many {
+            if let Some(t) = self.open_legal.pop() {
+                self.add_victims(t, state);
+                for w in ones(0, state.dependencies.waypoints_at_risk[t] & unguarded_waypoints) {
+                    self.add_landmark(&state.dependencies.waypoints[w], state.cursor.marking());
+                    unguarded_waypoints &= !(1 << w);
+                }
+            } else if let Some(t) = self.open_blocked.pop() {
+                self.add_enablers(t, state);
+            } else {
+                return true;
+            }
+        }
+        false
+    }
+
+    fn add_victims(&mut self, t: usize, state: &State) {
+        let Dependencies { places, guards, guards_at_risk, .. } = state.dependencies;
+        for &(place, change) in &state.problem.net.arcs[t].effect {
+            let users = &places[place];
+            if change > 0 {
+                self.add(&users.inhibited);
+            } else if self.price(&users.feed) > 0 {
+                self.add(&users.need);
+            }
+        }
+        guards_at_risk[t].iter().for_each(|&guard| self.add(&guards[guard].harm));
+    }
+
+    fn add_enablers(&mut self, t: usize, state: &State) {
+        let Dependencies { places, guards, guards_at_risk, .. } = state.dependencies;
+        let (arcs, marking) = (&state.problem.net.arcs[t], state.cursor.marking());
+        let short = arcs.pre.iter().filter(|&&(p, weight)| marking[p] < weight).map(|&(p, _)| &places[p].raise);
+        let full = arcs.inhibit.iter().filter(|&&(p, weight)| marking[p] >= weight).map(|&(p, _)| &places[p].lower);
+        match cheapest(short.chain(full), |enablers| self.price(enablers)) {
+            Some(enablers) => self.add(enablers),
+            None => guards_at_risk[t].iter().for_each(|&guard| self.add(&guards[guard].help)),
+        }
+    }
+
+    /// Adds transitions of which one must fire before the false `goal` can hold.
+    fn add_landmark(&mut self, goal: &Goal, marking: &[i64]) {
+        match goal {
+            Goal::Atom { atom, lower, raise } => {
+                self.add(if atom.sum(marking) > atom.constant { lower } else { raise })
+            }
+            Goal::Or(parts) => parts.iter().for_each(|part| self.add_landmark(part, marking)),
+            Goal::And(parts) => {
+                let unmet = parts.iter().filter(|part| !part.holds(marking));
+                if let Some(part) = cheapest(unmet, |part| self.landmark_price(part, marking)) {
+                    self.add_landmark(part, marking);
+                }
+            }
+        }
+    }
+
+    fn landmark_price(&self, goal: &Goal, marking: &[i64]) -> u32 {
+        match goal {
+            Goal::Atom { atom, lower, raise } => {
+                self.price(if atom.sum(marking) > atom.constant { lower } else { raise })
+            }
+            Goal::Or(parts) => parts.iter().map(|part| self.landmark_price(part, marking)).fold(0, u32::saturating_add),
+            // A guess: pricing nested conjunctions exactly would cost more than it saves.
+            Goal::And(_) => LEGAL_WEIGHT,
+        }
+    }
+
+    /// What adding these transitions would cost; zero if the set has them all.
+    fn price(&self, transitions: &SparseBits) -> u32 {
+        let price = |&(word, mask): &(usize, u64)| {
+            let fresh = mask & self.outside.0[word];
+            if fresh == 0 { 0 } else { fresh.count_ones() + LEGAL_WEIGHT * (fresh & self.legal.0[word]).count_ones() }
+        };
+        transitions.0.iter().map(price).sum()
+    }
+
+    fn add(&mut self, transitions: &SparseBits) {
+        transitions.0.iter().for_each(|&(word, mask)| self.add_word(word, mask));
+    }
+
+    fn add_word(&mut self, word: usize, mask: u64) {
+        let fresh = mask & self.outside.0[word];
+        self.outside.0[word] &= !fresh;
+        for t in ones(word, fresh & self.legal.0[word]) {
+            self.legal_members += 1;
+            self.open_legal.push(t);
+        }
+        ones(word, fresh & !self.legal.0[word]).for_each(|t| self.open_blocked.push(t));
+    }
+}
+
+/// The first of the cheapest options; a free one ends the look.
+fn cheapest<T: Copy>(options: impl Iterator<Item = T>, price: impl Fn(T) -> u32) -> Option<T> {
+    let mut best: Option<(u32, T)> = None;
+    for option in options {
+        match price(option) {
+            0 => return Some(option),
+            price if best.is_none_or(|(least, _)| price < least) => best = Some((price, option)),
+            _ => {}
+        }
+    }
+    best.map(|(_, option)| option)
+}

@@ -1,0 +1,41 @@
+//! Random walks that look for many targets at once. They can find a witness, but never prove there is none.
+
+use std::time::Instant;
+
+use super::cursor::Cursor;
+use crate::model::{Formula, Net};
+
+const LONGEST_WALK: usize = 1 << 16;
+/// Steps between looks at the clock.
+const CLOCK_EVERY: usize = 16;
+
+/// Walks from the initial marking for at most `most_steps` at a time, until the deadline or until
+/// every target is met. `met` gets each target's index, once, with the sequence that led there.
+pub fn walk(net: &Net, targets: &[&Formula], most_steps: usize, deadline: Instant, mut met: impl FnMut(usize, &[u32])) {
+    let (mut cursor, mut random) = (Cursor::new(net), fastrand::Rng::with_seed(0));
+    let mut open: Vec<usize> = (0..targets.len()).collect();
+    let mut sequence = Vec::new();
+    while !open.is_empty() {
+        cursor.move_to(&net.initial);
+        sequence.clear();
+        // Even odds keep tokens spread out. A bias, drawn anew for each walk, reaches the extremes.
+        let spread = random.u32(0..12);
+        let odds: Vec<u64> = net.arcs.iter().map(|_| 1 << random.u32(0..=spread)).collect();
+        let steps = (LONGEST_WALK >> random.u32(0..12).max(random.u32(0..12))).min(most_steps);
+        loop {
+            for index in open.extract_if(.., |&mut index| targets[index].holds(cursor.marking())) {
+                met(index, &sequence);
+            }
+            if sequence.len() % CLOCK_EVERY == 0 && Instant::now() >= deadline {
+                return;
+            }
+            let total: u64 = cursor.enabled().iter().map(|t| odds[t]).sum();
+            let mut drawn = random.u64(0..total.max(1));
+            let chosen =
+                cursor.enabled().iter().find(|&t| drawn.checked_sub(odds[t]).map(|rest| drawn = rest).is_none());
+            let Some(t) = chosen.filter(|_| sequence.len() < steps) else { break };
+            cursor.fire(t, 1);
+            sequence.push(t as u32);
+        }
+    }
+}
