@@ -1,0 +1,184 @@
+//! A net as its Pre and Post matrices, a row for each place, in one CSV file or in several.
+
+use std::path::{Path, PathBuf};
+
+use super::grid::{self, Cell, Grid, Row};
+use super::net_file::{ReadOptions, Remarks};
+use super::source::Source;
+use crate::error::{Error, Result};
+use crate::model::{ArcKind, Net, NetDraft, Node, NodeKind};
+
+pub struct Matrix {
+    rows: Vec<Vec<i64>>,
+    row_names: Option<Vec<String>>,
+    column_names: Option<Vec<String>>,
+    /// Where the matrix is, as the start of a message.
+    location: String,
+}
+
+impl Matrix {
+    /// `located` is an error with no cause, which points at the matrix.
+    pub fn unnamed(rows: Vec<Vec<i64>>, located: Error) -> Self {
+        Self { rows, row_names: None, column_names: None, location: located.to_string() }
+    }
+
+    pub fn from_csv(source: &Source) -> Result<Self> {
+        Self::from_rows(source, grid::rows(&source.text))
+    }
+
+    fn from_rows(source: &Source, rows: Vec<Row>) -> Result<Self> {
+        let offset = rows.first().map_or(0, |row| row[0].offset);
+        let grid = Grid::new(rows).map_err(|mistake| mistake.in_source(source))?;
+        if grid.body.is_empty() {
+            return Err(source.error_at(offset, "expected a matrix, but there are no numbers"));
+        }
+        let names =
+            |cells: &Option<Row>| cells.as_ref().map(|cells| cells.iter().map(|cell| cell.name().into()).collect());
+        Ok(Self {
+            row_names: names(&grid.row_names),
+            column_names: names(&grid.column_names),
+            ..Self::unnamed(grid.numbers().map_err(|mistake| mistake.in_source(source))?, source.error_at(offset, ""))
+        })
+    }
+
+    fn shape(&self) -> (usize, usize) {
+        (self.rows.len(), self.rows.first().map_or(0, Vec::len))
+    }
+
+    fn error(&self, cause: impl std::fmt::Display) -> Error {
+        Error::Input(format!("{}{cause}", self.location))
+    }
+}
+
+pub fn recognises(source: &Source) -> bool {
+    let head: Vec<&str> = source.text.lines().take(50).collect();
+    grid::rows(&head.join("\n")).iter().flatten().any(Cell::looks_numeric)
+}
+
+pub fn read(source: &Source, options: &ReadOptions, remarks: &mut Remarks) -> Result<Net> {
+    let load = |path: &Path| Matrix::from_csv(&Source::read(path, options.encoding.as_deref())?);
+    let [pre, post, initial] = blocks(source)?;
+    let post = match (&options.post, post) {
+        (Some(path), _) => load(path)?,
+        (None, Some(block)) => block,
+        (None, None) => load(&companion(source, &["post"]).ok_or_else(|| {
+            source.error("this is one matrix, but a net needs Pre and Post: add a block titled Post, or name its file with --post")
+        })?)?,
+    };
+    let initial = match (&options.initial, initial) {
+        (None, Some(block)) => Some(block),
+        (path, _) => path.clone().or_else(|| companion(source, &["m0", "initial"])).as_deref().map(load).transpose()?,
+    };
+    assemble(&pre.ok_or_else(|| source.error("there is no Pre matrix"))?, &post, initial.as_ref(), remarks)
+}
+
+/// Pre, Post and the initial marking. A block starts at a row whose first cell is its title, and a
+/// file without titles is Pre.
+fn blocks(source: &Source) -> Result<[Option<Matrix>; 3]> {
+    let mut blocks: [Option<Vec<Row>>; 3] = Default::default();
+    let (mut current, mut untitled) = (None, Vec::new());
+    for row in grid::rows(&source.text) {
+        let title = row[0].text.to_lowercase();
+        let has_numbers = row.iter().any(Cell::looks_numeric);
+        let block = match title.trim_end_matches([':', '=', ' ']).trim_end_matches(" matrix") {
+            "pre" if !has_numbers => Some(0),
+            "post" if !has_numbers => Some(1),
+            "m0" | "initial" | "initial marking" if !has_numbers || (title == "m0" && current == Some(1)) => Some(2),
+            _ => None,
+        };
+        if let Some(block) = block {
+            if blocks[block].replace(Vec::new()).is_some() {
+                return Err(source.error_at(row[0].offset, "a block with this title came before"));
+            }
+            current = Some(block);
+        }
+        if block.is_none() || row.len() > 1 {
+            current.and_then(|block| blocks[block].as_mut()).unwrap_or(&mut untitled).push(row);
+        }
+    }
+    if untitled.iter().flatten().any(Cell::looks_numeric) && blocks[0].replace(untitled).is_some() {
+        return Err(source.error_at(0, "there are numbers before the block titled Pre"));
+    }
+    let [pre, post, initial] = blocks.map(|rows| rows.map(|rows| Matrix::from_rows(source, rows)).transpose());
+    Ok([pre?, post?, initial?])
+}
+
+/// The file beside `cell_pre.csv` that is called, say, `cell_post.csv`, in any case.
+fn companion(source: &Source, words: &[&str]) -> Option<PathBuf> {
+    let name = source.path.as_ref()?.file_name()?.to_str()?.to_lowercase();
+    let (before, after) = name.rsplit_once("pre")?;
+    let mut files: Vec<PathBuf> =
+        source.sibling(".").read_dir().ok()?.flatten().map(|entry| entry.file_name().into()).collect();
+    files.sort();
+    let wanted = |file: &PathBuf| {
+        words.iter().any(|word| file.to_string_lossy().to_lowercase() == format!("{before}{word}{after}"))
+    };
+    Some(source.sibling(files.into_iter().find(wanted)?.to_str()?))
+}
+
+pub fn assemble(pre: &Matrix, post: &Matrix, initial: Option<&Matrix>, remarks: &mut Remarks) -> Result<Net> {
+    let (places, transitions) = pre.shape();
+    if post.shape() != pre.shape() {
+        let (rows, columns) = post.shape();
+        return Err(post.error(format!("Post is {rows} by {columns}, but Pre is {places} by {transitions}")));
+    }
+    let agreed = |in_pre: &Option<Vec<String>>, in_post: &Option<Vec<String>>, letter: char, count: usize| match (
+        in_pre, in_post,
+    ) {
+        // Above a single column, a lone text is as likely a title as a name.
+        (Some(a), Some(b)) if a != b && count > 1 => {
+            Err(post.error("Pre and Post do not have the same names in the same order"))
+        }
+        (Some(a), Some(b)) if a != b => Ok(vec![format!("{letter}1")]),
+        (Some(names), _) | (_, Some(names)) => Ok(names.clone()),
+        _ => Ok((1..=count).map(|number| format!("{letter}{number}")).collect()),
+    };
+    let place_names: Vec<String> = agreed(&pre.row_names, &post.row_names, 'p', places)?;
+    let transition_names = agreed(&pre.column_names, &post.column_names, 't', transitions)?;
+    let mut draft = NetDraft::default();
+    for (kind, names) in [(NodeKind::Place, &place_names), (NodeKind::Transition, &transition_names)] {
+        names
+            .iter()
+            .try_for_each(|name| draft.add_node(kind, Node::named(name)).map(drop))
+            .map_err(|cause| pre.error(cause))?;
+    }
+    for (kind, matrix) in [(ArcKind::Pre, pre), (ArcKind::Post, post)] {
+        for (place, row) in matrix.rows.iter().enumerate() {
+            row.iter()
+                .enumerate()
+                .try_for_each(|(t, &weight)| draft.add_arc(kind, place, t, weight))
+                .map_err(|cause| matrix.error(cause))?;
+        }
+    }
+    match initial {
+        Some(initial) => set_tokens(&mut draft, initial)?,
+        None => remarks
+            .warnings
+            .push("the matrices come without an initial marking, so it is empty unless a source is given".into()),
+    }
+    Ok(draft.finish())
+}
+
+/// The marking may be a row or a column, in the order of the places or with their names.
+fn set_tokens(draft: &mut NetDraft, initial: &Matrix) -> Result<()> {
+    let places = draft.net().place_count();
+    let names = match initial.shape() {
+        shape if shape == (places, 1) => &initial.row_names,
+        shape if shape == (1, places) => &initial.column_names,
+        (rows, columns) => {
+            return Err(
+                initial.error(format!("the initial marking is {rows} by {columns}, but there are {places} places"))
+            );
+        }
+    };
+    let mut given = vec![false; places];
+    for (index, &tokens) in initial.rows.iter().flatten().enumerate() {
+        let named = names.as_ref().filter(|_| places > 1).map(|names| draft.net().find(NodeKind::Place, &names[index]));
+        let place = named.unwrap_or(Ok(index)).map_err(|cause| initial.error(cause))?;
+        if std::mem::replace(&mut given[place], true) {
+            return Err(initial.error("the initial marking names a place twice"));
+        }
+        draft.add_tokens(place, tokens).map_err(|cause| initial.error(cause))?;
+    }
+    Ok(())
+}

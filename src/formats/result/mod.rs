@@ -1,0 +1,10 @@
+//! Results, format 1: written as JSON, JSON Lines or CSV while they are found, and read back.
+
+mod reader;
+mod writer;
+
+pub use reader::{StoredResult, StoredSolution};
+pub use writer::{CSV_COLUMNS, CsvWriter, JsonWriter};
+
+/// The version of the result format. Every later release must read this one.
+pub const FORMAT: u32 = 1;
