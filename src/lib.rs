@@ -2,6 +2,7 @@
 
 mod analysis;
 mod builder;
+mod engine;
 mod error;
 mod formats;
 mod memory;

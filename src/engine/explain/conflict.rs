@@ -1,0 +1,68 @@
+//! A minimal group of waypoints and constraints that leaves no solution, found by dropping one at a time.
+
+use super::{Budget, WhyEmpty};
+use crate::engine::reach::{self, Reach};
+use crate::model::{Problem, limits};
+
+/// A part of the problem besides its source and target. Indices are from zero.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Constraint {
+    Waypoint(usize),
+    Order,
+    Always(usize),
+    Counts(usize),
+    MaxCost,
+}
+
+/// `None` unless the target alone is reachable.
+pub(super) fn find(problem: &Problem, for_every_bound: bool, budget: &Budget) -> Option<WhyEmpty> {
+    let solvable = |kept: &[Constraint], shares: usize| {
+        let (problem, options) = (keeping(problem, kept), budget.share(shares));
+        if !for_every_bound {
+            return reach::solvable(&problem, &options).ok()?;
+        }
+        match reach::any(&problem, &options).ok()? {
+            Reach::Found(_) => Some(true),
+            Reach::Never(_) => Some(false),
+            Reach::Undecided { .. } => None,
+        }
+    };
+    let all = constraints(problem);
+    if all.is_empty() || !solvable(&[], 2)? {
+        return None;
+    }
+    let (mut constraints, mut minimal) = (all.clone(), true);
+    for (tried, candidate) in all.iter().enumerate() {
+        let others: Vec<Constraint> = constraints.iter().copied().filter(|kept| kept != candidate).collect();
+        match if others.is_empty() { Some(true) } else { solvable(&others, all.len() - tried) } {
+            Some(false) => constraints = others,
+            verdict => minimal &= verdict.is_some(),
+        }
+    }
+    Some(WhyEmpty::Conflict { constraints, for_every_bound, minimal })
+}
+
+fn constraints(problem: &Problem) -> Vec<Constraint> {
+    let can_drop_order = problem.ordered && (2..=limits::UNORDERED_WAYPOINTS).contains(&problem.waypoints.len());
+    (can_drop_order.then_some(Constraint::Order).into_iter())
+        .chain((0..problem.waypoints.len()).map(Constraint::Waypoint))
+        .chain((0..problem.always.len()).map(Constraint::Always))
+        .chain((0..problem.counts.len()).map(Constraint::Counts))
+        .chain(problem.max_cost.map(|_| Constraint::MaxCost))
+        .collect()
+}
+
+fn keeping(problem: &Problem, kept: &[Constraint]) -> Problem {
+    fn pick<T: Clone>(items: &[T], kind: fn(usize) -> Constraint, kept: &[Constraint]) -> Vec<T> {
+        (0..items.len()).filter(|&index| kept.contains(&kind(index))).map(|index| items[index].clone()).collect()
+    }
+    let order_dropped = constraints(problem).contains(&Constraint::Order) && !kept.contains(&Constraint::Order);
+    Problem {
+        waypoints: pick(&problem.waypoints, Constraint::Waypoint, kept),
+        ordered: problem.ordered && !order_dropped,
+        always: pick(&problem.always, Constraint::Always, kept),
+        counts: pick(&problem.counts, Constraint::Counts, kept),
+        max_cost: problem.max_cost.filter(|_| kept.contains(&Constraint::MaxCost)),
+        ..problem.clone()
+    }
+}

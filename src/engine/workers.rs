@@ -1,0 +1,92 @@
+//! Runs the engines of one pass on their own threads, so that the deadline stays outside any solver.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use super::sink::{Control, Event, Sink, Work};
+use super::task::{Halt, Proof, Task};
+use super::turns::Seat;
+use super::{Engine, ilp, search, smt};
+use crate::error::Error;
+
+/// Z3 recurses over terms.
+pub const STACK_BYTES: usize = 16 << 20;
+/// Events that may wait for a slow reader before the engines pause.
+const QUEUE: usize = 32;
+/// In `auto` the search starts alone, since most small queries end before Z3 would be ready.
+const SEARCH_HEAD_START: Duration = Duration::from_millis(4);
+/// A solver that ignores its interrupt for this long is left to end by itself.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// The interface of an engine: report to the sink until nothing is left.
+type Method = fn(&Task, &Sink) -> Result<Proof, Halt>;
+
+fn methods(engine: Engine) -> Vec<Method> {
+    match engine {
+        Engine::Auto => vec![search::run, solver_after_head_start],
+        Engine::Search => vec![search::run],
+        Engine::SmtCounts => vec![smt::run_counts],
+        Engine::SmtBv => vec![smt::run_bit_vectors],
+        Engine::SmtInt => vec![smt::run_integers],
+        Engine::Ilp => vec![ilp::run],
+    }
+}
+
+fn solver_after_head_start(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+    sink.control.sleep(SEARCH_HEAD_START);
+    sink.checkpoint()?;
+    smt::run_counts(task, sink)
+}
+
+pub struct Workers {
+    pub events: Receiver<Event>,
+    pub control: Arc<Control>,
+    pub running: usize,
+    threads: Vec<JoinHandle<()>>,
+}
+
+impl Workers {
+    pub fn start(task: &Task, control: Control, work: &Arc<Work>) -> Self {
+        let (sender, events) = mpsc::sync_channel(QUEUE);
+        let methods = methods(task.options.engine);
+        let mut seats = (methods.len() > 1 && task.options.thread_count() == 1).then(Seat::pair).into_iter().flatten();
+        let mut workers = Self { events, control: Arc::new(control), running: methods.len(), threads: Vec::new() };
+        for method in methods {
+            let sink = Sink::new(sender.clone(), Arc::clone(&workers.control), Arc::clone(work), seats.next());
+            let task = task.clone();
+            let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+                let ending = catching_panics(|| method(&task, &sink)).map_err(Halt::from).flatten();
+                sink.end(ending);
+            });
+            match spawned {
+                Ok(thread) => workers.threads.push(thread),
+                Err(_) => drop(sender.try_send(Event::Ended(Err(Halt::OutOfMemory)))),
+            }
+        }
+        workers
+    }
+}
+
+impl Drop for Workers {
+    /// Waits for the threads, because a solver that runs while the process exits can crash it.
+    fn drop(&mut self) {
+        self.control.stop();
+        let started = Instant::now();
+        while self.threads.iter().any(|thread| !thread.is_finished()) && started.elapsed() < PATIENCE {
+            self.events.try_iter().for_each(drop);
+            thread::sleep(Duration::from_micros(100));
+        }
+        self.threads.drain(..).filter(JoinHandle::is_finished).for_each(|thread| drop(thread.join()));
+    }
+}
+
+/// The solver crates report some errors by panicking.
+pub fn catching_panics<T>(work: impl FnOnce() -> T) -> Result<T, Error> {
+    panic::catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
+        Error::Failure(format!("internal failure: {}", text.unwrap_or("no message")))
+    })
+}
