@@ -1,9 +1,50 @@
-//! Lists the firing count vectors of a Petri net.
+//! Lists every firing count vector of a Petri net that reaches a target within K steps, each with
+//! a witness.
+//!
+//! Build a [`Net`] and a [`Problem`], or read them from files. [`solve`] gives a [`Run`], an
+//! iterator over [`Solution`]s in order of length, and [`Run::finish`] tells a complete list from
+//! an interrupted one.
+//!
+//! ```
+//! use firecount::{Net, Options, Outcome, Problem};
+//!
+//! let net = Net::builder()
+//!     .place("raw", 2)
+//!     .place("done", 0)
+//!     .transition("mill", [("raw", 1)], [("done", 1)])
+//!     .transition("turn", [("raw", 1)], [("done", 1)])
+//!     .build()?;
+//! let problem = Problem::builder(net, 10).target("done = 2").build()?;
+//!
+//! let mut run = firecount::solve(&problem, &Options::new());
+//! let witnesses: Vec<String> = run.by_ref().map(|s| s.sequence().collect::<Vec<_>>().join(" ")).collect();
+//! assert_eq!(witnesses.len(), 3);
+//! assert_eq!(witnesses[0], "mill mill");
+//! match run.finish()? {
+//!     Outcome::Complete => println!("that is all of them"),
+//!     Outcome::Partial { complete_to_length, .. } => println!("complete to {complete_to_length:?}"),
+//!     _ => {}
+//! }
+//! # Ok::<(), firecount::Error>(())
+//! ```
 
 mod analysis;
+mod atomic_file;
 mod builder;
+mod check;
+mod cli;
 mod engine;
 mod error;
 mod formats;
 mod memory;
 mod model;
+mod report;
+
+pub use builder::{Markings, ProblemBuilder};
+pub use engine::{Engine, Options, Outcome, Run, StopReason, solve};
+pub use error::Error;
+pub use model::{Mode, Net, NetBuilder, Problem, Solution};
+
+/// The command-line program, for this crate's binary; not part of the stable interface.
+#[doc(hidden)]
+pub use cli::main as command_line;

@@ -1,0 +1,127 @@
+//! Holds whole answers against each other and says, for each difference, which side is wrong.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+use std::sync::Arc;
+
+use super::verify;
+use crate::analysis::dominance::Dominance;
+use crate::analysis::fireability::Fireability;
+use crate::error::Result;
+use crate::formats::result::StoredResult;
+use crate::formats::vectors;
+use crate::model::{Counts, Mode, Problem, Replayer, Witness};
+
+/// One answer to the problem.
+#[derive(Debug, Default)]
+pub struct Side {
+    pub name: String,
+    /// Each with a witness that has been replayed, if there is one.
+    pub vectors: Vec<(Counts, Option<Witness>)>,
+    /// It claims every solution shorter than this; `usize::MAX` if it claims them all.
+    pub complete_below: usize,
+    /// What is wrong with it on its own.
+    pub faults: Vec<String>,
+}
+
+impl Side {
+    /// Reads a result of firecount's, or a bare list of vectors, which claims to be complete.
+    pub fn read(path: &Path, problem: &Arc<Problem>, encoding: Option<&str>) -> Result<Self> {
+        let source = StoredResult::load(path, encoding)?;
+        if StoredResult::recognises(&source) {
+            return Ok(Self::of_result(problem, &StoredResult::parse(&source)?));
+        }
+        let vectors = vectors::read(&source, problem.net())?.into_iter().map(|counts| (counts, None)).collect();
+        Ok(Self { name: source.name, vectors, complete_below: usize::MAX, faults: Vec::new() })
+    }
+
+    fn of_result(problem: &Arc<Problem>, result: &StoredResult) -> Self {
+        let settled = usize::try_from(result.complete_to_length.saturating_add(1)).unwrap_or(0);
+        let complete_below = if result.is_complete() { usize::MAX } else { settled };
+        let mut side = Self { name: result.name.clone(), complete_below, ..Self::default() };
+        // Another program's result has no fingerprint, and its witnesses speak for it.
+        side.faults.extend(result.fingerprint.as_ref().and_then(|_| verify::foreign(problem, result)));
+        let mut replayer = Replayer::new(Arc::clone(problem));
+        for (number, stored) in (1..).zip(&result.solutions) {
+            let replayed = verify::replay(problem, &mut replayer, stored);
+            side.faults.extend(replayed.as_ref().err().map(|cause| format!("solution {number}: {cause}")));
+            side.vectors
+                .extend(stored.vector(problem.net()).map(|counts| (counts, replayed.ok().map(|it| it.witness))));
+        }
+        side
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Kind {
+    /// The side lacks a vector that belongs in the answer.
+    Missing(Witness),
+    /// The side lists a vector that no legal sequence has, for this reason.
+    Inadmissible(String),
+    /// The side lists a solution that the mode leaves out.
+    Unwanted(Mode),
+    Duplicate,
+    /// Only some sides list the vector, and there was no time to decide it.
+    Undecided,
+}
+
+#[derive(Debug)]
+pub struct Difference {
+    /// The side that is wrong.
+    pub side: usize,
+    pub counts: Counts,
+    pub kind: Kind,
+}
+
+/// The differences among the vectors shorter than `below`. `may_go_on` is told the bytes that
+/// deciding a vector without a witness takes.
+pub fn differences(
+    problem: &Arc<Problem>,
+    sides: &[Side],
+    below: usize,
+    may_go_on: impl Fn(usize) -> bool,
+) -> Vec<Difference> {
+    let mut found = Vec::new();
+    let mut listings: BTreeMap<&Counts, (BTreeSet<usize>, Option<&Witness>)> = BTreeMap::new();
+    for (side, answer) in sides.iter().enumerate() {
+        for (counts, witness) in &answer.vectors {
+            let (listers, known) = listings.entry(counts).or_default();
+            *known = known.or(witness.as_ref());
+            if !listers.insert(side) {
+                found.push(Difference { side, counts: counts.clone(), kind: Kind::Duplicate });
+            }
+        }
+    }
+    let mut fireability = Fireability::new(problem, true);
+    let mut replayer = Replayer::new(Arc::clone(problem));
+    let mut decide = |counts: &Counts| {
+        problem.check_vector(counts).map_err(|flaw| Kind::Inadmissible(flaw.to_string()))?;
+        let searched =
+            fireability.witness(counts, &mut |bytes| if may_go_on(bytes) { Ok(()) } else { Err(Kind::Undecided) })?;
+        let witness = searched.ok_or_else(|| Kind::Inadmissible("no legal sequence has these counts".into()))?;
+        replayer.replay(witness).map(|solution| solution.witness).map_err(|_| Kind::Undecided)
+    };
+    let judged: Vec<_> = (listings.into_iter().filter(|(counts, _)| counts.length() < below))
+        .map(|(counts, (listers, witness))| (counts, listers, witness.cloned().map_or_else(|| decide(counts), Ok)))
+        .collect();
+    let solutions = || judged.iter().filter(|(_, _, verdict)| verdict.is_ok()).map(|&(counts, ..)| counts);
+    let (least_length, least_cost) =
+        (solutions().map(Counts::length).min(), solutions().map(|counts| problem.cost(counts)).min());
+    let mut minimal = Dominance::new(problem.net.transition_count());
+    for (counts, listers, verdict) in judged {
+        let mut is_wanted = || match problem.mode {
+            Mode::All => true,
+            Mode::Minimal => minimal.admit(0, counts.entries()),
+            Mode::Shortest => Some(counts.length()) == least_length,
+            Mode::Cheapest => Some(problem.cost(counts)) == least_cost,
+        };
+        let (kind, listers_are_wrong) = match verdict {
+            Ok(witness) if is_wanted() => (Kind::Missing(witness), false),
+            Ok(_) => (Kind::Unwanted(problem.mode), true),
+            Err(kind) => (kind, true),
+        };
+        let wrong = (0..sides.len()).filter(|side| listers.contains(side) == listers_are_wrong);
+        found.extend(wrong.map(|side| Difference { side, counts: counts.clone(), kind: kind.clone() }));
+    }
+    found
+}

@@ -1,0 +1,80 @@
+//! Decides several reachability questions about one net, sharing the time among them.
+//!
+//! A verdict rests on a replayed witness or on a proof for every K; otherwise there is none.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::analysis::walks;
+use crate::engine::Options;
+use crate::engine::reach::{self, Proof, Reach};
+use crate::error::Error;
+use crate::model::{Formula, Net, Predicate, Problem, Replayer, Witness};
+
+/// Each question's time in the first round, which settles the easy ones. It grows by rounds.
+const FIRST_SLICE: Duration = Duration::from_millis(150);
+const SLICE_GROWTH: u32 = 8;
+/// The walks of a round get the time of one question, divided by this in the first round.
+const FIRST_WALK_SHARE: u32 = 8;
+
+pub enum Finding {
+    /// Whether the target is reachable, and the contest's names for how that was shown.
+    Decided {
+        reachable: bool,
+        techniques: &'static str,
+    },
+    Failed(Error),
+}
+
+/// Reports each target at most once, as soon as it is decided. `report` can stop the work.
+pub fn decide<E>(
+    net: &Arc<Net>,
+    targets: &[&Formula],
+    options: &Options,
+    deadline: Instant,
+    mut report: impl FnMut(usize, Finding) -> ControlFlow<E>,
+) -> ControlFlow<E> {
+    let problem = |index: usize| {
+        let plain = Problem::plain(
+            Arc::clone(net),
+            Predicate { text: String::new(), formula: targets[index].clone() }.into(),
+            0,
+        );
+        Problem { bound: plain.largest_bound(), ..plain }
+    };
+    let cancelled = || options.cancel.as_ref().is_some_and(|flag| flag.load(std::sync::atomic::Ordering::Relaxed));
+    let left = || if cancelled() { Duration::ZERO } else { deadline.saturating_duration_since(Instant::now()) };
+    let (mut open, mut slice): (Vec<usize>, _) = ((0..targets.len()).collect(), FIRST_SLICE);
+    while !open.is_empty() && left() > Duration::from_millis(10) {
+        let walk_time =
+            if slice == FIRST_SLICE { slice / FIRST_WALK_SHARE } else { slice }.min(left() / (open.len() as u32 + 2));
+        let (formulas, mut walked): (Vec<&Formula>, _) =
+            (open.iter().map(|&index| targets[index]).collect(), Vec::new());
+        walks::walk(net, &formulas, problem(open[0]).bound, Instant::now() + walk_time, |slot, sequence| {
+            walked.push((open[slot], Witness { source: 0, sequence: sequence.to_vec() }));
+        });
+        for (index, witness) in walked {
+            if Replayer::new(problem(index).into()).replay(witness).is_ok() {
+                open.retain(|&other| other != index);
+                report(index, Finding::Decided { reachable: true, techniques: "EXPLICIT RANDOM_WALK" })?;
+            }
+        }
+        let round = std::mem::take(&mut open);
+        for (done, &index) in round.iter().enumerate() {
+            let time = slice.min(left() / (round.len() - done) as u32);
+            let decided = |reachable, techniques| Finding::Decided { reachable, techniques };
+            match reach::any(&problem(index), &options.clone().timeout(time)) {
+                Ok(Reach::Found(_)) => report(index, decided(true, "EXPLICIT STUBBORN_SETS SAT_SMT"))?,
+                Ok(Reach::Never(Proof::StateEquation)) => {
+                    report(index, decided(false, "SAT_SMT STATE_EQUATION TOPOLOGICAL"))?
+                }
+                Ok(Reach::Never(_)) => report(index, decided(false, "EXPLICIT STUBBORN_SETS"))?,
+                Ok(Reach::Undecided { reason, .. }) => open.extend(reason.map(|_| index)),
+                Err(error) => report(index, Finding::Failed(error))?,
+            }
+        }
+        slice = slice.saturating_mul(SLICE_GROWTH);
+    }
+    ControlFlow::Continue(())
+}

@@ -1,0 +1,6 @@
+//! Checking answers: a stored result on its own, several answers against each other, and the
+//! verdicts for the Model Checking Contest.
+
+pub mod compare;
+pub mod contest;
+pub mod verify;

@@ -1,0 +1,60 @@
+//! `firecount invariants`.
+
+use std::io::Write;
+
+use anyhow::Context;
+use clap::{Args, ValueEnum};
+use serde_json::json;
+
+use super::arguments::TextOrJson;
+use super::problem_arguments::Query;
+use super::terminal::Output;
+use super::{Exit, Outcome};
+use crate::analysis::invariants;
+use crate::report::invariants::{TransitionInvariants, places_table, places_to_json};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Kind {
+    T,
+    P,
+}
+
+/// Compute the minimal-support T-invariants and P-invariants
+///
+/// With one source marking and one target marking, the T-invariants are those of the complemented
+/// net, classed as NCT, SCT or NSCT.
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  firecount invariants specs/example2.json
+  firecount invariants net.pnml --only p --format json")]
+pub struct Arguments {
+    /// Compute one kind only
+    #[arg(long, value_enum)]
+    only: Option<Kind>,
+    /// How to print them
+    #[arg(long, value_enum, default_value_t)]
+    format: TextOrJson,
+    #[command(flatten)]
+    query: Query,
+}
+
+pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
+    let problem = arguments.query.spec()?.problem;
+    let of_transitions = (arguments.only != Some(Kind::P)).then(|| TransitionInvariants::of(&problem));
+    let of_transitions = of_transitions.transpose().context("stopped (--only p skips the T-invariants)")?;
+    let of_places = (arguments.only != Some(Kind::T)).then(|| invariants::of_places(problem.net()));
+    let of_places = of_places.transpose().context("stopped (--only t skips the P-invariants)")?;
+    if arguments.format == TextOrJson::Json {
+        let data = json!({
+            "complemented": problem.single_ends().is_some(),
+            "t_invariants": of_transitions.map(|list| list.to_json()),
+            "p_invariants": of_places.map(|list| places_to_json(&problem, &list)),
+        });
+        writeln!(out, "{data:#}")?;
+    } else {
+        let tables = [of_transitions.map(|list| list.table()), of_places.map(|list| places_table(&problem, &list))];
+        writeln!(out, "{}", tables.into_iter().flatten().collect::<Vec<_>>().join("\n\n"))?;
+    }
+    Ok(Exit::Finished)
+}

@@ -1,0 +1,88 @@
+//! Writing solutions in the chosen format, for `solve` and `merge`.
+
+use std::io::{self, Write};
+
+use clap::ValueEnum;
+
+use super::terminal::{self, Output};
+use crate::formats::result::{CsvWriter, JsonWriter};
+use crate::model::{Problem, Solution};
+use crate::report::invariants::TransitionInvariants;
+use crate::report::summary::{self, Summary};
+use crate::report::table::SolutionTable;
+use crate::report::why_empty;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    #[default]
+    Table,
+    Json,
+    Jsonl,
+    Csv,
+}
+
+enum Writer<'a> {
+    Table(SolutionTable<'a>),
+    Json(JsonWriter),
+    Csv(CsvWriter),
+}
+
+/// Writes nothing until there is a solution or a summary, so a refusal leaves the output empty.
+pub struct Listing<'a> {
+    problem: &'a Problem,
+    writer: Writer<'a>,
+    /// If present, each solution is shown as a combination of these.
+    invariants: Option<TransitionInvariants<'a>>,
+}
+
+impl<'a> Listing<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        format: Format,
+        engine: &str,
+        with_traces: bool,
+        invariants: Option<TransitionInvariants<'a>>,
+    ) -> Self {
+        let writer = match format {
+            Format::Table => Writer::Table(SolutionTable::new(problem, with_traces)),
+            Format::Csv => Writer::Csv(CsvWriter::new(problem)),
+            Format::Json | Format::Jsonl => {
+                let mut header = summary::header(problem, engine);
+                header.extend(invariants.as_ref().map(|invariants| ("invariants".into(), invariants.to_json())));
+                Writer::Json(JsonWriter::new(problem, header, format == Format::Jsonl))
+            }
+        };
+        Self { problem, writer, invariants }
+    }
+
+    pub fn solution(&mut self, solution: &Solution, out: &mut Output) -> io::Result<()> {
+        let invariants = self.invariants.as_ref();
+        match &mut self.writer {
+            Writer::Table(table) => {
+                table.solution(solution, invariants.map(|it| it.combination(&solution.counts)).as_deref(), out)
+            }
+            Writer::Json(json) => json.solution(
+                solution,
+                invariants.map(|it| ("combination", it.combination_json(&solution.counts))),
+                out,
+            ),
+            Writer::Csv(csv) => csv.solution(solution, out),
+        }
+    }
+
+    pub fn finish(self, summary: &Summary, out: &mut Output) -> io::Result<()> {
+        match self.writer {
+            Writer::Table(table) => {
+                table.finish(summary, out)?;
+                self.invariants.iter().try_for_each(|invariants| writeln!(out, "\n{}", invariants.table()))
+            }
+            Writer::Json(json) => json.finish(summary.footer(self.problem), out),
+            Writer::Csv(mut csv) => {
+                // CSV has no place for these.
+                summary.stop.iter().for_each(|_| terminal::note(summary.verdict(self.problem)));
+                summary.why_empty.iter().for_each(|why| terminal::note(why_empty::words(why, self.problem)));
+                csv.finish(out)
+            }
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! `firecount mcc`: the Model Checking Contest's protocol.
+
+use std::io::Write;
+use std::ops::ControlFlow::{Break, Continue};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use std::{env, fs};
+
+use anyhow::{Context, Result, anyhow};
+use clap::Args;
+
+use super::arguments::{self, Limits};
+use super::terminal::{self, Output};
+use super::{Exit, Outcome};
+use crate::check::contest::{self, Finding};
+use crate::formats::property::{Quantifier, Question};
+use crate::formats::source::Source;
+use crate::formats::{mcc, net_file, pnml};
+use crate::model::{Net, names};
+
+const EXAMINATIONS: [&str; 3] = ["ReachabilityCardinality", "ReachabilityFireability", DEADLOCK];
+const DEADLOCK: &str = "ReachabilityDeadlock";
+/// The contest's usual confinement.
+const DEFAULT_TIME: Duration = Duration::from_secs(3600);
+
+/// Answer a Model Checking Contest examination on reachability
+///
+/// A verdict rests on a replayed witness or on a proof for every K. A property with neither gets no
+/// line, and the exit code is then 3.
+#[derive(Args)]
+#[command(after_help = "\
+--timeout is for all properties together [default: BK_TIME_CONFINEMENT, or 3600].
+
+Examples:
+  firecount mcc Kanban-PT-00005 --examination ReachabilityCardinality --timeout 60
+  BK_EXAMINATION=ReachabilityDeadlock BK_TIME_CONFINEMENT=60 firecount mcc")]
+pub struct Arguments {
+    /// The folder with model.pnml and the examination's XML file
+    #[arg(default_value = ".")]
+    folder: PathBuf,
+    /// ReachabilityCardinality, ReachabilityFireability or ReachabilityDeadlock [default: BK_EXAMINATION]
+    #[arg(long, value_name = "NAME")]
+    examination: Option<String>,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
+    let examination = arguments.examination.clone().or_else(|| env::var("BK_EXAMINATION").ok());
+    let examination = examination.context("name the examination with --examination or BK_EXAMINATION")?;
+    let time = arguments.limits.timeout.map_or_else(confinement, Ok)?;
+    let Some(net) = read_net(arguments, &examination)? else {
+        writeln!(out, "DO_NOT_COMPETE")?;
+        return Ok(Exit::Finished);
+    };
+    let path = arguments.folder.join(format!("{examination}.xml"));
+    let properties = match examination == DEADLOCK && !path.exists() {
+        true => vec![(DEADLOCK.into(), Ok(Question::new(Quantifier::Somewhere, net.deadlock())))],
+        false => mcc::read(&Source::read(&path, None)?, &net)?,
+    };
+    let mut undecided = properties.len();
+    let readable = |(id, question): (String, Result<Question, _>)| {
+        Some((id, question.inspect_err(|error| terminal::note(error)).ok()?))
+    };
+    let questions: Vec<(String, Question)> = properties.into_iter().filter_map(readable).collect();
+    let targets: Vec<_> = questions.iter().map(|(_, question)| &question.target).collect();
+    let deadline = Instant::now() + time.saturating_sub(terminal::elapsed());
+    let flow = contest::decide(&Arc::new(net), &targets, &arguments.limits.options(), deadline, |index, finding| {
+        let (id, question) = (names::word(&questions[index].0), &questions[index].1);
+        match finding {
+            Finding::Failed(error) => terminal::note(format!("{id}: {error}")),
+            Finding::Decided { reachable, techniques } => {
+                undecided -= 1;
+                let verdict = if reachable == question.truth_if_reached { "TRUE" } else { "FALSE" };
+                return writeln!(out, "FORMULA {id} {verdict} TECHNIQUES {techniques}")
+                    .and_then(|()| out.flush())
+                    .map_or_else(Break, Continue);
+            }
+        }
+        Continue(())
+    });
+    if let Break(error) = flow {
+        return Err(error.into());
+    }
+    Ok(if undecided == 0 { Exit::Finished } else { Exit::Partial })
+}
+
+/// The contest kills a tool at its limit, so a little time is kept back.
+fn confinement() -> Result<Duration> {
+    let Ok(text) = env::var("BK_TIME_CONFINEMENT") else { return Ok(DEFAULT_TIME) };
+    Ok(arguments::seconds(text.trim()).map_err(|cause| anyhow!("BK_TIME_CONFINEMENT: {cause}"))?.mul_f64(0.95))
+}
+
+/// `None` where firecount does not compete.
+fn read_net(arguments: &Arguments, examination: &str) -> Result<Option<Net>> {
+    if !EXAMINATIONS.contains(&examination) {
+        terminal::note(names::unknown("examination", examination, EXAMINATIONS));
+        return Ok(None);
+    }
+    if fs::read_to_string(arguments.folder.join("iscolored")).is_ok_and(|flag| flag.trim() == "TRUE") {
+        return Ok(None);
+    }
+    let source = Source::read(&arguments.folder.join("model.pnml"), None)?;
+    match net_file::read(&source, &Default::default()) {
+        Err(error) if error.to_string().ends_with(pnml::COLOURED) => Ok(None),
+        file => Ok(Some(file?.net)),
+    }
+}

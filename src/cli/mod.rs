@@ -1,0 +1,127 @@
+//! The command line: one file for each command.
+
+mod arguments;
+mod completions;
+mod crosscheck;
+mod export;
+mod info;
+mod invariants;
+mod listing;
+mod mcc;
+mod problem_arguments;
+mod sequences;
+mod solve;
+mod terminal;
+mod verify;
+
+use std::io::{self, Write};
+use std::panic;
+
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use crate::engine;
+use crate::error::Error;
+
+/// Lists every firing count vector of a Petri net that reaches a target within K steps, each with a witness.
+#[derive(Parser)]
+#[command(name = "firecount", max_term_width = 100, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  firecount solve specs/cell.json
+  firecount solve cell.pnml -k 20 --target 'done >= 2' --via 'washing >= 1'
+  firecount crosscheck specs/cell.json --against cplex.csv
+
+Exit codes:
+  0  finished, with or without solutions
+  1  a check failed
+  2  bad input or usage
+  3  stopped early; the output is valid and marked partial
+  4  a solver or internal failure";
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Arguments),
+    Sequences(sequences::Arguments),
+    Crosscheck(crosscheck::Arguments),
+    Verify(verify::Arguments),
+    Invariants(invariants::Arguments),
+    Info(info::Arguments),
+    Export(export::Arguments),
+    Mcc(mcc::Arguments),
+    Completions(completions::Arguments),
+    Man(completions::ManArguments),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Exit {
+    Finished = 0,
+    CheckFailed = 1,
+    BadInput = 2,
+    Partial = 3,
+    Failure = 4,
+}
+
+type Outcome = anyhow::Result<Exit>;
+
+/// Runs the program and ends the process.
+pub fn main() -> ! {
+    // A panic is reported once, as a failure, by whoever catches it.
+    if std::env::var_os("RUST_BACKTRACE").is_none_or(|level| level != "full") {
+        panic::set_hook(Box::new(|_| {}));
+    }
+    let exit = match engine::catching_panics(run).unwrap_or_else(|error| Err(error.into())) {
+        Ok(exit) => exit,
+        Err(error) => report(&error),
+    };
+    let _nobody_left_to_tell = io::stdout().flush();
+    // SAFETY: `_exit` has no preconditions. It skips destructors, which a solver thread may still be using.
+    unsafe { libc::_exit(exit as i32) }
+}
+
+fn command() -> clap::Command {
+    let solvers = engine::solver_versions().map(|(name, version)| format!("{name} {version}")).join(", ");
+    Cli::command().version(&*format!("{} ({solvers})", env!("CARGO_PKG_VERSION")).leak())
+}
+
+fn run() -> Outcome {
+    terminal::start_clock();
+    let cli = Cli::from_arg_matches(&command().get_matches())?;
+    let out = &mut terminal::standard_output()?;
+    let outcome = match cli.command {
+        Command::Solve(arguments) => solve::run(&arguments, out),
+        Command::Sequences(arguments) => sequences::run(&arguments, out),
+        Command::Crosscheck(arguments) => crosscheck::run(&arguments, out),
+        Command::Verify(arguments) => verify::run(&arguments, out),
+        Command::Invariants(arguments) => invariants::run(&arguments, out),
+        Command::Info(arguments) => info::run(&arguments, out),
+        Command::Export(arguments) => export::run(&arguments, out),
+        Command::Mcc(arguments) => mcc::run(&arguments, out),
+        Command::Completions(arguments) => completions::run(&arguments, out),
+        Command::Man(arguments) => completions::run_man(&arguments, out),
+    };
+    match (outcome, out.flush()) {
+        // A failed check stays one, even if nobody reads why.
+        (Ok(exit), Err(error)) if exit != Exit::CheckFailed => Err(error.into()),
+        (outcome, _) => outcome,
+    }
+}
+
+fn report(error: &anyhow::Error) -> Exit {
+    let io_kind = error.downcast_ref::<io::Error>().map(io::Error::kind);
+    if io_kind == Some(io::ErrorKind::BrokenPipe) {
+        return Exit::Finished;
+    }
+    terminal::say(format!("error: {error:#}"));
+    match (error.downcast_ref::<Error>(), io_kind) {
+        (Some(Error::Failure(_)), _) => Exit::Failure,
+        (_, Some(io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge)) => {
+            Exit::Failure
+        }
+        _ => Exit::BadInput,
+    }
+}

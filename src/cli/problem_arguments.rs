@@ -1,0 +1,229 @@
+//! The flags that say how to read a net, and those that state or override a problem.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Result, anyhow, bail};
+use clap::Args;
+
+use super::arguments::choice;
+use super::terminal;
+use crate::builder::parse;
+use crate::formats::net_file::{Feature, ReadOptions};
+use crate::formats::source::Source;
+use crate::formats::spec::{self, Spec};
+use crate::formats::{json, property};
+use crate::model::{MarkingSet, Mode, Net, NodeKind, Predicate, Problem, limits};
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading the net")]
+pub struct Reading {
+    /// Which net to read from a PNML file that holds several
+    #[arg(long, value_name = "ID")]
+    net_id: Option<String>,
+    /// Drop what firecount does not model, knowing that more sequences become legal
+    #[arg(long, value_name = "FEATURE", value_delimiter = ',', value_parser = choice(&Feature::ALL, Feature::name))]
+    ignore: Vec<Feature>,
+    /// The encoding of files that are not UTF-8 and do not mark theirs, such as windows-1252
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+    /// The Post matrix, where the net's file is a Pre matrix in CSV
+    #[arg(long, value_name = "FILE")]
+    post: Option<PathBuf>,
+    /// The initial marking, where the net's file is a Pre matrix in CSV
+    #[arg(long, value_name = "FILE")]
+    initial: Option<PathBuf>,
+}
+
+impl Reading {
+    pub fn spec(&self, path: &Path) -> Result<Spec> {
+        let options = ReadOptions {
+            encoding: self.encoding.clone(),
+            net_id: self.net_id.clone(),
+            ignore: self.ignore.clone(),
+            post: self.post.clone(),
+            initial: self.initial.clone(),
+        };
+        let spec = Spec::read(path, &options)?;
+        spec.remarks.warnings.iter().for_each(|warning| terminal::note(format!("{}: {warning}", spec.name)));
+        Ok(spec)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Bound {
+    Steps(usize),
+    Auto,
+}
+
+fn bound(text: &str) -> Result<Bound, String> {
+    let steps = text.parse().ok().filter(|&steps| steps <= limits::BOUND).map(Bound::Steps);
+    steps
+        .or((text == "auto").then_some(Bound::Auto))
+        .ok_or(format!("the bound must be `auto` or a whole number from 0 to {}", limits::BOUND))
+}
+
+/// Everything about a problem but `--counts`, which `sequences` uses for its vector.
+#[derive(Args)]
+#[command(next_help_heading = "The problem (these override the spec)")]
+pub struct Query {
+    /// A spec, or a net in PNML, Tina, LoLA, CSV or JSON; - for standard input
+    #[arg(value_name = "SPEC|NET", help_heading = None::<&str>)]
+    pub file: PathBuf,
+    /// The most firings in a sequence; for solve, `auto` takes the least K that has a solution
+    #[arg(short = 'k', long, value_name = "K", value_parser = bound, allow_negative_numbers = true)]
+    pub bound: Option<Bound>,
+    /// Where to end: a predicate, or in JSON a marking or a list; repeat for a union
+    #[arg(long, value_name = "SET", allow_hyphen_values = true)]
+    target: Vec<String>,
+    /// Take the target from a contest XML file or a LoLA formula: where EF holds, or where AG fails
+    #[arg(long, value_name = "FILE", conflicts_with = "target")]
+    property: Option<PathBuf>,
+    /// Which property of that file: its id, or the end of it such as 07
+    #[arg(long, value_name = "ID", requires = "property")]
+    property_id: Option<String>,
+    /// A marking to start from, in JSON; repeat for several
+    #[arg(long, value_name = "MARKING")]
+    source: Vec<String>,
+    /// A waypoint, written like a target; repeat for several
+    #[arg(long, value_name = "SET", allow_hyphen_values = true)]
+    via: Vec<String>,
+    /// Meet the waypoints in the order given
+    #[arg(long, overrides_with = "unordered")]
+    ordered: bool,
+    /// Meet the waypoints in any order
+    #[arg(long)]
+    unordered: bool,
+    /// A predicate that every marking on the way must keep; repeat for several
+    #[arg(long, value_name = "PREDICATE", allow_hyphen_values = true)]
+    always: Vec<String>,
+    /// The cost of each firing, in JSON; 1 where not given
+    #[arg(long, value_name = "JSON")]
+    costs: Option<String>,
+    /// The most that a solution may cost
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(i64).range(0..=limits::NUMBER))]
+    max_cost: Option<i64>,
+    /// Which solutions to report [default: minimal]
+    #[arg(long, value_name = "MODE", value_parser = choice(&Mode::ALL, Mode::name))]
+    solutions: Option<Mode>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+impl Query {
+    /// The spec with the flags applied. Under `-k auto` the bound is still to be found.
+    pub fn spec(&self) -> Result<Spec> {
+        let mut spec = self.reading.spec(&self.file)?;
+        let (net, problem) = (&*Arc::clone(&spec.problem.net), &mut spec.problem);
+        if let Some(bound) = self.bound {
+            problem.bound = if let Bound::Steps(steps) = bound { steps } else { 0 };
+            spec.has_bound = true;
+        }
+        if let Some(target) = self.target(net)? {
+            problem.target = target;
+            spec.has_target = true;
+        }
+        if !self.source.is_empty() {
+            let read = |text: &String| match is_json(text) {
+                true => Ok(json::read(&Source::flag("--source", text), |value| spec::markings(value, net))?),
+                false => Err(anyhow!("--source: expected a marking in JSON, such as '{{\"idle\": 2}}' or '[2, 0, 0]'")),
+            };
+            problem.sources = spec::distinct(self.source.iter().map(read).collect::<Result<Vec<_>>>()?.concat());
+        }
+        if !self.via.is_empty() {
+            problem.waypoints = self.via.iter().map(|text| marking_set("--via", text, net)).collect::<Result<_>>()?;
+        }
+        override_predicates(&mut problem.always, "--always", &self.always, net, NodeKind::Place)?;
+        if let Some(costs) = &self.costs {
+            problem.costs = json::read(&Source::flag("--costs", costs), |value| {
+                spec::by_name(value, net, NodeKind::Transition, 1)
+            })?;
+        }
+        problem.ordered = self.ordered || (problem.ordered && !self.unordered);
+        problem.max_cost = self.max_cost.or(problem.max_cost);
+        problem.mode = self.solutions.unwrap_or(problem.mode);
+        Ok(spec)
+    }
+
+    fn target(&self, net: &Net) -> Result<Option<MarkingSet>> {
+        if let Some(path) = &self.property {
+            let source = Source::read(path, self.reading.encoding.as_deref())?;
+            let question = property::read_one(&source, self.property_id.as_deref(), net)?;
+            if !question.truth_if_reached {
+                terminal::note("the solutions are counterexamples: each shows that the property is false");
+            }
+            return Ok(Some(Predicate::spelling(question.target, net, NodeKind::Place).into()));
+        }
+        let mut union = MarkingSet::default();
+        for text in &self.target {
+            let set = marking_set("--target", text, net)?;
+            union.markings.extend(set.markings);
+            union.predicates.extend(set.predicates);
+        }
+        Ok((!self.target.is_empty()).then(|| MarkingSet { markings: spec::distinct(union.markings), ..union }))
+    }
+}
+
+#[derive(Args)]
+pub struct ProblemArguments {
+    #[command(flatten)]
+    pub query: Query,
+    /// A predicate over transition names that the count vector must keep; repeat for several
+    #[arg(
+        long,
+        value_name = "PREDICATE",
+        allow_hyphen_values = true,
+        help_heading = "The problem (these override the spec)"
+    )]
+    counts: Vec<String>,
+}
+
+impl ProblemArguments {
+    pub fn spec(&self) -> Result<Spec> {
+        let mut spec = self.query.spec()?;
+        override_predicates(
+            &mut spec.problem.counts,
+            "--counts",
+            &self.counts,
+            &spec.problem.net,
+            NodeKind::Transition,
+        )?;
+        Ok(spec)
+    }
+
+    /// The whole problem, for commands that need a definite bound.
+    pub fn problem(&self) -> Result<Arc<Problem>> {
+        if self.query.bound == Some(Bound::Auto) {
+            bail!("-k auto works with solve only; give the K that it found");
+        }
+        Ok(self.spec()?.finish()?.into())
+    }
+
+    pub fn encoding(&self) -> Option<&str> {
+        self.query.reading.encoding.as_deref()
+    }
+}
+
+fn is_json(text: &str) -> bool {
+    text.trim_start().starts_with(['{', '[', '"'])
+}
+
+fn marking_set(flag: &str, text: &str, net: &Net) -> Result<MarkingSet> {
+    Ok(match is_json(text) {
+        true => json::read(&Source::flag(flag, text), |value| spec::marking_set(value, net))?,
+        false => parse(text, net, flag, NodeKind::Place)?.into(),
+    })
+}
+
+fn override_predicates(
+    predicates: &mut Vec<Predicate>,
+    flag: &str,
+    texts: &[String],
+    net: &Net,
+    variables: NodeKind,
+) -> Result<()> {
+    if !texts.is_empty() {
+        *predicates = texts.iter().map(|text| parse(text, net, flag, variables)).collect::<Result<_, _>>()?;
+    }
+    Ok(())
+}

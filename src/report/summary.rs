@@ -1,0 +1,112 @@
+//! What a result says besides its solutions.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use serde_json::{Map, Value, json};
+
+use super::tree::Tree;
+use super::why_empty;
+use crate::engine::explain::WhyEmpty;
+use crate::engine::{self, Work};
+use crate::formats::result::FORMAT;
+use crate::model::{Mode, Problem, names};
+
+/// Why a list is partial.
+#[derive(Debug, Clone)]
+pub struct Stop {
+    /// The value of `stopped_by`.
+    pub name: &'static str,
+    pub words: String,
+    pub complete_to_length: Option<usize>,
+}
+
+#[derive(Debug, Default)]
+pub struct Summary {
+    pub solutions: usize,
+    /// `None` for a complete list.
+    pub stop: Option<Stop>,
+    pub time: Duration,
+    pub first_solution: Option<Duration>,
+    pub work: Map<String, Value>,
+    pub why_empty: Option<WhyEmpty>,
+    pub tree: Option<Tree>,
+}
+
+pub fn versions() -> Map<String, Value> {
+    let own = ("firecount", env!("CARGO_PKG_VERSION").to_owned());
+    [own].into_iter().chain(engine::solver_versions()).map(|(name, version)| (name.into(), version.into())).collect()
+}
+
+/// The keys of a JSON result that come before its solutions.
+pub fn header(problem: &Problem, engine: &str) -> Map<String, Value> {
+    let counts: Vec<&str> = problem.counts.iter().map(|predicate| &*predicate.text).collect();
+    entries([
+        ("format", FORMAT.into()),
+        ("engine", engine.into()),
+        ("versions", versions().into()),
+        ("fingerprint", problem.fingerprint().into()),
+        ("problem", json!({"bound": problem.bound, "solutions": problem.mode.name(), "counts": counts})),
+    ])
+}
+
+pub fn work(work: &Work) -> Map<String, Value> {
+    let counters = [
+        ("solver_calls", &work.solver_calls),
+        ("nodes", &work.nodes),
+        ("spurious_vectors", &work.spurious),
+        ("states", &work.states),
+    ];
+    entries(counters.map(|(name, counter)| (name, counter.load(Relaxed).into())))
+}
+
+fn entries(pairs: impl IntoIterator<Item = (&'static str, Value)>) -> Map<String, Value> {
+    pairs.into_iter().map(|(key, value)| (key.into(), value)).collect()
+}
+
+/// Seconds, to the microsecond.
+pub fn seconds(time: Duration) -> f64 {
+    time.as_micros() as f64 / 1e6
+}
+
+impl Summary {
+    /// The keys of a JSON result that come after its solutions.
+    pub fn footer(&self, problem: &Problem) -> Map<String, Value> {
+        let complete_to = self.stop.as_ref().map_or(Some(problem.bound), |stop| stop.complete_to_length);
+        let mut statistics = entries([
+            ("solutions", self.solutions.into()),
+            ("seconds", seconds(self.time).into()),
+            ("first_solution_seconds", self.first_solution.map(seconds).into()),
+        ]);
+        statistics.extend(self.work.clone());
+        let mut footer = entries([
+            ("status", if self.stop.is_none() { "complete" } else { "partial" }.into()),
+            ("complete_to_length", complete_to.map_or(-1, |length| length as i64).into()),
+        ]);
+        footer.extend(entries(self.stop.as_ref().map(|stop| ("stopped_by", stop.name.into()))));
+        footer.extend(entries(self.why_empty.as_ref().map(|why| ("why_empty", why_empty::to_json(why, problem)))));
+        footer.extend(entries(self.tree.as_ref().map(|tree| ("tree", tree.to_json(problem.net())))));
+        footer.insert("statistics".into(), statistics.into());
+        footer
+    }
+
+    /// One sentence that says how much was found and how complete that is.
+    pub fn verdict(&self, problem: &Problem) -> String {
+        let noun =
+            if problem.mode == Mode::All { "solution".into() } else { format!("{} solution", problem.mode.name()) };
+        let (found, within) = (names::plural(self.solutions, &noun), names::plural(problem.bound, "step"));
+        match &self.stop {
+            None if self.solutions == 0 => format!("No solution within {within}."),
+            None => format!("{found} within {within}; the list is complete."),
+            Some(Stop { words, complete_to_length: Some(length), .. }) => {
+                format!(
+                    "Partial result, as {words}: {found} so far, complete up to length {length} of {}.",
+                    problem.bound
+                )
+            }
+            Some(Stop { words, .. }) => {
+                format!("Partial result, as {words}: {found} so far, and no length is settled.")
+            }
+        }
+    }
+}

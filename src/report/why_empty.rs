@@ -1,0 +1,120 @@
+//! The explanation of an empty answer, in words and as JSON.
+
+use serde_json::{Map, Value, json};
+
+use crate::engine::explain::{Constraint, Obstacle, WhyEmpty};
+use crate::model::{Net, NodeKind, Problem, describe_sum, names};
+
+pub fn words(why: &WhyEmpty, problem: &Problem) -> String {
+    match why {
+        WhyEmpty::Impossible(obstacles) => match &obstacles[..] {
+            [only] => format!("It is impossible for every K: {}.", obstacle_words(only, problem.net())),
+            _ => bullets(
+                "It is impossible for every K. Each source and each part of the target meets one of these:",
+                obstacles.iter().map(|obstacle| obstacle_words(obstacle, problem.net())),
+            ),
+        },
+        WhyEmpty::BoundTooSmall { least, exact: true } => {
+            format!("K is too small: the least K with a solution is {least}.")
+        }
+        WhyEmpty::BoundTooSmall { least, exact: false } => {
+            format!(
+                "K is too small: a solution needs at least {least} steps. Whether there is one is not known; -k auto keeps looking."
+            )
+        }
+        WhyEmpty::Conflict { constraints, for_every_bound, minimal } => {
+            let scope =
+                if *for_every_bound { "for no K".into() } else { format!("not within {} steps", problem.bound) };
+            let group = match (constraints.len(), minimal) {
+                (1, _) => "this",
+                (_, true) => "all of these, though it is with any one left out",
+                (_, false) => "all of these",
+            };
+            let lines = constraints.iter().map(|&constraint| constraint_words(constraint, problem));
+            bullets(&format!("The target is reachable, but {scope} with {group}:"), lines)
+        }
+        WhyEmpty::Unknown => "Whether a larger K has one is not known; -k auto keeps looking.".into(),
+    }
+}
+
+fn bullets(title: &str, lines: impl Iterator<Item = String>) -> String {
+    lines.fold(title.into(), |text, line| format!("{text}\n  - {line}"))
+}
+
+fn obstacle_words(obstacle: &Obstacle, net: &Net) -> String {
+    let name = |place: usize| names::word(net.shown(NodeKind::Place, place)).into_owned();
+    let set =
+        |places: &[usize]| format!("{{{}}}", places.iter().map(|&place| name(place)).collect::<Vec<_>>().join(", "));
+    match obstacle {
+        Obstacle::Invariant { weights, value } => {
+            let sum = describe_sum(weights.iter().map(|&(place, weight)| (name(place), weight)));
+            format!("the target breaks the place invariant {sum} = {value}")
+        }
+        Obstacle::Siphon(places) => {
+            format!("the siphon {} starts empty and so stays empty, but the target needs a token there", set(places))
+        }
+        Obstacle::Trap(places) => {
+            format!("the trap {} starts marked and so stays marked, but the target needs it empty", set(places))
+        }
+        Obstacle::EmptyTarget => "the target contradicts itself".into(),
+        Obstacle::StateSpace => "the state space is exhausted without a solution".into(),
+        Obstacle::StateEquation => "the state equation, with siphons and traps, has no solution that can fire".into(),
+    }
+}
+
+fn constraint_words(constraint: Constraint, problem: &Problem) -> String {
+    match constraint {
+        Constraint::Waypoint(index) => {
+            format!("waypoint {}: {}", index + 1, problem.waypoints[index].describe(problem.net()))
+        }
+        Constraint::Order => "the order of the waypoints".into(),
+        Constraint::Always(index) => format!("always {}", names::printable(&problem.always[index].text)),
+        Constraint::Counts(index) => format!("counts {}", names::printable(&problem.counts[index].text)),
+        Constraint::MaxCost => format!("max_cost {}", problem.max_cost.unwrap_or_default()),
+    }
+}
+
+pub fn to_json(why: &WhyEmpty, problem: &Problem) -> Value {
+    let mut data = match why {
+        WhyEmpty::Impossible(obstacles) => {
+            json!({"kind": "impossible", "reasons": obstacles.iter().map(|it| obstacle_json(it, problem.net())).collect::<Value>()})
+        }
+        WhyEmpty::BoundTooSmall { least, exact } => {
+            json!({"kind": "bound_too_small", "least_bound": least, "exact": exact})
+        }
+        WhyEmpty::Conflict { constraints, for_every_bound, minimal } => json!({
+            "kind": "conflict",
+            "constraints": constraints.iter().map(|&constraint| constraint_json(constraint)).collect::<Value>(),
+            "for_every_bound": for_every_bound,
+            "minimal": minimal,
+        }),
+        WhyEmpty::Unknown => json!({"kind": "unknown"}),
+    };
+    data["text"] = words(why, problem).into();
+    data
+}
+
+fn obstacle_json(obstacle: &Obstacle, net: &Net) -> Value {
+    let id = |place: &usize| net.id(NodeKind::Place, *place);
+    match obstacle {
+        Obstacle::Invariant { weights, value } => {
+            let weights = Map::from_iter(weights.iter().map(|(place, weight)| (id(place).into(), (*weight).into())));
+            json!({"kind": "place_invariant", "weights": weights, "value": super::invariants::number(&(*value).into())})
+        }
+        Obstacle::Siphon(places) => json!({"kind": "empty_siphon", "places": places.iter().map(id).collect::<Value>()}),
+        Obstacle::Trap(places) => json!({"kind": "marked_trap", "places": places.iter().map(id).collect::<Value>()}),
+        Obstacle::EmptyTarget => json!({"kind": "empty_target"}),
+        Obstacle::StateSpace => json!({"kind": "state_space"}),
+        Obstacle::StateEquation => json!({"kind": "state_equation"}),
+    }
+}
+
+fn constraint_json(constraint: Constraint) -> Value {
+    match constraint {
+        Constraint::Waypoint(index) => json!({"key": "waypoints", "index": index}),
+        Constraint::Order => json!({"key": "ordered"}),
+        Constraint::Always(index) => json!({"key": "always", "index": index}),
+        Constraint::Counts(index) => json!({"key": "counts", "index": index}),
+        Constraint::MaxCost => json!({"key": "max_cost"}),
+    }
+}
