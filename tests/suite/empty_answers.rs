@@ -1,0 +1,112 @@
+//! Why an answer is empty, and `-k auto`.
+
+use serde_json::{Value, json};
+
+use crate::naive::Case;
+use crate::random;
+use crate::support::{Scratch, run, seeds};
+
+/// A generous time, so that a loaded machine gives the same explanation.
+fn why(arguments: &str) -> Value {
+    let mut why =
+        run(&format!("solve {arguments} --format json --explain-timeout 60")).exits(0).json()["why_empty"].take();
+    assert!(why.as_object_mut().unwrap().remove("text").is_some());
+    why
+}
+
+#[test]
+fn names_the_least_bound() {
+    assert_eq!(
+        why("specs/example3-w2-then-w1.json"),
+        json!({"kind": "bound_too_small", "least_bound": 27, "exact": true})
+    );
+}
+
+#[test]
+fn names_the_broken_place_invariant() {
+    let invariant =
+        json!({"kind": "place_invariant", "weights": {"a_inside": 1, "b_inside": 1, "lock": 1}, "value": 1});
+    assert_eq!(why("specs/mutex.json"), json!({"kind": "impossible", "reasons": [invariant]}));
+    run("solve specs/mutex.json --explain-timeout 60").prints("place invariant a_inside + b_inside + lock = 1");
+}
+
+#[test]
+fn names_the_empty_siphon_and_the_marked_trap() {
+    let spec = "cases/semantics/self-loop-needs-its-token.json";
+    assert_eq!(why(spec)["reasons"], json!([{"kind": "empty_siphon", "places": ["b", "key"]}]));
+    let scratch = Scratch::new();
+    let net = json!({"places": {"a": 2}, "transitions": {"merge": {"pre": {"a": 2}, "post": {"a": 1}}}});
+    let net = scratch.write("net.json", net.to_string());
+    assert_eq!(
+        why(&format!("{} -k 5 --target a=0", net.display()))["reasons"],
+        json!([{"kind": "marked_trap", "places": ["a"]}])
+    );
+}
+
+#[test]
+fn names_a_minimal_conflict() {
+    let conflict = why("cases/semantics/waypoints-exclude-each-other.json --always 'a <= 5' --counts 'ab <= 3'");
+    let waypoints = json!([{"key": "waypoints", "index": 0}, {"key": "waypoints", "index": 1}]);
+    assert_eq!(
+        conflict,
+        json!({"kind": "conflict", "constraints": waypoints, "for_every_bound": true, "minimal": true})
+    );
+}
+
+#[test]
+fn says_when_it_does_not_know() {
+    let result = run("solve specs/example3-w2-then-w1.json --format json --explain-timeout 0").exits(0).json();
+    assert_eq!(result["why_empty"]["kind"], "unknown");
+}
+
+#[test]
+fn every_explanation_is_true() {
+    let (scratch, mut kinds) = (Scratch::new(), std::collections::BTreeSet::new());
+    for case in seeds(250).map(random::small).filter(|case| case.answer().is_empty()) {
+        scratch.write("spec.json", case.spec().to_string());
+        let why = &scratch.run("solve spec.json --format json --explain-timeout 0.15").exits(0).json()["why_empty"];
+        let solvable = |case: &Case, bound: usize| !Case { bound, ..case.clone() }.sequences().is_empty();
+        let context = format!("{why}\n{}", case.spec());
+        kinds.insert(why["kind"].to_string());
+        match why["kind"].as_str().unwrap() {
+            "impossible" => assert!(!solvable(&case, 7), "{context}"),
+            "bound_too_small" => {
+                let least = why["least_bound"].as_u64().unwrap() as usize;
+                assert!(!solvable(&case, (least - 1).min(7)), "{context}");
+                assert!(least > 7 || why["exact"] == false || solvable(&case, least), "{context}");
+            }
+            "conflict" => {
+                let group = why["constraints"].as_array().unwrap();
+                fn pick<T: Clone>(items: &[T], key: &str, group: &[Value]) -> Vec<T> {
+                    (0..items.len())
+                        .filter(|index| group.contains(&json!({"key": key, "index": index})))
+                        .map(|index| items[index].clone())
+                        .collect()
+                }
+                let only_those = Case {
+                    waypoints: pick(&case.waypoints, "waypoints", group),
+                    always: pick(&case.always, "always", group),
+                    counts: pick(&case.counts, "counts", group),
+                    ordered: group.contains(&json!({"key": "ordered"})),
+                    max_cost: case.max_cost.filter(|_| group.contains(&json!({"key": "max_cost"}))),
+                    ..case.clone()
+                };
+                assert!(
+                    !solvable(&only_those, if why["for_every_bound"] == true { 7 } else { case.bound }),
+                    "{context}"
+                );
+            }
+            kind => assert_eq!(kind, "unknown"),
+        }
+    }
+    assert!(kinds.len() >= 3, "{kinds:?}");
+}
+
+#[test]
+fn the_bound_grows_to_a_solution_a_proof_or_the_time_limit() {
+    let grown = run("solve specs/example3-w2-then-w1.json -k auto --format json").exits(0).json();
+    assert_eq!((&grown["problem"]["bound"], &grown["solutions"][0]["length"]), (&json!(27), &json!(27)));
+    assert_eq!(run("solve specs/mutex.json -k auto --format json").exits(0).json()["why_empty"]["kind"], "impossible");
+    let stopped = run("solve specs/example3-w2-then-w1.json -k auto --format json --timeout 0").exits(3).json();
+    assert_eq!((&stopped["status"], &stopped["solutions"]), (&json!("partial"), &json!([])));
+}

@@ -1,0 +1,88 @@
+//! Past a stated limit the refusal is clear, and hostile files reach nothing.
+
+use serde_json::json;
+
+use crate::readers::pnml;
+use crate::support::{Scratch, endless_spec};
+
+#[test]
+fn deep_nesting_is_refused() {
+    let scratch = Scratch::new();
+    scratch.write("deep.pnml", pnml(&"<page>".repeat(100_000)));
+    scratch.run("info deep.pnml").refuses("deeper than the limit of 200");
+    scratch.write("deep.json", "[".repeat(100_000));
+    scratch.run("info deep.json").refuses("nesting depth");
+    scratch
+        .run(&format!("solve specs/cell.json --target '{}'", "(".repeat(201)))
+        .refuses("deeper than the limit of 200");
+    let deepest =
+        (0..200).fold("done = 3".to_owned(), |inner, level| format!("(raw = {level} or robot < 9 and {inner})"));
+    scratch.run(&format!("solve specs/cell.json --target '{deepest}' --engine smt-counts")).exits(0);
+}
+
+#[test]
+fn entities_are_never_expanded() {
+    let scratch = Scratch::new();
+    let secret = scratch.write("secret", "7");
+    let declaration = format!("<!DOCTYPE pnml [<!ENTITY x SYSTEM \"file://{}\">]>", secret.display());
+    scratch.write(
+        "net.pnml",
+        declaration + &pnml("<place id=\"p\"><initialMarking><text>&x;</text></initialMarking></place>"),
+    );
+    scratch.run("info net.pnml").refuses("the entity \"&x;\"");
+}
+
+#[test]
+fn large_files_are_refused_before_they_are_read() {
+    let scratch = Scratch::new();
+    let sparse =
+        |megabytes: u64| std::fs::File::create(scratch.path("big.pnml")).unwrap().set_len(megabytes << 20).unwrap();
+    sparse(300);
+    scratch.run("info big.pnml").refuses("larger than the limit of 256.0 MiB");
+    sparse(100);
+    scratch.shell("ulimit -v 500000; firecount info big.pnml").refuses("the memory available");
+}
+
+#[test]
+fn encodings_that_are_too_large_are_refused() {
+    let scratch = Scratch::new();
+    scratch.write("spec.json", endless_spec(12, 1_000_000));
+    for command in [
+        "solve spec.json --engine ilp",
+        "solve spec.json --engine smt-bv --target p=900000",
+        "export spec.json --to smt2",
+        "export spec.json --to mps",
+    ] {
+        scratch.run(command).refuses("limit");
+    }
+    scratch.run("solve spec.json -k 1000001").refuses("1000000");
+}
+
+#[test]
+fn tokens_that_could_overflow_are_refused() {
+    let scratch = Scratch::new();
+    let net = json!({"places": {"p": 0}, "transitions": {"t": {"post": {"p": 1u64 << 53}}}});
+    scratch.write("net.json", net.to_string());
+    scratch.run("solve net.json -k 513 --target 'p > 0'").refuses("the bound may be at most 512");
+    scratch.run("solve net.json -k 512 --target 'p = 4611686018427387904'").exits(0).prints("t*512\n");
+}
+
+#[test]
+fn exploding_invariants_stop_with_a_message() {
+    // A ring of twenty pairs of twin transitions has 2^20 minimal cycles.
+    let ring: String = (0..40).map(|t| format!("tr t{t} p{} -> p{}\n", t / 2, (t / 2 + 1) % 20)).collect();
+    let scratch = Scratch::new();
+    scratch.write("ring.net", ring);
+    scratch.run("invariants ring.net").refuses("too many to compute");
+    scratch.run("invariants ring.net --only p").exits(0).prints("1 minimal-support P-invariant");
+}
+
+#[test]
+fn a_memory_cap_ends_a_run_as_partial() {
+    let scratch = Scratch::new();
+    scratch.write("spec.json", endless_spec(40, 30));
+    let ran = scratch
+        .shell("ulimit -v 600000; firecount solve spec.json --engine search --target p=30 --format json")
+        .exits(3);
+    assert_eq!(ran.json()["stopped_by"], "memory");
+}

@@ -1,0 +1,156 @@
+//! A deliberately naive reading of the problem: try every sequence. It shares no code with the crate.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::support::Vector;
+
+pub type Marking = Vec<i64>;
+
+#[derive(Debug, Clone)]
+pub struct Transition {
+    /// By place. An inhibitor weight of `None` is no arc.
+    pub pre: Vec<i64>,
+    pub post: Vec<i64>,
+    pub inhibit: Vec<Option<i64>>,
+}
+
+#[derive(Debug, Clone)]
+pub enum Condition {
+    Compare(Vec<i64>, &'static str, i64),
+    Deadlock,
+    Enabled(Vec<usize>),
+    Not(Box<Condition>),
+    And(Vec<Condition>),
+    Or(Vec<Condition>),
+}
+
+#[derive(Debug, Clone)]
+pub enum Member {
+    Exactly(Marking),
+    Where(Condition),
+}
+
+#[derive(Debug, Clone)]
+pub struct Case {
+    pub places: Vec<String>,
+    pub names: Vec<String>,
+    pub transitions: Vec<Transition>,
+    pub sources: Vec<Marking>,
+    pub bound: usize,
+    pub target: Vec<Member>,
+    pub waypoints: Vec<Vec<Member>>,
+    pub ordered: bool,
+    pub always: Vec<Condition>,
+    pub counts: Vec<Condition>,
+    pub costs: Vec<i64>,
+    pub max_cost: Option<i64>,
+    pub mode: &'static str,
+}
+
+impl Transition {
+    pub fn fire(&self, marking: &[i64]) -> Option<Marking> {
+        let allows = |p: usize| marking[p] >= self.pre[p] && self.inhibit[p].is_none_or(|weight| marking[p] < weight);
+        (0..marking.len())
+            .all(allows)
+            .then(|| (0..marking.len()).map(|p| marking[p] - self.pre[p] + self.post[p]).collect())
+    }
+}
+
+impl Case {
+    pub fn holds(&self, condition: &Condition, values: &[i64]) -> bool {
+        match condition {
+            Condition::Compare(weights, relation, constant) => {
+                let sum: i64 = weights.iter().zip(values).map(|(weight, value)| weight * value).sum();
+                match *relation {
+                    "<=" => sum <= *constant,
+                    "<" => sum < *constant,
+                    "=" => sum == *constant,
+                    "!=" => sum != *constant,
+                    ">=" => sum >= *constant,
+                    _ => sum > *constant,
+                }
+            }
+            Condition::Deadlock => self.transitions.iter().all(|transition| transition.fire(values).is_none()),
+            Condition::Enabled(any) => any.iter().any(|&t| self.transitions[t].fire(values).is_some()),
+            Condition::Not(inner) => !self.holds(inner, values),
+            Condition::And(parts) => parts.iter().all(|part| self.holds(part, values)),
+            Condition::Or(parts) => parts.iter().any(|part| self.holds(part, values)),
+        }
+    }
+
+    pub fn contains(&self, set: &[Member], marking: &[i64]) -> bool {
+        set.iter().any(|member| match member {
+            Member::Exactly(exact) => exact == marking,
+            Member::Where(condition) => self.holds(condition, marking),
+        })
+    }
+
+    /// Tries every way of giving the waypoints from `first` on a step from `earliest` on.
+    fn meets_waypoints(&self, markings: &[Marking], first: usize, earliest: usize) -> bool {
+        first == self.waypoints.len()
+            || (earliest..markings.len()).any(|step| {
+                self.contains(&self.waypoints[first], &markings[step])
+                    && self.meets_waypoints(markings, first + 1, if self.ordered { step + 1 } else { 1 })
+            })
+    }
+
+    pub fn tally(&self, sequence: &[usize]) -> Vec<i64> {
+        (0..self.transitions.len()).map(|t| sequence.iter().filter(|&&fired| fired == t).count() as i64).collect()
+    }
+
+    fn cost(&self, counts: &[i64]) -> i64 {
+        counts.iter().zip(&self.costs).map(|(count, cost)| count * cost).sum()
+    }
+
+    /// Every sequence that solves the problem, by its counts.
+    pub fn sequences(&self) -> BTreeMap<Vec<i64>, BTreeSet<Vec<usize>>> {
+        let mut found = BTreeMap::<_, BTreeSet<_>>::new();
+        let mut open: Vec<(Vec<usize>, Vec<Marking>)> =
+            self.sources.iter().map(|source| (vec![], vec![source.clone()])).collect();
+        while let Some((sequence, markings)) = open.pop() {
+            let (last, counts) = (markings.last().unwrap(), self.tally(&sequence));
+            if !self.always.iter().all(|condition| self.holds(condition, last)) {
+                continue;
+            }
+            if self.contains(&self.target, last)
+                && self.meets_waypoints(&markings, 0, 1)
+                && self.counts.iter().all(|condition| self.holds(condition, &counts))
+                && self.max_cost.is_none_or(|most| self.cost(&counts) <= most)
+            {
+                found.entry(counts).or_default().insert(sequence.clone());
+            }
+            for (t, transition) in self.transitions.iter().enumerate().filter(|_| sequence.len() < self.bound) {
+                if let Some(next) = transition.fire(last) {
+                    open.push(([&sequence[..], &[t]].concat(), [&markings[..], &[next]].concat()));
+                }
+            }
+        }
+        found
+    }
+
+    /// The vectors that the mode picks, each with whether it is minimal, in the order of a result.
+    pub fn answer(&self) -> Vec<(Vector, bool)> {
+        let mut all: Vec<Vec<i64>> = self.sequences().into_keys().rev().collect();
+        let length = |counts: &[i64]| counts.iter().sum::<i64>();
+        all.sort_by_key(|counts| length(counts));
+        let is_minimal = |counts: &Vec<i64>| {
+            !all.iter().any(|other| other != counts && other.iter().zip(counts).all(|(a, b)| a <= b))
+        };
+        let is_picked = |counts: &&Vec<i64>| match self.mode {
+            "minimal" => is_minimal(counts),
+            "shortest" => all.iter().all(|other| length(other) >= length(counts)),
+            "cheapest" => all.iter().all(|other| self.cost(other) >= self.cost(counts)),
+            _ => true,
+        };
+        all.iter().filter(is_picked).map(|counts| (self.named(counts), is_minimal(counts))).collect()
+    }
+
+    pub fn named(&self, counts: &[i64]) -> Vector {
+        self.names
+            .iter()
+            .zip(counts)
+            .filter(|&(_, &count)| count > 0)
+            .map(|(name, &count)| (name.clone(), count as u64))
+            .collect()
+    }
+}

@@ -1,0 +1,157 @@
+//! Seeded property tests: every engine against the naive enumerator, and laws between answers.
+
+use std::collections::BTreeSet;
+
+use firecount::{Engine, Options};
+use serde_json::Value;
+
+use crate::naive::Case;
+use crate::random;
+use crate::support::{Scratch, Vector, seeds, solve_whole, vector};
+
+fn answer(scratch: &Scratch, spec: &Value, options: &Options) -> Vec<(Vector, bool)> {
+    let solutions = solve_whole(&scratch.problem(spec), options).unwrap_or_else(|error| panic!("{error}\n{spec}"));
+    solutions.iter().map(|solution| (vector(solution), solution.is_minimal())).collect()
+}
+
+/// The options are drawn too: one thread or two, and each reduction on or off.
+fn drawn_options(engine: Engine, seed: u64) -> Options {
+    let mut random = fastrand::Rng::with_seed(!seed);
+    Options::new()
+        .engine(engine)
+        .threads(random.usize(1..=2))
+        .reductions_for_tests([(); 3].map(|()| random.u8(..4) > 0))
+}
+
+fn agrees_with_naive(engine: Engine, cases: u64) {
+    let (scratch, mut non_empty) = (Scratch::new(), 0);
+    for seed in seeds(cases) {
+        let case = random::small(seed);
+        let expected = case.answer();
+        non_empty += u64::from(!expected.is_empty());
+        assert_eq!(
+            answer(&scratch, &case.spec(), &drawn_options(engine, seed)),
+            expected,
+            "seed {seed}: {}",
+            case.spec()
+        );
+    }
+    assert!(non_empty > seeds(cases).end / 3, "the generator makes too few solvable problems");
+}
+
+#[test]
+fn search_agrees_with_naive() {
+    agrees_with_naive(Engine::Search, 3000);
+}
+
+#[test]
+fn auto_agrees_with_naive() {
+    agrees_with_naive(Engine::Auto, 500);
+}
+
+#[test]
+fn smt_counts_agrees_with_naive() {
+    agrees_with_naive(Engine::SmtCounts, 400);
+}
+
+#[test]
+fn smt_bv_agrees_with_naive() {
+    agrees_with_naive(Engine::SmtBv, 150);
+}
+
+#[test]
+fn smt_int_agrees_with_naive() {
+    agrees_with_naive(Engine::SmtInt, 150);
+}
+
+#[test]
+fn ilp_agrees_with_naive() {
+    agrees_with_naive(Engine::Ilp, 150);
+}
+
+#[test]
+fn reductions_change_no_answer_on_concurrent_nets() {
+    let scratch = Scratch::new();
+    for seed in seeds(500) {
+        let spec = random::medium(seed).spec();
+        let plain = answer(&scratch, &spec, &Options::new().engine(Engine::Search).reductions_for_tests([false; 3]));
+        assert_eq!(answer(&scratch, &spec, &Options::new().engine(Engine::Search)), plain, "seed {seed}: {spec}");
+        assert_eq!(answer(&scratch, &spec, &drawn_options(Engine::Auto, seed)), plain, "seed {seed}: {spec}");
+        if plain.len() < 30 && seed % 5 == 0 {
+            assert_eq!(
+                answer(&scratch, &spec, &Options::new().engine(Engine::SmtCounts)),
+                plain,
+                "seed {seed}: {spec}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_answer_for_k_is_the_answer_for_k_plus_one_cut_to_k() {
+    let scratch = Scratch::new();
+    // A longer sequence can be cheaper, so the law does not hold for `cheapest`.
+    for case in seeds(300).map(random::medium).filter(|case| case.mode != "cheapest") {
+        let mut longer = answer(&scratch, &Case { bound: case.bound + 1, ..case.clone() }.spec(), &Options::new());
+        longer.retain(|(counts, _)| counts.values().sum::<u64>() <= case.bound as u64);
+        assert_eq!(answer(&scratch, &case.spec(), &Options::new()), longer, "{}", case.spec());
+    }
+}
+
+#[test]
+fn minimal_is_all_filtered() {
+    let scratch = Scratch::new();
+    for case in seeds(200).map(random::medium) {
+        let mut all = answer(&scratch, &Case { mode: "all", ..case.clone() }.spec(), &Options::new());
+        all.retain(|&(_, minimal)| minimal);
+        assert_eq!(
+            answer(&scratch, &Case { mode: "minimal", ..case.clone() }.spec(), &Options::new()),
+            all,
+            "{}",
+            case.spec()
+        );
+    }
+}
+
+#[test]
+fn renaming_and_reordering_nodes_changes_nothing() {
+    let scratch = Scratch::new();
+    for seed in seeds(200) {
+        let (case, mut random) = (random::medium(seed), fastrand::Rng::with_seed(seed));
+        let renamed = case.clone().with_awkward_names();
+        let [mut places, mut transitions] = [case.places.len(), case.names.len()].map(|count| Vec::from_iter(0..count));
+        random.shuffle(&mut places);
+        random.shuffle(&mut transitions);
+        let by_index = |case: &Case, spec: Value| -> BTreeSet<(Vec<u64>, bool)> {
+            let dense =
+                |counts: &Vector| case.names.iter().map(|name| counts.get(name).copied().unwrap_or(0)).collect();
+            answer(&scratch, &spec, &Options::new()).iter().map(|(counts, minimal)| (dense(counts), *minimal)).collect()
+        };
+        assert_eq!(
+            by_index(&renamed, renamed.spec_in_order(&places, &transitions)),
+            by_index(&case, case.spec()),
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn a_limit_gives_the_start_of_the_answer() {
+    let scratch = Scratch::new();
+    for seed in seeds(300) {
+        let (case, limit) = (random::small(seed), 1 + seed as usize % 3);
+        let engine = [Engine::Auto, Engine::Search, Engine::SmtCounts][seed as usize / 3 % 3];
+        let mut run = firecount::solve(&scratch.problem(&case.spec()), &Options::new().engine(engine).limit(limit));
+        let listed: Vec<_> = run.by_ref().map(|solution| (vector(&solution), solution.is_minimal())).collect();
+        let whole = case.answer();
+        assert_eq!(listed, whole[..limit.min(whole.len())], "seed {seed}");
+        match run.finish().unwrap() {
+            firecount::Outcome::Partial { complete_to_length, .. } => {
+                let promised =
+                    |(counts, _): &(Vector, bool)| Some(counts.values().sum::<u64>() as usize) <= complete_to_length;
+                assert!(!whole[listed.len()..].iter().any(promised), "seed {seed}");
+            }
+            _ => assert!(whole.len() < limit, "seed {seed}"),
+        }
+    }
+}

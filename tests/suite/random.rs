@@ -1,0 +1,188 @@
+//! Random problems that use every feature. Targets and waypoints are planted along a random walk,
+//! so that most have solutions.
+
+use fastrand::Rng;
+use serde_json::{Map, Value, json};
+
+use crate::naive::{Case, Condition, Marking, Member, Transition};
+
+pub const MODES: [&str; 4] = ["all", "minimal", "shortest", "cheapest"];
+
+/// A problem small enough to try every sequence of.
+pub fn small(seed: u64) -> Case {
+    let mut random = Rng::with_seed(seed);
+    let size = (random.usize(1..=6), random.usize(1..=5), random.usize(0..=6).max(random.usize(0..=6)));
+    case(&mut random, size)
+}
+
+/// A problem with enough concurrency for the reductions to matter.
+pub fn medium(seed: u64) -> Case {
+    let mut random = Rng::with_seed(seed);
+    let size = (random.usize(5..=12), random.usize(5..=10), random.usize(6..=11));
+    case(&mut random, size)
+}
+
+fn case(random: &mut Rng, (places, transitions, bound): (usize, usize, usize)) -> Case {
+    let marking =
+        |random: &mut Rng| -> Marking { (0..places).map(|_| [0, 0, 1, 1, 2, 3][random.usize(..6)]).collect() };
+    let mut case = Case {
+        places: (0..places).map(|p| format!("p{p}")).collect(),
+        names: (0..transitions).map(|t| format!("t{t}")).collect(),
+        transitions: (0..transitions).map(|_| transition(random, places)).collect(),
+        sources: (0..[1, 1, 1, 2, 3][random.usize(..5)]).map(|_| marking(random)).collect(),
+        bound,
+        target: Vec::new(),
+        waypoints: Vec::new(),
+        ordered: random.bool(),
+        always: Vec::new(),
+        counts: Vec::new(),
+        costs: (0..transitions).map(|_| [0, 1, 1, 2, 5][random.usize(..5)]).collect(),
+        max_cost: (random.u8(..5) == 0).then(|| random.i64(0..=2 * bound as i64)),
+        mode: MODES[random.usize(..4)],
+    };
+    let (mut walk, mut fired) = (vec![case.sources[random.usize(..case.sources.len())].clone()], Vec::new());
+    for _ in 0..random.usize(bound / 2..=bound + 1) {
+        let moves = case.transitions.iter().enumerate().filter_map(|(t, it)| Some((t, it.fire(walk.last().unwrap())?)));
+        if let Some((t, next)) = random.choice(moves.collect::<Vec<_>>()) {
+            walk.push(next);
+            fired.push(t);
+        }
+    }
+    let set_near = |random: &mut Rng, case: &Case, planted: &Marking| -> Vec<Member> {
+        let member = |random: &mut Rng, marking: Marking| match random.bool() {
+            true => Member::Exactly(marking),
+            false => Member::Where(likely_on(random, case, &[marking], true)),
+        };
+        let others: Vec<Marking> =
+            (0..[0, 0, 1, 2][random.usize(..4)]).map(|_| random.choice(&walk).unwrap().clone()).collect();
+        [planted.clone()].into_iter().chain(others).map(|marking| member(random, marking)).collect()
+    };
+    let end = if random.u8(..12) == 0 { marking(random) } else { walk.last().unwrap().clone() };
+    case.target = set_near(random, &case, &end);
+    let mut steps: Vec<usize> = (0..[0, 0, 1, 2, 3][random.usize(..5)]).map(|_| random.usize(..walk.len())).collect();
+    steps.sort_unstable();
+    case.waypoints = steps.iter().map(|&step| set_near(random, &case, &walk[step])).collect();
+    case.always = (0..[0, 0, 1, 2][random.usize(..4)]).map(|_| likely_on(random, &case, &walk, true)).collect();
+    case.counts = (0..[0, 0, 0, 1, 2][random.usize(..5)])
+        .map(|_| likely_on(random, &case, &[case.tally(&fired)], false))
+        .collect();
+    case
+}
+
+fn transition(random: &mut Rng, places: usize) -> Transition {
+    let mut arcs = |how_many: &[usize]| {
+        let mut weights = vec![0; places];
+        (0..how_many[random.usize(..how_many.len())])
+            .for_each(|_| weights[random.usize(..places)] = [1, 1, 1, 1, 2, 3][random.usize(..6)]);
+        weights
+    };
+    let (pre, post, inhibit) = (arcs(&[0, 1, 1, 1, 1, 2]), arcs(&[0, 1, 1, 1, 2, 2]), arcs(&[0, 0, 0, 1]));
+    Transition { pre, post, inhibit: inhibit.into_iter().map(|weight| (weight > 0).then_some(weight)).collect() }
+}
+
+/// A condition that holds on all of `samples`, if a few tries find one.
+fn likely_on(random: &mut Rng, case: &Case, samples: &[Vec<i64>], on_markings: bool) -> Condition {
+    let mut tries = (0..8).map(|_| condition(random, case, samples, on_markings, 2)).collect::<Vec<_>>();
+    let fitting = tries.iter().position(|tried| samples.iter().all(|values| case.holds(tried, values)));
+    tries.swap_remove(fitting.unwrap_or(0))
+}
+
+fn condition(random: &mut Rng, case: &Case, samples: &[Vec<i64>], on_markings: bool, depth: usize) -> Condition {
+    let inner = |random: &mut Rng| condition(random, case, samples, on_markings, depth - 1);
+    match random.u8(..14) {
+        0 | 1 if depth > 0 => Condition::And(vec![inner(random), inner(random)]),
+        2 | 3 if depth > 0 => Condition::Or(vec![inner(random), inner(random)]),
+        4 if depth > 0 => Condition::Not(Box::new(inner(random))),
+        5 if on_markings => Condition::Deadlock,
+        6 if on_markings => {
+            Condition::Enabled((0..random.usize(1..=2)).map(|_| random.usize(..case.names.len())).collect())
+        }
+        _ => {
+            let values = random.choice(samples).unwrap();
+            let mut weights = vec![0; values.len()];
+            (0..random.usize(1..=3))
+                .for_each(|_| weights[random.usize(..values.len())] = [1, 1, 1, -1, 2, -3][random.usize(..6)]);
+            let constant =
+                weights.iter().zip(values).map(|(weight, value)| weight * value).sum::<i64>() + random.i64(-1..=1);
+            Condition::Compare(weights, ["<=", "<", "=", "!=", ">=", ">"][random.usize(..6)], constant)
+        }
+    }
+}
+
+impl Case {
+    pub fn spec(&self) -> Value {
+        self.spec_in_order(&Vec::from_iter(0..self.places.len()), &Vec::from_iter(0..self.names.len()))
+    }
+
+    /// The same problem, with its nodes declared in these orders.
+    pub fn spec_in_order(&self, places: &[usize], transitions: &[usize]) -> Value {
+        let by_place = |numbers: &[i64]| {
+            Map::from_iter(
+                (0..numbers.len()).filter(|&p| numbers[p] > 0).map(|p| (self.places[p].clone(), json!(numbers[p]))),
+            )
+        };
+        let arcs = |it: &Transition| {
+            let inhibit: Vec<i64> = it.inhibit.iter().map(|weight| weight.unwrap_or(0)).collect();
+            json!({"pre": by_place(&it.pre), "post": by_place(&it.post), "inhibit": by_place(&inhibit)})
+        };
+        let set = |set: &Vec<Member>| -> Value {
+            let member = |member: &Member| match member {
+                Member::Exactly(marking) => json!(by_place(marking)),
+                Member::Where(condition) => json!(self.text(condition, &self.places)),
+            };
+            set.iter().map(member).collect()
+        };
+        let mut spec = json!({
+            "net": {
+                "places": Map::from_iter(places.iter().map(|&p| (self.places[p].clone(), json!(self.sources[0][p])))),
+                "transitions": Map::from_iter(transitions.iter().map(|&t| (self.names[t].clone(), arcs(&self.transitions[t])))),
+            },
+            "bound": self.bound,
+            "source": self.sources.iter().map(|source| json!(by_place(source))).collect::<Value>(),
+            "target": set(&self.target),
+            "waypoints": self.waypoints.iter().map(set).collect::<Value>(),
+            "ordered": self.ordered,
+            "always": self.always.iter().map(|it| self.text(it, &self.places)).collect::<Value>(),
+            "counts": self.counts.iter().map(|it| self.text(it, &self.names)).collect::<Value>(),
+            "costs": Map::from_iter(self.names.iter().cloned().zip(self.costs.iter().map(|cost| json!(cost)))),
+            "solutions": self.mode,
+        });
+        if let Some(most) = self.max_cost {
+            spec["max_cost"] = json!(most);
+        }
+        spec
+    }
+
+    fn text(&self, condition: &Condition, variables: &[String]) -> String {
+        let quoted = |name: &String| format!("'{}'", name.replace('\'', "''"));
+        let joined = |parts: &[Condition], word: &str| {
+            parts.iter().map(|part| format!("({})", self.text(part, variables))).collect::<Vec<_>>().join(word)
+        };
+        match condition {
+            Condition::Compare(weights, relation, constant) => {
+                let terms = weights
+                    .iter()
+                    .zip(variables)
+                    .filter(|term| *term.0 != 0)
+                    .map(|(weight, name)| format!("{weight}*{}", quoted(name)));
+                format!("{} {relation} {constant}", terms.collect::<Vec<_>>().join(" + "))
+            }
+            Condition::Deadlock => "deadlock".into(),
+            Condition::Enabled(any) => {
+                format!("enabled({})", any.iter().map(|&t| quoted(&self.names[t])).collect::<Vec<_>>().join(", "))
+            }
+            Condition::Not(inner) => format!("not ({})", self.text(inner, variables)),
+            Condition::And(parts) => joined(parts, " and "),
+            Condition::Or(parts) => joined(parts, " || "),
+        }
+    }
+
+    /// Gives the nodes names that every output format has to escape.
+    pub fn with_awkward_names(mut self) -> Self {
+        const AWKWARD: [&str; 7] = ["a b", "it's", "<x>&amp;", "\"q\"\\", "=1+1", "pièce|;(", "and"];
+        for names in [&mut self.places, &mut self.names] {
+            names.iter_mut().zip(AWKWARD.iter().cycle()).for_each(|(name, awkward)| *name = format!("{awkward}{name}"));
+        }
+        self
+    }
+}
