@@ -40,6 +40,8 @@ pub fn minimise(program: &Program, extra_rows: &[Row], sink: &Sink) -> Result<Op
     model.set_option("mip_rel_gap", 0.0);
     model.set_option("mip_feasibility_tolerance", TOLERANCE);
     model.set_option("threads", 1);
+    // Presolve calls some feasible nodes infeasible, which would cut the enumeration silently.
+    model.set_option("presolve", "off");
     if let Some(deadline) = sink.control.deadline {
         // A little late, so that the driver's own clock is what ends the run.
         model.set_option("time_limit", deadline.saturating_duration_since(Instant::now()).as_secs_f64() + 0.1);
