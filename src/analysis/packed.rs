@@ -42,16 +42,19 @@ impl Layout {
         self.owners.len() / 64
     }
 
+    #[inline]
     pub fn get(&self, key: &[u64], field: usize) -> u64 {
         let Field { word, shift, mask } = self.fields[field];
         key[word as usize] >> shift & mask
     }
 
+    #[inline]
     pub fn fits(&self, field: usize, value: u64) -> bool {
         value <= self.fields[field].mask
     }
 
     /// The value must fit.
+    #[inline]
     pub fn set(&self, key: &mut [u64], field: usize, value: u64) {
         let Field { word, shift, mask } = self.fields[field];
         key[word as usize] = key[word as usize] & !(mask << shift) | value << shift;
@@ -96,15 +99,18 @@ impl KeySet {
         self.table.len()
     }
 
+    #[inline]
     pub fn key(&self, number: u32) -> &[u64] {
         &self.words[number as usize * self.width..][..self.width]
     }
 
+    #[inline]
     pub fn find(&self, key: &[u64]) -> Option<u32> {
         self.find_hashed(key, hash(key))
     }
 
     /// The key's number, and whether it is new.
+    #[inline]
     pub fn intern(&mut self, key: &[u64]) -> (u32, bool) {
         let hash = hash(key);
         if let Some(number) = self.find_hashed(key, hash) {
@@ -116,6 +122,7 @@ impl KeySet {
         (number, true)
     }
 
+    #[inline]
     fn find_hashed(&self, key: &[u64], hash: u32) -> Option<u32> {
         // Keys are a word or two, for which a call to memcmp costs more than the comparison.
         let same =

@@ -42,6 +42,9 @@ pub fn cancel_flag() -> Arc<AtomicBool> {
 
 /// Standard output in large blocks; the standard library's handle would flush at every line.
 pub fn standard_output() -> io::Result<Output> {
+    // SAFETY: the call takes no pointer. It enlarges a pipe, so that the reader wakes less often, and
+    // does nothing to any other kind of file.
+    unsafe { libc::fcntl(libc::STDOUT_FILENO, libc::F_SETPIPE_SZ, 1 << 20) };
     Ok(BufWriter::with_capacity(1 << 16, io::stdout().as_fd().try_clone_to_owned()?.into()))
 }
 

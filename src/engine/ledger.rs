@@ -58,7 +58,7 @@ impl Ledger {
         if self.last_in_order.as_ref() >= Some(&solution.counts) || solution.length() > self.settled_below {
             return Err(Error::Failure("the search reported a solution out of order".into()));
         }
-        self.last_in_order.get_or_insert_default().clone_from(&solution.counts);
+        self.last_in_order.get_or_insert_default().copy_from(&solution.counts);
         self.release(solution);
         Ok(())
     }
@@ -124,7 +124,7 @@ impl Ledger {
         if self.last.as_ref() >= Some(&solution.counts) || solution.length() > self.last_length {
             return;
         }
-        self.last.get_or_insert_default().clone_from(&solution.counts);
+        self.last.get_or_insert_default().copy_from(&solution.counts);
         if self.aim == Aim::Shortest {
             self.last_length = solution.length();
         }

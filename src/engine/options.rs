@@ -48,12 +48,13 @@ impl Engine {
 pub struct Reductions {
     pub stubborn_sets: bool,
     pub distance: bool,
+    pub sleep_sets: bool,
     pub dominance: bool,
 }
 
 impl Default for Reductions {
     fn default() -> Self {
-        Self { stubborn_sets: true, distance: true, dominance: true }
+        Self { stubborn_sets: true, distance: true, sleep_sets: true, dominance: true }
     }
 }
 
@@ -118,8 +119,8 @@ impl Options {
 
     /// For the crate's own tests; not part of the stable interface.
     #[doc(hidden)]
-    pub fn reductions_for_tests(self, [stubborn_sets, distance, dominance]: [bool; 3]) -> Self {
-        Self { reductions: Reductions { stubborn_sets, distance, dominance }, ..self }
+    pub fn reductions_for_tests(self, [stubborn_sets, distance, sleep_sets, dominance]: [bool; 4]) -> Self {
+        Self { reductions: Reductions { stubborn_sets, distance, sleep_sets, dominance }, ..self }
     }
 
     pub(crate) fn thread_count(&self) -> usize {

@@ -2,13 +2,18 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::SyncSender;
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::task::{Halt, Proof};
 use super::tree::TreeNode;
 use super::turns::Seat;
 use crate::model::Witness;
+
+/// About the least that a solution costs the solver. While the search lists them faster than that,
+/// the solver would only take a core from the driver.
+const SOLVER_TIME_PER_SOLUTION: Duration = Duration::from_micros(300);
+const SHORT_HOLD: Duration = Duration::from_millis(30);
 
 pub enum Event {
     /// Solutions in the order of the result, every shorter length being settled.
@@ -39,6 +44,9 @@ pub struct Control {
     pub memory_limit: u64,
     /// The furthest that any engine has come, as in [`Event::SettledBelow`].
     pub settled_below: AtomicUsize,
+    /// Until this many microseconds after `started`, the solver leaves the cores to the search.
+    solver_held_until: AtomicU64,
+    started: OnceLock<Instant>,
     stopped: AtomicBool,
     wake: (Mutex<()>, Condvar),
 }
@@ -58,8 +66,24 @@ impl Control {
         self.stopped.load(Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
+    /// Keeps the solver waiting for `time` more, but never for longer than the run has lasted, or
+    /// than [`SHORT_HOLD`]. So a search that stalls at most doubles the solver's time.
+    pub fn hold_solver(&self, time: Duration) {
+        let now = self.age();
+        let held_until = Duration::from_micros(self.solver_held_until.load(Relaxed)).max(now);
+        self.solver_held_until.store((held_until + time).min(now + now.max(SHORT_HOLD)).as_micros() as u64, Relaxed);
+    }
+
+    fn solver_hold(&self) -> Duration {
+        Duration::from_micros(self.solver_held_until.load(Relaxed)).saturating_sub(self.age())
+    }
+
+    fn age(&self) -> Duration {
+        self.started.get_or_init(Instant::now).elapsed()
+    }
+
     /// Sleeps, but not past a call of `stop`.
-    pub fn sleep(&self, time: Duration) {
+    fn sleep(&self, time: Duration) {
         let guard = self.wake.0.lock().unwrap_or_else(PoisonError::into_inner);
         drop(self.wake.1.wait_timeout_while(guard, time, |()| !self.stopped.load(Relaxed)));
     }
@@ -87,6 +111,20 @@ impl Sink {
         if self.control.is_stopped() { Err(Halt::Stopped) } else { Ok(()) }
     }
 
+    /// A checkpoint before a solver call, which also waits while the search holds the solver back.
+    pub fn solver_checkpoint(&self) -> Result<(), Halt> {
+        while let hold = self.control.solver_hold()
+            && !hold.is_zero()
+        {
+            match &self.seat {
+                Some(seat) if seat.pass(&self.control) => {}
+                _ => self.control.sleep(hold),
+            }
+            self.checkpoint()?;
+        }
+        self.checkpoint()
+    }
+
     /// A checkpoint for a native search whose tables have reserved `bytes`. They grow by doubling,
     /// so half of the limit is the most that is safe, and it leaves room for the solver.
     pub fn checkpoint_using(&self, bytes: usize) -> Result<(), Halt> {
@@ -107,6 +145,7 @@ impl Sink {
     }
 
     pub fn in_order(&self, witnesses: Vec<Witness>) -> Result<(), Halt> {
+        self.control.hold_solver(SOLVER_TIME_PER_SOLUTION * witnesses.len() as u32);
         self.send(Event::InOrder(witnesses))
     }
 

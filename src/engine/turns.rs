@@ -48,6 +48,16 @@ impl Seat {
         }
     }
 
+    /// Gives up a turn, and says whether the other engine was there to take it.
+    pub fn pass(&self, control: &Control) -> bool {
+        let mut table = self.table();
+        let Some(other) = table.used[1 - self.number] else { return false };
+        table.used[self.number] = Some(other + 2 * LEAD);
+        drop(table);
+        self.take_turns(control);
+        true
+    }
+
     /// How long a call that cannot pause may take; `None` once the other engine has left. It grows
     /// with the time used, so a hard call gets through in the end at a constant overhead.
     pub fn longest_call(&self) -> Option<Duration> {

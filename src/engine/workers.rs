@@ -36,8 +36,8 @@ fn methods(engine: Engine) -> Vec<Method> {
 }
 
 fn solver_after_head_start(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
-    sink.control.sleep(SEARCH_HEAD_START);
-    sink.checkpoint()?;
+    sink.control.hold_solver(SEARCH_HEAD_START);
+    sink.solver_checkpoint()?;
     smt::run_counts(task, sink)
 }
 

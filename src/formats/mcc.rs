@@ -32,7 +32,9 @@ fn question(formula: &Element, net: &Net) -> Result<Question, Mistake> {
             return question(inner, net).map(|it| Question { truth_if_reached: !it.truth_if_reached, ..it });
         }
         _ => {
-            return Err(formula.mistake("only reachability properties are supported: EF or AG before a state predicate"));
+            return Err(
+                formula.mistake("only reachability properties are supported: EF or AG before a state predicate")
+            );
         }
     };
     Ok(Question::new(quantifier, expression(only_child(inner)?)?.lower(net, NodeKind::Place)?))

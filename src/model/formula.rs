@@ -28,10 +28,15 @@ pub struct Atom {
 }
 
 impl Atom {
+    #[inline]
     pub fn sum(&self, values: &[i64]) -> i128 {
+        if let [(variable, weight)] = self.terms[..] {
+            return i128::from(weight) * i128::from(values[variable]);
+        }
         self.terms.iter().map(|&(variable, weight)| i128::from(weight) * i128::from(values[variable])).sum()
     }
 
+    #[inline]
     pub fn holds(&self, values: &[i64]) -> bool {
         self.admits(self.sum(values))
     }
@@ -187,10 +192,12 @@ impl Formula {
 
     /// The formula's truth, given that of its atoms.
     pub fn evaluate(&self, truth: &impl Fn(&Atom) -> bool) -> bool {
+        // Most parts are atoms, which this decides without a recursive call.
+        let holds = |part: &Self| if let Self::Atom(atom) = part { truth(atom) } else { part.evaluate(truth) };
         match self {
             Self::Atom(atom) => truth(atom),
-            Self::And(parts) => parts.iter().all(|part| part.evaluate(truth)),
-            Self::Or(parts) => parts.iter().any(|part| part.evaluate(truth)),
+            Self::And(parts) => parts.iter().all(holds),
+            Self::Or(parts) => parts.iter().any(holds),
         }
     }
 

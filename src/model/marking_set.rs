@@ -31,6 +31,7 @@ pub struct MarkingSet {
 }
 
 impl MarkingSet {
+    #[inline]
     pub fn contains(&self, marking: &[i64]) -> bool {
         self.markings.iter().any(|member| member == marking) || self.predicates.iter().any(|p| p.formula.holds(marking))
     }

@@ -46,12 +46,14 @@ pub struct Transition {
 }
 
 impl Transition {
+    #[inline]
     pub fn is_enabled(&self, marking: &[i64]) -> bool {
         self.pre.iter().all(|&(place, weight)| marking[place] >= weight)
             && self.inhibit.iter().all(|&(place, weight)| marking[place] < weight)
     }
 
     /// Adds the effect `times` times; -1 undoes a firing.
+    #[inline]
     pub fn apply(&self, marking: &mut [i64], times: i64) {
         for &(place, change) in &self.effect {
             marking[place] += change * times;

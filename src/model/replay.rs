@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::counts::Tally;
 use super::{Counts, Marking, NodeKind, Problem, Solution, names};
 
 /// An engine's claim that `sequence`, fired from the source with this index, solves the problem.
@@ -33,16 +34,17 @@ pub enum Flaw {
 pub struct Replayer {
     problem: Arc<Problem>,
     marking: Marking,
+    tally: Tally,
 }
 
 impl Replayer {
     pub fn new(problem: Arc<Problem>) -> Self {
-        Self { problem, marking: Vec::new() }
+        Self { tally: Tally::new(problem.net.transition_count()), problem, marking: Vec::new() }
     }
 
     /// The solution that the witness proves. Minimality is left for the caller to fill in.
     pub fn replay(&mut self, witness: Witness) -> Result<Solution, Flaw> {
-        let Self { problem, marking } = self;
+        let Self { problem, marking, tally } = self;
         if witness.sequence.len() > problem.bound {
             return Err(Flaw::TooLong(witness.sequence.len()));
         }
@@ -58,8 +60,7 @@ impl Replayer {
                     step,
                 });
             }
-            transition.pre.iter().for_each(|&(place, weight)| marking[place] -= weight);
-            transition.post.iter().for_each(|&(place, weight)| marking[place] += weight);
+            transition.apply(marking, 1);
             check_always(problem, marking, step)?;
             if !problem.ordered {
                 let unmet = waypoint_steps.iter_mut().zip(&problem.waypoints).filter(|(met, _)| **met == 0);
@@ -75,7 +76,7 @@ impl Replayer {
         if !problem.target.contains(marking) {
             return Err(Flaw::MissesTarget);
         }
-        let counts = Counts::of_sequence(&witness.sequence);
+        let counts = tally.counts(&witness.sequence);
         let cost = problem.check_vector(&counts)?;
         Ok(Solution { problem: Arc::clone(problem), witness, counts, cost, waypoint_steps, minimal: true })
     }
@@ -98,6 +99,7 @@ impl Problem {
     }
 }
 
+#[inline]
 fn check_always(problem: &Problem, marking: &[i64], step: usize) -> Result<(), Flaw> {
     match problem.always.iter().find(|predicate| !predicate.formula.holds(marking)) {
         Some(broken) => Err(Flaw::BreaksAlways { constraint: names::quoted(&broken.text), step }),

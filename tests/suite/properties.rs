@@ -20,7 +20,7 @@ fn drawn_options(engine: Engine, seed: u64) -> Options {
     Options::new()
         .engine(engine)
         .threads(random.usize(1..=2))
-        .reductions_for_tests([(); 3].map(|()| random.u8(..4) > 0))
+        .reductions_for_tests([(); 4].map(|()| random.u8(..4) > 0))
 }
 
 fn agrees_with_naive(engine: Engine, cases: u64) {
@@ -74,7 +74,7 @@ fn reductions_change_no_answer_on_concurrent_nets() {
     let scratch = Scratch::new();
     for seed in seeds(500) {
         let spec = random::medium(seed).spec();
-        let plain = answer(&scratch, &spec, &Options::new().engine(Engine::Search).reductions_for_tests([false; 3]));
+        let plain = answer(&scratch, &spec, &Options::new().engine(Engine::Search).reductions_for_tests([false; 4]));
         assert_eq!(answer(&scratch, &spec, &Options::new().engine(Engine::Search)), plain, "seed {seed}: {spec}");
         assert_eq!(answer(&scratch, &spec, &drawn_options(Engine::Auto, seed)), plain, "seed {seed}: {spec}");
         if plain.len() < 30 && seed % 5 == 0 {

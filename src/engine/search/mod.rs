@@ -1,8 +1,8 @@
 //! Engine `search`: exact native enumeration in two phases.
 //!
 //! First [`graph`] builds the graph of states, each a marking with the waypoints met so far. Then
-//! [`prefixes`] walks it one length at a time, keeping each pair of a count vector and a state once.
-//! Three reductions keep both small, and none loses a vector:
+//! [`walk`] walks it one length at a time, keeping each pair of a count vector and a state once.
+//! Four reductions keep both small, and none loses a vector:
 //!
 //! * **Stubborn sets** keep a permutation of every path to a goal. `analysis::stubborn` has the
 //!   argument for waypoints, `always`, inhibitor arcs and `all`. The choice depends on the state
@@ -10,6 +10,7 @@
 //! * **Distance.** A state is dropped if a lower bound on the steps left does not fit the bound,
 //!   and a prefix if the exact distance in the graph does not. The lower bound ignores enabling,
 //!   inhibitor arcs and `always`, which only lengthen paths, and it holds for any goal reached later.
+//! * **Sleep sets** skip a way to build a prefix only where the graph itself shows another way.
 //! * **Dominance**, never for `all`. What can follow a prefix depends only on its state and on the
 //!   sums that `counts` looks at. So where two prefixes agree on those, and one is below the other
 //!   (or, for `cheapest`, no longer and cheaper), every completion of the other is beaten too.
@@ -17,17 +18,19 @@
 mod distance;
 mod graph;
 mod hunt;
-mod prefixes;
+mod listing;
 mod pruning;
 mod routes;
+mod sleep;
 mod space;
+mod walk;
 
 use std::time::{Duration, Instant};
 
 use super::sink::Sink;
 use super::task::{Aim, Halt, Proof, Task};
 use graph::Graph;
-use prefixes::Listing;
+use listing::Listing;
 use routes::Routes;
 
 /// A graph that is still growing after this long lists its short solutions, so that they stream.

@@ -57,10 +57,15 @@ impl Pruning {
 
     /// `None` to drop the prefix; otherwise whether it keeps `counts` as it stands. Prefixes must
     /// come in order of length.
+    #[inline]
     pub fn judge(&mut self, prefix: &Prefix) -> Option<bool> {
         if self.counts.is_true() {
-            return self.is_unbeaten(prefix, prefix.state).then_some(true);
+            return (!self.dominance || self.is_unbeaten(prefix, prefix.state)).then_some(true);
         }
+        self.judge_with_counts(prefix)
+    }
+
+    fn judge_with_counts(&mut self, prefix: &Prefix) -> Option<bool> {
         prefix.entries.iter().for_each(|&(t, count)| self.dense[t as usize] = count.into());
         let (keeps_counts, may_keep_counts) = (self.counts.holds(&self.dense), self.may_keep_counts(prefix.steps_left));
         self.has_cut |= !may_keep_counts && self.may_keep_counts(usize::MAX);
@@ -101,9 +106,6 @@ impl Pruning {
     }
 
     fn is_unbeaten(&mut self, prefix: &Prefix, class: usize) -> bool {
-        if !self.dominance {
-            return true;
-        }
         if self.aim == Aim::Minimal {
             return !self.vectors.has_below(0, prefix.entries) && self.vectors.admit(class + 1, prefix.entries);
         }

@@ -69,6 +69,14 @@ impl Routes {
         &self.steps[self.starts[state] as usize..self.starts[state + 1] as usize]
     }
 
+    pub fn first_step(&self, state: usize) -> usize {
+        self.starts[state] as usize
+    }
+
+    pub fn step_count(&self) -> usize {
+        self.steps.len()
+    }
+
     pub fn bytes(&self) -> usize {
         self.steps.capacity() * size_of::<Step>()
             + (self.starts.capacity() + self.steps_left.len()) * 4

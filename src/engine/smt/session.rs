@@ -108,7 +108,7 @@ impl<'a> Session<'a> {
     /// A model, or `None` if there is none.
     pub fn check(&mut self, assumptions: &[Bool]) -> Result<Option<Model>, Halt> {
         loop {
-            self.sink.checkpoint()?;
+            self.sink.solver_checkpoint()?;
             let turn = self.sink.seat.as_ref().map(|seat| seat.longest_call());
             if let Some(turn) = turn {
                 let mut parameters = parameters();

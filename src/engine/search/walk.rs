@@ -6,90 +6,22 @@
 
 use super::pruning::{Prefix, Pruning};
 use super::routes::Routes;
-use crate::analysis::packed::{KeySet, Layout, Widener};
+use super::sleep::SleepSets;
+use crate::analysis::packed::{KeySet, Layout};
 use crate::engine::sink::Sink;
 use crate::engine::task::{Aim, Halt, Task};
 use crate::model::Witness;
 
 /// Prefixes between checkpoints.
 const CHECK_EVERY: usize = 1024;
-/// Firings in one message to the driver.
-const BATCH_FIRINGS: usize = 4096;
-
-/// What has been reported, over the several walks of a growing graph.
-pub struct Listing<'a> {
-    task: &'a Task,
-    sink: &'a Sink,
-    listed_below: usize,
-    /// The most that a wanted solution costs; it falls while the least cost is sought.
-    ceiling: Option<i64>,
-    done: bool,
-}
-
-impl<'a> Listing<'a> {
-    pub fn new(task: &'a Task, sink: &'a Sink) -> Self {
-        Self { task, sink, listed_below: 0, ceiling: task.max_cost, done: false }
-    }
-
-    /// The greatest length still of interest.
-    pub fn bound(&self) -> usize {
-        self.task.bound().min(self.task.problem.affordable_length(self.ceiling).unwrap_or(usize::MAX))
-    }
-
-    pub fn is_done(&self) -> bool {
-        self.done
-    }
-
-    pub fn nothing_up_to(&mut self, length: usize) -> Result<(), Halt> {
-        self.listed_below = self.listed_below.max(length + 1);
-        self.sink.settle_below(self.listed_below)
-    }
-
-    /// Reports the solutions up to `bound` that are not reported yet, and says whether the walk
-    /// would have been the same without a bound. `other_bytes` are in use elsewhere.
-    pub fn list(&mut self, routes: &Routes, bound: usize, other_bytes: usize) -> Result<bool, Halt> {
-        let mut walk = Walk::new(self.task, routes, bound, other_bytes + routes.bytes());
-        for length in 0..=bound {
-            let (solutions, extensible) = walk.sort_out(length, self.sink)?;
-            if length >= self.listed_below {
-                self.report(&walk, &solutions, length)?;
-                self.nothing_up_to(length)?;
-            }
-            if self.done || extensible.is_empty() {
-                break;
-            }
-            walk.extend(&extensible, length, self.ceiling, self.sink)?;
-        }
-        if !self.done {
-            self.nothing_up_to(bound)?;
-        }
-        Ok(!walk.has_cut && !walk.pruning.has_cut)
-    }
-
-    fn report(&mut self, walk: &Walk, solutions: &[u32], length: usize) -> Result<(), Halt> {
-        match self.task.aim {
-            Aim::LeastCost | Aim::Any => {
-                let cheapest = solutions.iter().copied().min_by_key(|&prefix| walk.layer.cost(prefix));
-                let Some(prefix) = cheapest else { return Ok(()) };
-                self.ceiling = Some(walk.layer.cost(prefix) - 1);
-                self.done = self.task.aim == Aim::Any || self.ceiling < Some(0);
-                self.sink.found(walk.witness(prefix, length))
-            }
-            aim => {
-                self.done = aim == Aim::Shortest && !solutions.is_empty();
-                solutions.chunks(BATCH_FIRINGS.div_ceil(length + 1)).try_for_each(|batch| {
-                    self.sink.in_order(batch.iter().map(|&prefix| walk.witness(prefix, length)).collect())
-                })
-            }
-        }
-    }
-}
 
 /// The prefixes of one length. A key has a field for each transition of the routes, then the state.
 struct Layer {
     keys: KeySet,
     /// Empty unless costs matter.
     costs: Vec<i64>,
+    /// For each prefix, the steps from its state that it need not take.
+    asleep: Vec<u64>,
     /// Where this layer's entries start in the trail.
     trail_start: usize,
 }
@@ -100,34 +32,66 @@ impl Layer {
     }
 }
 
-struct Walk<'a> {
+/// Room for this count of every transition, and for more if that takes no more words.
+fn layout_for(routes: &Routes, count: u64) -> Layout {
+    let holding =
+        |most: u64| Layout::new(routes.transitions.iter().map(|_| most).chain([routes.steps_left.len() as u64]));
+    let least = holding(count);
+    let roomier = (1..20).map(|doublings| holding(count << doublings));
+    roomier.take_while(|layout| layout.words() == least.words()).last().unwrap_or(least)
+}
+
+pub struct Walk<'a> {
     task: &'a Task,
     routes: &'a Routes,
     bound: usize,
     other_bytes: usize,
     layout: Layout,
-    widener: Widener,
     layer: Layer,
     next: Layer,
     /// For every prefix so far, its parent's index here and its last transition. The first entries
     /// stand for the roots, in their order.
     trail: Vec<(u32, u32)>,
     pruning: Pruning,
+    sleep: SleepSets,
     has_cut: bool,
 }
 
 impl<'a> Walk<'a> {
-    fn new(task: &'a Task, routes: &'a Routes, bound: usize, other_bytes: usize) -> Self {
-        let layout = Layout::new(routes.transitions.iter().map(|_| 1).chain([routes.steps_left.len() as u64]));
-        let empty_layer = || Layer { keys: KeySet::new(layout.words()), costs: Vec::new(), trail_start: 0 };
+    pub fn new(task: &'a Task, routes: &'a Routes, bound: usize, other_bytes: usize) -> Self {
+        let layout = layout_for(routes, 3);
+        let empty_layer =
+            || Layer { keys: KeySet::new(layout.words()), costs: Vec::new(), asleep: Vec::new(), trail_start: 0 };
         let (mut layer, next) = (empty_layer(), empty_layer());
         let mut key = vec![0; layout.words()];
         for &(_, state) in &routes.roots {
             layout.set(&mut key, routes.transitions.len(), state.into());
             layer.keys.intern(&key);
+            layer.asleep.push(0);
         }
-        let (trail, widener, pruning) = (vec![(0, 0); routes.roots.len()], Widener::default(), Pruning::new(task));
-        Self { task, routes, bound, other_bytes, layout, widener, layer, next, trail, pruning, has_cut: false }
+        let (trail, pruning) = (vec![(0, 0); routes.roots.len()], Pruning::new(task));
+        Self {
+            task,
+            routes,
+            bound,
+            other_bytes,
+            layout,
+            layer,
+            next,
+            trail,
+            pruning,
+            sleep: SleepSets::default(),
+            has_cut: false,
+        }
+    }
+
+    pub fn cost(&self, prefix: u32) -> i64 {
+        self.layer.cost(prefix)
+    }
+
+    /// Whether the bound has kept a prefix out.
+    pub fn was_cut(&self) -> bool {
+        self.has_cut || self.pruning.has_cut
     }
 
     fn state_field(&self) -> usize {
@@ -135,7 +99,7 @@ impl<'a> Walk<'a> {
     }
 
     /// The layer's solutions, each vector once and in the order of the result, and the prefixes to extend.
-    fn sort_out(&mut self, length: usize, sink: &Sink) -> Result<(Vec<u32>, Vec<u32>), Halt> {
+    pub fn sort_out(&mut self, length: usize, sink: &Sink) -> Result<(Vec<u32>, Vec<u32>), Halt> {
         let (mut solutions, mut extensible, mut entries) = (Vec::new(), Vec::new(), Vec::new());
         for prefix in 0..self.layer.keys.len() as u32 {
             if (prefix as usize).is_multiple_of(CHECK_EVERY) {
@@ -174,10 +138,14 @@ impl<'a> Walk<'a> {
     }
 
     /// Makes the next layer the current one.
-    fn extend(&mut self, extensible: &[u32], length: usize, ceiling: Option<i64>, sink: &Sink) -> Result<(), Halt> {
+    pub fn extend(&mut self, extensible: &[u32], length: usize, ceiling: Option<i64>, sink: &Sink) -> Result<(), Halt> {
         let (routes, state_field) = (self.routes, self.state_field());
         self.next.keys.clear(self.layout.words());
         self.next.costs.clear();
+        self.next.asleep.clear();
+        if self.task.options.reductions.sleep_sets {
+            self.sleep.wake_if_worthwhile(routes, self.trail.len());
+        }
         self.next.trail_start = self.trail.len();
         let mut key = Vec::new();
         for (done, &prefix) in extensible.iter().enumerate() {
@@ -185,10 +153,14 @@ impl<'a> Walk<'a> {
                 sink.checkpoint_using(self.bytes())?;
             }
             let state = self.layout.get(self.layer.keys.key(prefix), state_field) as usize;
-            for step in routes.leaving(state) {
+            let asleep = self.layer.asleep[prefix as usize];
+            for (index, step) in routes.leaving(state).iter().enumerate() {
                 if length + 1 + step.left as usize > self.bound {
                     self.has_cut = true;
                     break;
+                }
+                if asleep >> index.min(63) & 1 == 1 {
+                    continue;
                 }
                 let (field, transition) = (step.field as usize, routes.transitions[step.field as usize]);
                 let priced = routes.cost_left.get(step.to as usize);
@@ -200,7 +172,7 @@ impl<'a> Walk<'a> {
                 }
                 let count = self.layout.get(self.layer.keys.key(prefix), field) + 1;
                 if !self.layout.fits(field, count) {
-                    self.widen(field, count);
+                    self.widen(count);
                 }
                 key.clear();
                 key.extend_from_slice(self.layer.keys.key(prefix));
@@ -209,6 +181,7 @@ impl<'a> Walk<'a> {
                 if self.next.keys.intern(&key).1 {
                     self.trail.push((self.layer.trail_start as u32 + prefix, transition));
                     self.next.costs.extend(cost);
+                    self.next.asleep.push(self.sleep.after(routes, state, index));
                 }
             }
         }
@@ -216,14 +189,14 @@ impl<'a> Walk<'a> {
         Ok(())
     }
 
-    fn widen(&mut self, field: usize, count: u64) {
-        let wider = self.widener.widen(&self.layout, field, count, self.layer.keys.len() + self.next.keys.len());
+    fn widen(&mut self, count: u64) {
+        let wider = layout_for(self.routes, count);
         self.layer.keys.repack(&self.layout, &wider);
         self.next.keys.repack(&self.layout, &wider);
         self.layout = wider;
     }
 
-    fn witness(&self, prefix: u32, length: usize) -> Witness {
+    pub fn witness(&self, prefix: u32, length: usize) -> Witness {
         let mut at = self.layer.trail_start + prefix as usize;
         let mut sequence = vec![0; length];
         for slot in sequence.iter_mut().rev() {
@@ -233,8 +206,9 @@ impl<'a> Walk<'a> {
     }
 
     fn bytes(&self) -> usize {
-        let layers = [&self.layer, &self.next]
-            .map(|layer| layer.keys.bytes() + layer.costs.capacity() * 8 + layer.keys.len() * 4);
-        self.other_bytes + layers[0] + layers[1] + self.trail.capacity() * 8 + self.pruning.bytes()
+        let layers = [&self.layer, &self.next].map(|layer| {
+            layer.keys.bytes() + (layer.costs.capacity() + layer.asleep.capacity()) * 8 + layer.keys.len() * 4
+        });
+        self.other_bytes + layers[0] + layers[1] + self.trail.capacity() * 8 + self.pruning.bytes() + self.sleep.bytes()
     }
 }
