@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-/// How the names of unfinished files start.
-pub const UNFINISHED: &str = ".unfinished-";
+/// A draft is called `.name.XXXXXX.unfinished`, after the file that it will become.
+const DRAFT_SUFFIX: &str = ".unfinished";
 
 pub struct AtomicFile {
     path: PathBuf,
@@ -17,11 +17,15 @@ pub struct AtomicFile {
 impl AtomicFile {
     pub fn create(path: &Path) -> io::Result<Self> {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let prefix = format!(".{}.", path.file_name().unwrap_or_default().display());
         let is_special = path.metadata().is_ok_and(|existing| !existing.is_file());
         let draft = match is_special {
             true => Err(io::Error::new(io::ErrorKind::InvalidInput, "it is not a regular file")),
             // Opened by hand so that errors do not name the draft.
-            false => tempfile::Builder::new().prefix(UNFINISHED).make_in(folder, |draft| File::create_new(draft)),
+            false => tempfile::Builder::new()
+                .prefix(&prefix)
+                .suffix(DRAFT_SUFFIX)
+                .make_in(folder, |draft| File::create_new(draft)),
         };
         Ok(Self { draft: draft.map_err(|error| naming(path, &error))?, path: path.into() })
     }
@@ -30,7 +34,7 @@ impl AtomicFile {
         Self::create(path)?.fill(|out| out.write_all(contents.as_ref()))
     }
 
-    /// The draft, for another process to write to.
+    /// The draft, for writing to it before [`fill`](Self::fill) ends it.
     pub fn file(&self) -> &File {
         self.draft.as_file()
     }
@@ -54,4 +58,17 @@ impl AtomicFile {
 /// The same kind of error, with the path in its message.
 pub fn naming(path: &Path, error: &io::Error) -> io::Error {
     io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
+}
+
+/// Removes the drafts that a killed process left in `folder`, for the file names that are the caller's to write.
+pub fn remove_stale_drafts(folder: &Path, is_own: impl Fn(&str) -> bool) {
+    for entry in folder.read_dir().into_iter().flatten().flatten() {
+        let name = entry.file_name();
+        let target = name
+            .to_str()
+            .and_then(|name| Some(name.strip_prefix('.')?.strip_suffix(DRAFT_SUFFIX)?.rsplit_once('.')?.0));
+        if target.is_some_and(&is_own) {
+            let _it_only_takes_space = std::fs::remove_file(entry.path());
+        }
+    }
 }

@@ -30,6 +30,7 @@
 
 mod analysis;
 mod atomic_file;
+mod batch;
 mod builder;
 mod check;
 mod cli;

@@ -6,7 +6,11 @@ const DEFAULT_AT_MOST: u64 = 4 << 30;
 
 /// The resident size of this process in bytes; zero where the system does not say.
 pub fn resident() -> u64 {
-    kilobytes("/proc/self/status", "VmRSS:").unwrap_or(0)
+    resident_of("self")
+}
+
+pub fn resident_of(process: impl std::fmt::Display) -> u64 {
+    kilobytes(&format!("/proc/{process}/status"), "VmRSS:").unwrap_or(0)
 }
 
 /// The limit for a run: what was asked for, or a default, and never so much that the system would

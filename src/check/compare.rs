@@ -36,9 +36,7 @@ impl Side {
     }
 
     fn of_result(problem: &Arc<Problem>, result: &StoredResult) -> Self {
-        let settled = usize::try_from(result.complete_to_length.saturating_add(1)).unwrap_or(0);
-        let complete_below = if result.is_complete() { usize::MAX } else { settled };
-        let mut side = Self { name: result.name.clone(), complete_below, ..Self::default() };
+        let mut side = Self { name: result.name.clone(), complete_below: result.complete_below(), ..Self::default() };
         // Another program's result has no fingerprint, and its witnesses speak for it.
         side.faults.extend(result.fingerprint.as_ref().and_then(|_| verify::foreign(problem, result)));
         let mut replayer = Replayer::new(Arc::clone(problem));

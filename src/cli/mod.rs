@@ -1,6 +1,8 @@
 //! The command line: one file for each command.
 
 mod arguments;
+mod batch;
+mod compare;
 mod completions;
 mod crosscheck;
 mod export;
@@ -8,9 +10,11 @@ mod info;
 mod invariants;
 mod listing;
 mod mcc;
+mod merge;
 mod problem_arguments;
 mod sequences;
 mod solve;
+mod split;
 mod terminal;
 mod verify;
 
@@ -53,6 +57,10 @@ enum Command {
     Info(info::Arguments),
     Export(export::Arguments),
     Mcc(mcc::Arguments),
+    Batch(batch::Arguments),
+    Compare(compare::Arguments),
+    Split(split::Arguments),
+    Merge(merge::Arguments),
     Completions(completions::Arguments),
     Man(completions::ManArguments),
 }
@@ -89,7 +97,7 @@ fn command() -> clap::Command {
 }
 
 fn run() -> Outcome {
-    terminal::start_clock();
+    terminal::prepare();
     let cli = Cli::from_arg_matches(&command().get_matches())?;
     let out = &mut terminal::standard_output()?;
     let outcome = match cli.command {
@@ -101,6 +109,10 @@ fn run() -> Outcome {
         Command::Info(arguments) => info::run(&arguments, out),
         Command::Export(arguments) => export::run(&arguments, out),
         Command::Mcc(arguments) => mcc::run(&arguments, out),
+        Command::Batch(arguments) => batch::run(&arguments, out),
+        Command::Compare(arguments) => compare::run(&arguments, out),
+        Command::Split(arguments) => split::run(&arguments, out),
+        Command::Merge(arguments) => merge::run(&arguments, out),
         Command::Completions(arguments) => completions::run(&arguments, out),
         Command::Man(arguments) => completions::run_man(&arguments, out),
     };

@@ -23,6 +23,7 @@ use crate::engine::{self, Engine, Options, Run, StopReason};
 use crate::error::Error;
 use crate::formats::tina;
 use crate::model::{Problem, Solution, names};
+use crate::report::html::SolvePage;
 use crate::report::invariants::TransitionInvariants;
 use crate::report::summary::{self, Stop, Summary};
 use crate::report::tree::Tree;
@@ -82,10 +83,12 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let spec = arguments.problem.spec()?;
+    let mut page = SolvePage::new(&spec.name, spec.description.as_deref(), arguments.engine.name());
     let mut problem = spec.finish()?;
     arguments.check(&problem)?;
     // Opened first, so that a bad path is told before the work and not after it.
     let tree_file = arguments.tree_dot.as_deref().map(AtomicFile::create).transpose()?;
+    let page_file = arguments.report.as_deref().map(AtomicFile::create).transpose()?;
     if let Some(folder) = &arguments.scn {
         fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
     }
@@ -99,6 +102,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         if let Some(folder) = &arguments.scn {
             AtomicFile::write(&folder.join(format!("{number}.scn")), tina::scenario(solution.sequence()))?;
         }
+        if arguments.report.is_some() {
+            page.add(solution);
+        }
         Ok(())
     };
     let (mut summary, failure) = match settled {
@@ -111,6 +117,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     summary.time = terminal::elapsed();
     if let Some((file, tree)) = tree_file.zip(summary.tree.as_ref()) {
         file.fill(|out| tree.write_dot(problem.net(), out))?;
+    }
+    if let Some(file) = page_file {
+        file.fill(|out| page.write(problem, &summary, out))?;
     }
     summary.tree.take_if(|_| !arguments.tree);
     listing.finish(&summary, out)?;

@@ -26,8 +26,11 @@ static CANCELLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
     flag
 });
 
-pub fn start_clock() {
+/// Starts the clock, and turns a file size limit into a write error like a full disk.
+pub fn prepare() {
     LazyLock::force(&STARTED);
+    // SAFETY: ignoring a signal installs no handler.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 }
 
 /// The time since the program started.

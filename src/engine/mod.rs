@@ -20,6 +20,7 @@ pub use driver::{Run, solve};
 pub use options::{Engine, Options};
 pub use outcome::{Outcome, StopReason};
 pub use sink::Work;
+pub use smt::shortest_uncovered;
 pub use workers::catching_panics;
 
 /// The names and versions of the solvers, as the linked libraries report them.

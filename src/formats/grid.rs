@@ -128,7 +128,7 @@ impl Grid {
         let Some(width) = body.first().map(Vec::len) else {
             return Ok(Self { column_names: rows.pop(), ..Self::default() });
         };
-        for (index, row) in body.iter().enumerate().filter(|(_, row)| row.len() != width).take(1) {
+        if let Some((index, row)) = body.iter().enumerate().find(|(_, row)| row.len() != width) {
             let offset = row.first().or(row_names.as_ref().map(|names| &names[index])).map_or(0, |cell| cell.offset);
             return Err(Mistake::new(
                 offset,

@@ -51,14 +51,14 @@ pub fn in_name(character: char) -> bool {
 }
 
 /// Where the spaces and comments that start at `offset` end. Both of LoLA's grammars use it.
-pub fn skip_blanks(text: &str, offset: usize) -> peg::RuleResult<()> {
+pub fn after_blanks(text: &str, offset: usize) -> usize {
     let mut rest = text[offset..].trim_start();
     while let Some((_, after)) =
         [("{", "}"), ("/*", "*/")].iter().find_map(|(open, close)| rest.strip_prefix(open)?.split_once(close))
     {
         rest = after.trim_start();
     }
-    peg::RuleResult::Matched(text.len() - rest.len(), ())
+    text.len() - rest.len()
 }
 
 type Name<'a> = (usize, &'a str);
@@ -102,6 +102,6 @@ peg::parser! {
         rule name() -> Name<'input> = at:position!() text:token() _ { (at, text) } / expected!("a name or a number")
         rule word(wanted: &'static str) = quiet!{text:token() _ {? if text == wanted { Ok(()) } else { Err("") } }} / expected!(wanted)
         rule token() -> &'input str = $(quiet!{[c if in_name(c)]+})
-        rule _ = #{|text, at| skip_blanks(text, at)}
+        rule _ = #{|text, at| peg::RuleResult::Matched(after_blanks(text, at), ())}
     }
 }

@@ -1,7 +1,7 @@
 //! LoLA's reachability formulas.
 
 use super::expression::{Expression, Form, check_nesting};
-use super::lola::{in_name, skip_blanks};
+use super::lola::{after_blanks, in_name};
 use super::property::Quantifier;
 use super::source::Mistake;
 use crate::model::{Comparison, Formula, Net, NodeKind};
@@ -122,6 +122,6 @@ peg::parser! {
         rule word(wanted: &str) -> () = quiet!{text:token() _ {? if text == wanted { Ok(()) } else { Err("") } }}
         rule sign(wanted: &'static str) = quiet!{#{|text, at| text.parse_string_literal(at, wanted)}} _
         rule token() -> &'input str = $(quiet!{[c if in_name(c)]+})
-        rule _ = #{|text, at| skip_blanks(text, at)}
+        rule _ = #{|text, at| peg::RuleResult::Matched(after_blanks(text, at), ())}
     }
 }

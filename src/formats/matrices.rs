@@ -8,6 +8,9 @@ use super::source::Source;
 use crate::error::{Error, Result};
 use crate::model::{ArcKind, Net, NetDraft, Node, NodeKind};
 
+const POST_WORDS: &[&str] = &["post"];
+const INITIAL_WORDS: &[&str] = &["m0", "initial"];
+
 pub struct Matrix {
     rows: Vec<Vec<i64>>,
     row_names: Option<Vec<String>>,
@@ -61,13 +64,18 @@ pub fn read(source: &Source, options: &ReadOptions, remarks: &mut Remarks) -> Re
     let post = match (&options.post, post) {
         (Some(path), _) => load(path)?,
         (None, Some(block)) => block,
-        (None, None) => load(&companion(source, &["post"]).ok_or_else(|| {
+        (None, None) => load(&companion(source.path.as_deref(), POST_WORDS).ok_or_else(|| {
             source.error("this is one matrix, but a net needs Pre and Post: add a block titled Post, or name its file with --post")
         })?)?,
     };
     let initial = match (&options.initial, initial) {
         (None, Some(block)) => Some(block),
-        (path, _) => path.clone().or_else(|| companion(source, &["m0", "initial"])).as_deref().map(load).transpose()?,
+        (path, _) => path
+            .clone()
+            .or_else(|| companion(source.path.as_deref(), INITIAL_WORDS))
+            .as_deref()
+            .map(load)
+            .transpose()?,
     };
     assemble(&pre.ok_or_else(|| source.error("there is no Pre matrix"))?, &post, initial.as_ref(), remarks)
 }
@@ -103,17 +111,22 @@ fn blocks(source: &Source) -> Result<[Option<Matrix>; 3]> {
     Ok([pre?, post?, initial?])
 }
 
+/// The files that a Pre matrix at this path would be read with.
+pub fn companions(path: &Path) -> impl Iterator<Item = PathBuf> {
+    [POST_WORDS, INITIAL_WORDS].into_iter().filter_map(|words| companion(Some(path), words))
+}
+
 /// The file beside `cell_pre.csv` that is called, say, `cell_post.csv`, in any case.
-fn companion(source: &Source, words: &[&str]) -> Option<PathBuf> {
-    let name = source.path.as_ref()?.file_name()?.to_str()?.to_lowercase();
+fn companion(path: Option<&Path>, words: &[&str]) -> Option<PathBuf> {
+    let (folder, name) = (path?.parent()?, path?.file_name()?.to_str()?.to_lowercase());
     let (before, after) = name.rsplit_once("pre")?;
     let mut files: Vec<PathBuf> =
-        source.sibling(".").read_dir().ok()?.flatten().map(|entry| entry.file_name().into()).collect();
+        folder.join(".").read_dir().ok()?.flatten().map(|entry| entry.file_name().into()).collect();
     files.sort();
     let wanted = |file: &PathBuf| {
         words.iter().any(|word| file.to_string_lossy().to_lowercase() == format!("{before}{word}{after}"))
     };
-    Some(source.sibling(files.into_iter().find(wanted)?.to_str()?))
+    Some(folder.join(files.into_iter().find(wanted)?))
 }
 
 pub fn assemble(pre: &Matrix, post: &Matrix, initial: Option<&Matrix>, remarks: &mut Remarks) -> Result<Net> {

@@ -8,7 +8,7 @@ pub mod json;
 mod lola;
 mod lola_formula;
 pub mod lp;
-mod matrices;
+pub mod matrices;
 pub mod mcc;
 pub mod mps;
 pub mod net_file;

@@ -25,8 +25,12 @@ impl Problem {
         bytes.numbers(&self.costs);
         bytes.number(self.max_cost.unwrap_or(-1).into());
         bytes.text(self.mode.name());
-        Sha256::digest(&bytes.0).iter().map(|byte| format!("{byte:02x}")).collect()
+        hexadecimal(&Sha256::digest(&bytes.0))
     }
+}
+
+pub fn hexadecimal(digest: &[u8]) -> String {
+    digest.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 #[derive(Default)]

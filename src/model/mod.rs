@@ -14,6 +14,7 @@ mod replay;
 mod solution;
 
 pub use counts::Counts;
+pub use fingerprint::hexadecimal;
 pub use formula::{Atom, Comparison, Formula, Relation, describe_sum};
 pub use marking_set::{Marking, MarkingSet, Predicate};
 pub use net::{Arcs, Net, Node, NodeKind, Transition};

@@ -1,5 +1,6 @@
 //! Results in words, tables and pages.
 
+pub mod html;
 pub mod invariants;
 pub mod summary;
 pub mod table;

@@ -49,12 +49,18 @@ impl Tree {
             .collect()
     }
 
-    fn short_constraint(&self, node: &TreeNode, net: &Net) -> String {
+    /// The part of the edge's constraint that tells a node from its siblings.
+    pub fn short_constraint(&self, node: &TreeNode, net: &Net) -> String {
         self.constraints(node, |t| net.shown(NodeKind::Transition, t).into()).pop().unwrap_or_default()
     }
 
-    fn feasible(&self) -> impl Iterator<Item = (&TreeNode, &Counts, bool)> {
+    /// The nodes with a solution, parents first, each with its vector and whether that is minimal.
+    pub fn feasible(&self) -> impl Iterator<Item = (&TreeNode, &Counts, bool)> {
         self.nodes.iter().filter_map(|(node, minimal)| Some((node, node.solution.as_ref()?, *minimal)))
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
     }
 
     pub fn to_json(&self, net: &Net) -> Value {

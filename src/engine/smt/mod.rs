@@ -1,6 +1,7 @@
 //! The engines that use Z3. Each thread has its own Z3 context, and no term leaves it.
 
 mod counts;
+mod coverage;
 mod cuts;
 mod invariant;
 mod k_step;
@@ -10,6 +11,7 @@ mod terms;
 mod unrolling;
 
 pub use counts::run as run_counts;
+pub use coverage::shortest_uncovered;
 pub use invariant::broken_invariant;
 
 use super::sink::Sink;

@@ -34,11 +34,8 @@ struct StoredProblem {
 }
 
 #[derive(Debug, Default, Deserialize)]
-#[serde(default)]
 pub struct StoredStatistics {
     pub solutions: Option<usize>,
-    pub first_solution_seconds: Option<f64>,
-    pub solver_calls: Option<u64>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -48,7 +45,6 @@ pub struct StoredResult {
     status: Status,
     pub complete_to_length: i64,
     pub fingerprint: Option<String>,
-    pub stopped_by: Option<String>,
     #[serde(default)]
     pub statistics: StoredStatistics,
     #[serde(default)]
@@ -114,6 +110,15 @@ impl StoredResult {
 
     pub fn is_complete(&self) -> bool {
         self.status == Status::Complete
+    }
+
+    /// The result claims every solution shorter than this; `usize::MAX` if it claims them all.
+    pub fn complete_below(&self) -> usize {
+        if self.is_complete() {
+            usize::MAX
+        } else {
+            usize::try_from(self.complete_to_length.saturating_add(1)).unwrap_or(0)
+        }
     }
 
     /// The `counts` constraints of the problem that was solved, which tell the parts of a split apart.

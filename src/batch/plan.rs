@@ -1,0 +1,203 @@
+//! Which runs a batch consists of, and what each depends on.
+//!
+//! The batch itself never parses a net, so that no file can crash it or make it hang.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use sha2::{Digest, Sha256};
+
+use crate::engine::Engine;
+use crate::error::{Error, Result};
+use crate::formats::json::{self, Json};
+use crate::formats::matrices;
+use crate::formats::source::Source;
+use crate::model::{hexadecimal, limits};
+
+const MOST_RUNS: usize = 1_000_000;
+/// Leaves room in a file name for the engine, K, the repeat and a draft's marks.
+const LONGEST_NAME: usize = 120;
+
+/// The limits of one run, as the user gave them.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct RunLimits {
+    pub timeout: Option<Duration>,
+    pub memory: Option<u64>,
+    pub threads: Option<usize>,
+}
+
+impl RunLimits {
+    /// The flags that say the same.
+    pub fn flags(&self) -> Vec<OsString> {
+        let timeout = self.timeout.map(|time| format!("--timeout={}", time.as_secs_f64()));
+        let others = [
+            self.memory.map(|bytes| format!("--memory={bytes}")),
+            self.threads.map(|threads| format!("--threads={threads}")),
+        ];
+        timeout.into_iter().chain(others.into_iter().flatten()).map(OsString::from).collect()
+    }
+}
+
+/// What to do with each spec.
+#[derive(Debug, Clone)]
+pub struct Sweep {
+    pub engines: Vec<Engine>,
+    /// Empty for each spec's own bound.
+    pub bounds: Vec<usize>,
+    pub repeats: usize,
+    pub limits: RunLimits,
+}
+
+#[derive(Debug, Clone)]
+pub struct PlannedRun {
+    /// Unique in the batch, and safe as a file name.
+    pub name: String,
+    pub spec: String,
+    pub path: PathBuf,
+    pub engine: Engine,
+    /// The bound from a sweep, and the one in force if that is known.
+    pub swept_bound: Option<usize>,
+    pub bound: Option<usize>,
+    pub repeat: usize,
+    /// A digest of the spec, its net and the options. A record with another key is out of date.
+    pub key: String,
+}
+
+/// The specs among `inputs`, which are files and folders. `pass_over` is told of other JSON files.
+pub fn find_specs(inputs: &[PathBuf], mut pass_over: impl FnMut(&Path)) -> Result<BTreeSet<PathBuf>> {
+    let mut specs = BTreeSet::new();
+    for input in inputs {
+        let unreadable = |error: io::Error| Error::Input(format!("{}: cannot read it: {error}", input.display()));
+        // Only the folder is resolved: a linked spec names its net from where the link is.
+        let absolute =
+            |path: &Path| Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+        if !input.metadata().map_err(unreadable)?.is_dir() {
+            specs.extend(absolute(input));
+            continue;
+        }
+        let files: BTreeSet<PathBuf> =
+            input.read_dir().map_err(unreadable)?.flatten().map(|entry| entry.path()).collect();
+        for path in files.iter().filter(|path| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("json"))) {
+            if is_meant_as_spec(path) { specs.extend(absolute(path)) } else { pass_over(path) }
+        }
+    }
+    if specs.is_empty() {
+        Err(Error::Input("there is no spec among the given files and folders".into()))
+    } else {
+        Ok(specs)
+    }
+}
+
+/// A broken spec is still a spec, so that it is recorded as bad rather than passed over.
+fn is_meant_as_spec(path: &Path) -> bool {
+    let Some(source) = read_leniently(path) else { return false };
+    let has_spec_key =
+        |top: Json| Ok(top.entries()?.iter().any(|entry| ["net", "target", "bound"].contains(&entry.key)));
+    json::read(&source, has_spec_key).unwrap_or_else(|_| source.text.contains("\"net\""))
+}
+
+fn read_leniently(path: &Path) -> Option<Source> {
+    path.is_file().then(|| Source::read(path, Some("windows-1252")).ok())?
+}
+
+/// Every run, in order of spec, bound, engine and repeat.
+pub fn runs(specs: &BTreeSet<PathBuf>, sweep: &Sweep) -> Result<Vec<PlannedRun>> {
+    let bounds: Vec<Option<usize>> =
+        if sweep.bounds.is_empty() { vec![None] } else { sweep.bounds.iter().copied().map(Some).collect() };
+    if [specs.len(), bounds.len(), sweep.engines.len(), sweep.repeats].into_iter().fold(1, usize::saturating_mul)
+        > MOST_RUNS
+    {
+        return Err(Error::Limit(format!("the batch has more than {MOST_RUNS} runs, which is the limit")));
+    }
+    let mut runs = Vec::new();
+    for (path, spec, file_name) in names(specs) {
+        let mut inputs = Sha256::new();
+        let own_bound = digest_inputs(path, &mut inputs, 0);
+        inputs.update(sweep.limits.flags().join(" ".as_ref()).as_encoded_bytes());
+        for (&swept_bound, &engine) in
+            bounds.iter().flat_map(|bound| sweep.engines.iter().map(move |engine| (bound, engine)))
+        {
+            let variant =
+                format!("{}{}", engine.name(), swept_bound.map_or(String::new(), |bound| format!(".k{bound}")));
+            let key = hexadecimal(&inputs.clone().chain_update(&variant).finalize());
+            for repeat in 1..=sweep.repeats {
+                let name =
+                    format!("{file_name}.{variant}{}", if repeat > 1 { format!(".r{repeat}") } else { String::new() });
+                let (spec, path, key, bound) = (spec.clone(), path.clone(), key.clone(), swept_bound.or(own_bound));
+                runs.push(PlannedRun { name, spec, path, engine, swept_bound, bound, repeat, key });
+            }
+        }
+    }
+    Ok(runs)
+}
+
+/// Each spec's name for people and for files: its stem, with a digest of its path where stems clash.
+fn names(specs: &BTreeSet<PathBuf>) -> Vec<(&PathBuf, String, String)> {
+    let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let safe =
+        |(index, c): (usize, char)| if c.is_ascii_alphanumeric() || (index > 0 && "-.".contains(c)) { c } else { '_' };
+    let file_name = |path: &Path| stem(path).chars().take(LONGEST_NAME).enumerate().map(safe).collect::<String>();
+    let mut uses = BTreeMap::<String, usize>::new();
+    specs.iter().for_each(|path| *uses.entry(file_name(path).to_lowercase()).or_default() += 1);
+    let named = |path| {
+        let path: &PathBuf = path;
+        let digest = hexadecimal(&Sha256::digest(path.as_os_str().as_encoded_bytes())[..4]);
+        let mark = if uses[&file_name(path).to_lowercase()] > 1 { format!("~{digest}") } else { String::new() };
+        (path, stem(path) + &mark, file_name(path) + &mark)
+    };
+    specs.iter().map(named).collect()
+}
+
+/// Digests the file and those that it names, and gives its bound if it is a spec.
+fn digest_inputs(path: &Path, digest: &mut Sha256, depth: usize) -> Option<usize> {
+    // A spec can name a JSON net, which can name CSV files.
+    const DEEPEST: usize = 2;
+    digest.update(digest_file(path, limits::FILE_BYTES).unwrap_or_default() + "\n");
+    matrices::companions(path)
+        .filter(|_| depth > 0)
+        .for_each(|other| digest.update(digest_file(&other, limits::FILE_BYTES).unwrap_or_default()));
+    let source = read_leniently(path).filter(|_| depth < DEEPEST)?;
+    let references = |top: Json| {
+        let net = top.get("net").unwrap_or(top);
+        for file in [Some(net), net.get("file"), net.get("pre"), net.get("post"), net.get("initial")]
+            .into_iter()
+            .flatten()
+            .filter_map(Json::as_text)
+        {
+            digest_inputs(&source.sibling(file), digest, depth + 1);
+        }
+        top.get("bound").map(Json::natural).transpose()
+    };
+    json::read(&source, references).ok()?.map(|bound| bound as usize)
+}
+
+/// The SHA-256 of up to `most_bytes` of a regular file.
+pub fn digest_file(path: &Path, most_bytes: u64) -> Option<String> {
+    let (mut file, mut digest, mut block) =
+        (path.is_file().then(|| File::open(path).ok())??.take(most_bytes), Sha256::new(), vec![0; 1 << 16]);
+    while let read @ 1.. = file.read(&mut block).ok()? {
+        digest.update(&block[..read]);
+    }
+    Some(hexadecimal(&digest.finalize()))
+}
+
+/// One of `count` equal shares of a batch; `index` is from 1.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+/// The shard of each run. Runs are dealt out in the order of their names' digests, which spreads
+/// the slow engines and specs, and depends neither on the machine nor on what is done already.
+pub fn shards(runs: &[PlannedRun], count: usize) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..runs.len()).collect();
+    order.sort_by_cached_key(|&run| Sha256::digest(&runs[run].name));
+    let mut shards = vec![0; runs.len()];
+    order.into_iter().enumerate().for_each(|(dealt, run)| shards[run] = dealt % count + 1);
+    shards
+}

@@ -1,0 +1,165 @@
+//! What is kept about one run, besides its result.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::io::Read;
+
+use serde::de::{Deserializer, SeqAccess, Visitor};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::FORMAT;
+use super::plan::PlannedRun;
+use crate::model::hexadecimal;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    Complete,
+    /// Stopped at the time limit, with a partial result.
+    Timeout,
+    OutOfMemory,
+    /// The spec is bad, or past a limit of the engine.
+    Refused,
+    /// A solver or internal failure.
+    Failed,
+    Crashed,
+    /// Killed, for running on past the time limit.
+    Hung,
+    /// Not run yet.
+    #[default]
+    Missing,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(formatter)
+    }
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Record {
+    pub format: u32,
+    pub run: String,
+    pub key: String,
+    pub spec: String,
+    pub path: String,
+    pub engine: String,
+    pub bound: Option<usize>,
+    pub repeat: usize,
+    pub status: Status,
+    pub solutions: Option<usize>,
+    pub complete_to_length: Option<i64>,
+    pub first_solution_seconds: Option<f64>,
+    pub wall_seconds: Option<f64>,
+    pub cpu_seconds: Option<f64>,
+    pub peak_memory_bytes: Option<u64>,
+    pub solver_calls: Option<u64>,
+    pub versions: BTreeMap<String, String>,
+    /// What the run wrote to standard error.
+    pub message: String,
+    pub fingerprint: Option<String>,
+    /// Enough to compare the vectors with another run's, without reading either result.
+    pub lengths: Lengths,
+    pub result_sha256: Option<String>,
+}
+
+impl Record {
+    /// The record of a run that has not been done.
+    pub fn missing(run: &PlannedRun) -> Self {
+        Self {
+            format: FORMAT,
+            run: run.name.clone(),
+            key: run.key.clone(),
+            spec: run.spec.clone(),
+            path: run.path.to_string_lossy().into_owned(),
+            engine: run.engine.name().into(),
+            bound: run.bound,
+            repeat: run.repeat,
+            ..Self::default()
+        }
+    }
+
+    /// Fills in what a JSON result says, and gives what stopped it. The solutions stream past.
+    pub fn absorb(&mut self, result: impl Read) -> serde_json::Result<Option<String>> {
+        let result: Skimmed = serde_json::from_reader(result)?;
+        self.solutions = Some(result.solutions.values().map(|length| length.vectors).sum());
+        self.complete_to_length = Some(result.complete_to_length);
+        self.first_solution_seconds = result.statistics.first_solution_seconds;
+        self.solver_calls = Some(result.statistics.solver_calls);
+        (self.versions, self.fingerprint, self.lengths) = (result.versions, Some(result.fingerprint), result.solutions);
+        Ok(result.stopped_by)
+    }
+
+    /// How two answers to the same problem differ, as far as both are complete.
+    pub fn difference(&self, other: &Self) -> Option<String> {
+        let common = self.complete_to_length?.min(other.complete_to_length?);
+        let lengths = self.lengths.keys().chain(other.lengths.keys()).filter(|&&length| length as i64 <= common);
+        let length = lengths.filter(|length| self.lengths.get(length) != other.lengths.get(length)).min()?;
+        Some(match [self, other].map(|record| record.lengths.get(length).map_or(0, |found| found.vectors)) {
+            [own, others] if own == others => format!("{own} vectors each of length {length}, but not the same ones"),
+            [own, others] => format!("{own} against {others} vectors of length {length}"),
+        })
+    }
+}
+
+pub type Lengths = BTreeMap<usize, Length>;
+
+/// The solutions of one length.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Length {
+    pub vectors: usize,
+    /// Of the vectors in the order of the result, which is the same for every engine.
+    pub digest: String,
+}
+
+#[derive(Deserialize)]
+struct Skimmed {
+    versions: BTreeMap<String, String>,
+    fingerprint: String,
+    #[serde(deserialize_with = "digest_solutions")]
+    solutions: Lengths,
+    complete_to_length: i64,
+    stopped_by: Option<String>,
+    statistics: Statistics,
+}
+
+#[derive(Deserialize)]
+struct Statistics {
+    first_solution_seconds: Option<f64>,
+    solver_calls: u64,
+}
+
+#[derive(Deserialize)]
+struct Vector {
+    counts: BTreeMap<String, u32>,
+    length: usize,
+}
+
+fn digest_solutions<'de, D: Deserializer<'de>>(solutions: D) -> Result<Lengths, D::Error> {
+    struct Digester;
+
+    impl<'de> Visitor<'de> for Digester {
+        type Value = Lengths;
+
+        fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+            formatter.write_str("a list of solutions")
+        }
+
+        fn visit_seq<A: SeqAccess<'de>>(self, mut solutions: A) -> Result<Lengths, A::Error> {
+            let mut lengths = BTreeMap::<usize, (usize, Sha256)>::new();
+            while let Some(Vector { counts, length }) = solutions.next_element()? {
+                let (vectors, digest) = lengths.entry(length).or_default();
+                *vectors += 1;
+                counts.iter().for_each(|(name, count)| digest.update(format!("{} {name} {count} ", name.len())));
+                digest.update("\n");
+            }
+            let finish =
+                |(vectors, digest): (usize, Sha256)| Length { vectors, digest: hexadecimal(&digest.finalize()[..16]) };
+            Ok(lengths.into_iter().map(|(length, state)| (length, finish(state))).collect())
+        }
+    }
+
+    solutions.deserialize_seq(Digester)
+}

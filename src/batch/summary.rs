@@ -1,0 +1,176 @@
+//! A row for each run, and where engines disagree: `summary.json`, `summary.csv` and the closing table.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::FORMAT;
+use super::folder::Folder;
+use super::plan::PlannedRun;
+use super::record::{Record, Status};
+use crate::atomic_file::AtomicFile;
+use crate::error::Result;
+use crate::formats::source::Source;
+use crate::formats::spreadsheet_text;
+use crate::model::{limits, names};
+use crate::report::{self, html};
+
+const CSV_HEADER: [&str; 15] = [
+    "spec",
+    "engine",
+    "bound",
+    "repeat",
+    "status",
+    "solutions",
+    "complete_to_length",
+    "first_solution_seconds",
+    "wall_seconds",
+    "cpu_seconds",
+    "peak_memory_bytes",
+    "solver_calls",
+    "versions",
+    "run",
+    "message",
+];
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Disagreement {
+    pub runs: [String; 2],
+    pub difference: String,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct BatchSummary {
+    format: u32,
+    pub disagreements: Vec<Disagreement>,
+    pub runs: Vec<Record>,
+}
+
+impl BatchSummary {
+    /// Summarises the runs as the folder has them now, and writes that to the folder.
+    pub fn gather(folder: &Folder, plan: &[PlannedRun]) -> io::Result<Self> {
+        let _lock = folder.lock_summary()?;
+        let runs: Vec<Record> =
+            plan.iter().map(|run| folder.record(run).unwrap_or_else(|| Record::missing(run))).collect();
+        let summary = Self { format: FORMAT, disagreements: disagreements(&runs), runs };
+        AtomicFile::create(&folder.path.join("summary.json"))?
+            .fill(|out| Ok(serde_json::to_writer_pretty(out, &summary)?))?;
+        AtomicFile::create(&folder.path.join("summary.csv"))?.fill(|out| summary.write_csv(out))?;
+        summary.write_page(&folder.path.join("summary.html"))?;
+        Ok(summary)
+    }
+
+    pub fn read(folder: &Path) -> Result<Self> {
+        let source = Source::read_up_to(&folder.join("summary.json"), None, limits::RESULT_BYTES)?;
+        let summary: Self = serde_json::from_str(&source.text)
+            .map_err(|error| source.error(format!("this is not a batch summary: {error}")))?;
+        if summary.format != FORMAT {
+            return Err(
+                source.error(format!("it has format {}, but this release reads format {FORMAT}", summary.format))
+            );
+        }
+        Ok(summary)
+    }
+
+    pub fn write_page(&self, path: &Path) -> io::Result<()> {
+        let brief = |run: &Record| {
+            serde_json::json!({"spec": run.spec, "engine": run.engine, "bound": run.bound, "repeat": run.repeat, "status": run.status,
+                "solutions": run.solutions, "seconds": run.wall_seconds, "memory": run.peak_memory_bytes, "message": run.message})
+        };
+        let data = serde_json::json!({"disagreements": self.disagreements, "runs": self.runs.iter().map(brief).collect::<Vec<_>>()});
+        AtomicFile::create(path)?.fill(|out| html::write_batch_page(&data, out))
+    }
+
+    pub fn count(&self, status: Status) -> usize {
+        self.runs.iter().filter(|run| run.status == status).count()
+    }
+
+    fn write_csv(&self, out: &mut impl Write) -> io::Result<()> {
+        fn number(value: Option<impl ToString>) -> String {
+            value.map_or(String::new(), |value| value.to_string())
+        }
+        let text = |text: &str| spreadsheet_text(text).into_owned();
+        let mut csv = csv::Writer::from_writer(Vec::new());
+        csv.write_record(CSV_HEADER)?;
+        for run in &self.runs {
+            let versions: Vec<String> =
+                run.versions.iter().map(|(name, version)| format!("{name} {version}")).collect();
+            csv.write_record([
+                text(&run.spec),
+                text(&run.engine),
+                number(run.bound),
+                run.repeat.to_string(),
+                run.status.to_string(),
+                number(run.solutions),
+                number(run.complete_to_length),
+                number(run.first_solution_seconds),
+                number(run.wall_seconds),
+                number(run.cpu_seconds),
+                number(run.peak_memory_bytes),
+                number(run.solver_calls),
+                text(&versions.join("; ")),
+                text(&run.run),
+                text(&names::printable(&run.message)),
+            ])?;
+        }
+        out.write_all(&csv.into_inner().map_err(csv::IntoInnerError::into_error)?)
+    }
+
+    /// Disagreements first, then the runs that went wrong, then each engine's totals.
+    pub fn report(&self) -> String {
+        let disagreements = self
+            .disagreements
+            .iter()
+            .map(|it| format!("DISAGREEMENT: {} and {}: {}", it.runs[0], it.runs[1], it.difference));
+        let troubled =
+            self.runs.iter().filter(|run| ![Status::Complete, Status::Timeout, Status::Missing].contains(&run.status));
+        let troubles = troubled
+            .map(|run| format!("{}: {} {}", run.status, run.run, names::printable(&run.message)).trim_end().to_owned());
+        let mut engines: Vec<&str> = Vec::new();
+        self.runs.iter().for_each(|run| engines.extend((!engines.contains(&&*run.engine)).then_some(&*run.engine)));
+        let row = |engine: &str| {
+            let runs = || self.runs.iter().filter(|run| run.engine == engine);
+            let with = |status: Status| runs().filter(move |run| run.status == status);
+            let time = |runs: &mut dyn Iterator<Item = &Record>| {
+                format!("{:.2} s", runs.filter_map(|run| run.wall_seconds).fold(0.0, |a, b| a + b))
+            };
+            let [solved, late, missing] =
+                [Status::Complete, Status::Timeout, Status::Missing].map(|status| with(status).count());
+            let counts = [runs().count(), solved, late, runs().count() - solved - late - missing, missing]
+                .map(|count| count.to_string());
+            [engine.into()]
+                .into_iter()
+                .chain(counts)
+                .chain([time(&mut with(Status::Complete)), time(&mut runs())])
+                .collect()
+        };
+        let header = ["engine", "runs", "solved", "timeout", "other", "to do", "time solved", "time in all"];
+        let notes: String = disagreements.chain(troubles).map(|line| line + "\n").collect();
+        let gap = if notes.is_empty() { "" } else { "\n" };
+        format!("{notes}{gap}{}", report::columns(&header, &[1, 2, 3, 4, 5, 6, 7], engines.into_iter().map(row)))
+    }
+}
+
+/// Each answer is held against the one to the same problem that got furthest.
+fn disagreements(runs: &[Record]) -> Vec<Disagreement> {
+    let mut by_problem = BTreeMap::<&str, Vec<&Record>>::new();
+    for run in runs {
+        if let Some(fingerprint) = &run.fingerprint {
+            by_problem.entry(fingerprint).or_default().push(run);
+        }
+    }
+    let mut found = Vec::new();
+    for mut answers in by_problem.into_values() {
+        answers.sort_by_key(|run| std::cmp::Reverse(run.complete_to_length));
+        let against_first = |run: &&Record| {
+            Some(Disagreement {
+                runs: [answers[0].run.clone(), run.run.clone()],
+                difference: answers[0].difference(run)?,
+            })
+        };
+        found.extend(answers[1..].iter().filter_map(against_first));
+    }
+    found
+}
