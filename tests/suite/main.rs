@@ -1,5 +1,6 @@
 //! The integration tests, as one binary so that the solvers are linked once.
 
+mod batches;
 mod checking;
 mod command_line;
 mod contest;
@@ -7,11 +8,15 @@ mod empty_answers;
 mod exports;
 mod limits;
 mod naive;
+mod pages;
 mod paper;
 mod properties;
 mod random;
 mod readers;
 mod robustness;
+mod schemas;
 mod semantics;
 mod sequences;
+mod slurm;
+mod splitting;
 mod support;
