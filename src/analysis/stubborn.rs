@@ -27,6 +27,10 @@ use crate::model::{Problem, Progress};
 
 /// Starting points tried in one state. More find smaller sets, at a cost in every state.
 const SEEDS_TRIED: usize = 12;
+/// After this many states in a row without a smaller set, only one state in [`RETRY_EVERY`] is tried,
+/// so that a net without concurrency pays little.
+const PATIENCE: usize = 32;
+const RETRY_EVERY: usize = 16;
 /// A legal transition makes the search branch; a blocked one only costs closure work.
 const LEGAL_WEIGHT: u32 = 16;
 
@@ -43,6 +47,7 @@ pub struct Stubborn<'a> {
     problem: &'a Problem,
     dependencies: Dependencies,
     reduce: bool,
+    unreduced_in_a_row: usize,
     closure: Closure,
     best: Bits,
 }
@@ -63,7 +68,7 @@ impl<'a> Stubborn<'a> {
     /// Without `reduce`, every legal transition is chosen.
     pub fn new(problem: &'a Problem, reduce: bool) -> Self {
         let (closure, best) = Default::default();
-        Self { problem, dependencies: Dependencies::new(problem), reduce, closure, best }
+        Self { problem, dependencies: Dependencies::new(problem), reduce, unreduced_in_a_row: 0, closure, best }
     }
 
     /// The legal transitions, among `allowed`, that are enough to try from the cursor's marking.
@@ -75,6 +80,10 @@ impl<'a> Stubborn<'a> {
         let state = State { problem, dependencies, cursor, progress };
         let marking = cursor.marking();
         if !self.reduce || best_size <= 1 || state.awaited().any(|waypoint| waypoint.holds(marking)) {
+            return best;
+        }
+        self.unreduced_in_a_row += 1;
+        if self.unreduced_in_a_row > PATIENCE && !self.unreduced_in_a_row.is_multiple_of(RETRY_EVERY) {
             return best;
         }
         let anything_first = !problem.ordered || progress == problem.full_progress();
@@ -89,6 +98,7 @@ impl<'a> Stubborn<'a> {
                 Err(t) => closure.add_word(t / 64, 1 << (t % 64)),
             }
             if closure.close(&state, best_size) {
+                self.unreduced_in_a_row = 0;
                 best_size = closure.legal_members;
                 let members = closure.legal.0.iter().zip(&closure.outside.0).map(|(legal, outside)| legal & !outside);
                 best.0.iter_mut().zip(members).for_each(|(word, members)| *word = members);

@@ -5,8 +5,8 @@
 //! Four reductions keep both small, and none loses a vector:
 //!
 //! * **Stubborn sets** keep a permutation of every path to a goal. `analysis::stubborn` has the
-//!   argument for waypoints, `always`, inhibitor arcs and `all`. The choice depends on the state
-//!   alone, so the one graph serves every prefix. A permutation has the same length, counts and cost.
+//!   argument for waypoints, `always`, inhibitor arcs and `all`. The argument uses the state
+//!   alone, so one graph serves every prefix. A permutation has the same length, counts and cost.
 //! * **Distance.** A state is dropped if a lower bound on the steps left does not fit the bound,
 //!   and a prefix if the exact distance in the graph does not. The lower bound ignores enabling,
 //!   inhibitor arcs and `always`, which only lengthen paths, and it holds for any goal reached later.

@@ -14,6 +14,7 @@ pub struct Pruning {
     classes: KeySet,
     /// Set 0 holds the solutions; set c + 1 the minimal prefixes of class c.
     vectors: Dominance,
+    has_solutions: bool,
     /// By class, the least cost of a prefix so far.
     least_costs: Vec<i64>,
     /// The vector being judged, by transition; all zero between calls.
@@ -27,6 +28,8 @@ pub struct Pruning {
 pub struct Prefix<'a> {
     pub entries: &'a [(u32, u32)],
     pub state: usize,
+    /// Whether prefixes of another length can have the same state.
+    pub has_rivals: bool,
     pub cost: i64,
     pub steps_left: usize,
 }
@@ -43,6 +46,7 @@ impl Pruning {
             counts,
             sums,
             vectors: Dominance::new(transitions),
+            has_solutions: false,
             least_costs: Vec::new(),
             dense: vec![0; transitions],
             key: Vec::new(),
@@ -50,9 +54,9 @@ impl Pruning {
         }
     }
 
-    /// Whether prefixes need to be shown to [`judge`](Self::judge) with their entries.
-    pub fn reads_vectors(&self) -> bool {
-        !self.counts.is_true() || (self.dominance && self.aim == Aim::Minimal)
+    /// Whether [`judge`](Self::judge) will look at the entries of such a prefix.
+    pub fn reads_entries(&self, has_rivals: bool) -> bool {
+        !self.counts.is_true() || self.has_solutions || (self.dominance && has_rivals)
     }
 
     /// `None` to drop the prefix; otherwise whether it keeps `counts` as it stands. Prefixes must
@@ -77,6 +81,7 @@ impl Pruning {
     pub fn note_solution(&mut self, entries: &[(u32, u32)]) {
         if self.dominance && self.aim == Aim::Minimal {
             self.vectors.insert(0, entries);
+            self.has_solutions = true;
         }
     }
 
@@ -107,7 +112,8 @@ impl Pruning {
 
     fn is_unbeaten(&mut self, prefix: &Prefix, class: usize) -> bool {
         if self.aim == Aim::Minimal {
-            return !self.vectors.has_below(0, prefix.entries) && self.vectors.admit(class + 1, prefix.entries);
+            let is_above_a_solution = self.has_solutions && self.vectors.has_below(0, prefix.entries);
+            return !is_above_a_solution && (!prefix.has_rivals || self.vectors.admit(class + 1, prefix.entries));
         }
         if class >= self.least_costs.len() {
             self.least_costs.resize(class + 1, i64::MAX);

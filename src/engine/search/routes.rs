@@ -26,6 +26,8 @@ pub struct Routes {
     /// By state: the least steps to a goal, and the least cost if costs matter.
     pub steps_left: Vec<u32>,
     pub cost_left: Vec<i64>,
+    /// By state, for `minimal` only: see [`find_uneven`](Self::find_uneven).
+    pub uneven: Vec<bool>,
     /// Whether the bound has kept a route out.
     pub was_cut: bool,
     starts: Vec<u32>,
@@ -61,12 +63,27 @@ impl Routes {
         let transitions: Vec<u32> = (0..).zip(&fields).filter_map(|(t, used)| used.map(|_| t)).collect();
         (0..).zip(&transitions).for_each(|(field, &t)| fields[t as usize] = Some(field));
         steps.iter_mut().for_each(|step| step.field = fields[step.field as usize].unwrap_or(0));
-        Self { transitions, roots, steps_left, cost_left, was_cut, starts, steps }
+        let routes = Self { transitions, roots, steps_left, cost_left, uneven: Vec::new(), was_cut, starts, steps };
+        if task.aim == Aim::Minimal { Self { uneven: routes.find_uneven(graph), ..routes } } else { routes }
     }
 
     /// The steps from a state, nearest to a goal first.
     pub fn leaving(&self, state: usize) -> &[Step] {
         &self.steps[self.starts[state] as usize..self.starts[state + 1] as usize]
+    }
+
+    /// By state, whether routes of different lengths lead to it. Only there can one prefix be below another.
+    fn find_uneven(&self, graph: &Edges) -> Vec<bool> {
+        let is_detour = |from: usize, step: &Step| graph.states[from].depth + 1 != graph.states[step.to as usize].depth;
+        let all = (0..graph.states.len()).flat_map(|from| self.leaving(from).iter().map(move |step| (from, step)));
+        let mut open: Vec<u32> = all.filter(|&(from, step)| is_detour(from, step)).map(|(_, step)| step.to).collect();
+        let mut uneven = vec![false; graph.states.len()];
+        while let Some(state) = open.pop() {
+            if !std::mem::replace(&mut uneven[state as usize], true) {
+                open.extend(self.leaving(state as usize).iter().map(|step| step.to).filter(|&to| !uneven[to as usize]));
+            }
+        }
+        uneven
     }
 
     pub fn first_step(&self, state: usize) -> usize {

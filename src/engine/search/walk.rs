@@ -106,9 +106,12 @@ impl<'a> Walk<'a> {
                 sink.checkpoint_using(self.bytes())?;
             }
             let state = self.layout.get(self.layer.keys.key(prefix), self.state_field()) as usize;
-            self.read_entries(prefix, &mut entries);
-            let view =
-                Prefix { entries: &entries, state, cost: self.layer.cost(prefix), steps_left: self.bound - length };
+            let has_rivals = self.routes.uneven.get(state) == Some(&true);
+            if self.pruning.reads_entries(has_rivals) {
+                self.read_entries(prefix, &mut entries);
+            }
+            let (cost, steps_left) = (self.layer.cost(prefix), self.bound - length);
+            let view = Prefix { entries: &entries, state, has_rivals, cost, steps_left };
             let Some(keeps_counts) = self.pruning.judge(&view) else { continue };
             let solves = keeps_counts && self.routes.steps_left[state] == 0;
             solutions.extend(solves.then_some(prefix));
@@ -130,11 +133,9 @@ impl<'a> Walk<'a> {
 
     fn read_entries(&self, prefix: u32, entries: &mut Vec<(u32, u32)>) {
         entries.clear();
-        if self.pruning.reads_vectors() {
-            self.layout.entries(self.layer.keys.key(prefix), |field, count| {
-                entries.extend(self.routes.transitions.get(field).map(|&t| (t, count as u32)));
-            });
-        }
+        self.layout.entries(self.layer.keys.key(prefix), |field, count| {
+            entries.extend(self.routes.transitions.get(field).map(|&t| (t, count as u32)));
+        });
     }
 
     /// Makes the next layer the current one.
