@@ -4,13 +4,13 @@ use std::fs;
 
 const DEFAULT_AT_MOST: u64 = 4 << 30;
 
-/// The resident size of this process in bytes; zero where the system does not say.
+/// The resident size of this process in bytes, without program code; zero where the system does not say.
 pub fn resident() -> u64 {
     resident_of("self")
 }
 
 pub fn resident_of(process: impl std::fmt::Display) -> u64 {
-    kilobytes(&format!("/proc/{process}/status"), "VmRSS:").unwrap_or(0)
+    kilobytes(&format!("/proc/{process}/status"), "RssAnon:").unwrap_or(0)
 }
 
 /// The limit for a run: what was asked for, or a default, and never so much that the system would

@@ -172,9 +172,11 @@ fn grow_bound(problem: &mut Problem, arguments: &Arguments) -> Result<Option<Sum
             terminal::note(format!("the least K with a solution is {}", problem.bound));
             None
         }
-        Reach::Never(proof) => {
-            Some(Summary { why_empty: Some(arguments.explain(problem, Some(proof))), ..Summary::default() })
-        }
+        Reach::Never(proof) => Some(Summary {
+            for_every_bound: true,
+            why_empty: Some(arguments.explain(problem, Some(proof))),
+            ..Summary::default()
+        }),
         Reach::Undecided { at_least, reason } => {
             problem.bound = at_least.min(problem.largest_bound());
             let mut stop = stop(reason.unwrap_or(StopReason::Limit), at_least.checked_sub(1));

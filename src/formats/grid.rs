@@ -86,12 +86,27 @@ fn split(text: &str, start: usize, delimiter: u8) -> Vec<Row> {
         row.truncate(row.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1));
         row
     };
-    let is_comment = |row: &Row| {
-        row[0].text.starts_with(['#', '%'])
-            && (delimiter == b' ' || !row[1..].iter().any(Cell::looks_numeric))
-            && row[0].text.len() + usize::from(delimiter == b' ') > 1
-    };
-    reader.into_records().flatten().map(row).filter(|row| !row.is_empty() && !is_comment(row)).collect()
+    reader.into_records().flatten().map(row).filter(|row| !row.is_empty() && !is_comment(row, delimiter)).collect()
+}
+
+/// A lone `#` heads a column of row numbers, and a row with numbers is data whatever its name.
+fn is_comment(row: &Row, delimiter: u8) -> bool {
+    let is_prose = row[0].text.len() > 1 && !row[1..].iter().any(Cell::looks_numeric);
+    row[0].text.starts_with(['#', '%']) && (delimiter == b' ' || is_prose)
+}
+
+/// pandas heads unnamed columns with 0, 1, 2, .. after an empty corner.
+fn is_numbered_header(row: &Row) -> bool {
+    row.len() > 2
+        && row[0].text.is_empty()
+        && (0..).zip(&row[1..]).all(|(number, cell)| cell.text == number.to_string())
+}
+
+/// Whether the header's first cell stands over the rows' names, which may then be numbers.
+fn has_corner(header: &Row) -> bool {
+    let corner = header[0].text.to_lowercase();
+    header.len() > 1
+        && (["", "#", "place", "places", "pre", "post"].contains(&&*corner) || corner.contains(['\\', '/']))
 }
 
 /// A block of cells, split from its names.
@@ -109,19 +124,11 @@ impl Grid {
     pub fn new(mut rows: Vec<Row>) -> Result<Self, Mistake> {
         let is_text = |row: &Row| !row.iter().any(Cell::looks_numeric);
         let mut body = rows.split_off(rows.iter().take_while(|row| is_text(row)).count());
-        // An empty corner marks a header even if the names are numbers, as pandas writes them.
-        let has_corner =
-            body.len() > 1 && body[0][0].text.is_empty() && body[1..].iter().all(|row| !row[0].text.is_empty());
-        let counts_up = |row: &Row| {
-            row[1..]
-                .iter()
-                .zip(&row[2.min(row.len())..])
-                .all(|(a, b)| a.natural().ok().map(|n| n + 1) == b.natural().ok())
-        };
-        if has_corner && counts_up(&body[0]) && body[0].len() > 2 {
+        if body.len() > 1 && is_numbered_header(&body[0]) {
             rows.push(body.remove(0));
         }
-        let has_corner = rows.last().is_some_and(|header| header[0].text.is_empty());
+        let has_corner =
+            rows.last().zip(body.first()).is_some_and(|(header, row)| has_corner(header) && header.len() == row.len());
         let has_names = !body.is_empty()
             && (has_corner || body.iter().all(|row| !row[0].looks_numeric() && !row[0].text.is_empty()));
         let row_names = has_names.then(|| body.iter_mut().map(|row| row.remove(0)).collect::<Row>());
@@ -138,7 +145,7 @@ impl Grid {
         let column_names = match rows.pop() {
             Some(mut header) if has_names && header.len() == width + 1 => Some(header.split_off(1)),
             Some(header) if header.len() == width => Some(header),
-            // With a space for a delimiter a title falls into words, so only a lone cell is surely one.
+            // Only a lone cell is surely a title.
             Some(header) if header.len() > 1 => {
                 return Err(Mistake::new(
                     header[0].offset,

@@ -6,7 +6,7 @@ use super::grid::{self, Cell, Grid, Row};
 use super::net_file::{ReadOptions, Remarks};
 use super::source::Source;
 use crate::error::{Error, Result};
-use crate::model::{ArcKind, Net, NetDraft, Node, NodeKind};
+use crate::model::{ArcKind, Net, NetDraft, Node, NodeKind, names};
 
 const POST_WORDS: &[&str] = &["post"];
 const INITIAL_WORDS: &[&str] = &["m0", "initial"];
@@ -135,19 +135,10 @@ pub fn assemble(pre: &Matrix, post: &Matrix, initial: Option<&Matrix>, remarks: 
         let (rows, columns) = post.shape();
         return Err(post.error(format!("Post is {rows} by {columns}, but Pre is {places} by {transitions}")));
     }
-    let agreed = |in_pre: &Option<Vec<String>>, in_post: &Option<Vec<String>>, letter: char, count: usize| match (
-        in_pre, in_post,
-    ) {
-        // Above a single column, a lone text is as likely a title as a name.
-        (Some(a), Some(b)) if a != b && count > 1 => {
-            Err(post.error("Pre and Post do not have the same names in the same order"))
-        }
-        (Some(a), Some(b)) if a != b => Ok(vec![format!("{letter}1")]),
-        (Some(names), _) | (_, Some(names)) => Ok(names.clone()),
-        _ => Ok((1..=count).map(|number| format!("{letter}{number}")).collect()),
-    };
-    let place_names: Vec<String> = agreed(&pre.row_names, &post.row_names, 'p', places)?;
-    let transition_names = agreed(&pre.column_names, &post.column_names, 't', transitions)?;
+    let place_names =
+        agreed_names([&pre.row_names, &post.row_names], 'p', places).map_err(|cause| post.error(cause))?;
+    let transition_names =
+        agreed_names([&pre.column_names, &post.column_names], 't', transitions).map_err(|cause| post.error(cause))?;
     let mut draft = NetDraft::default();
     for (kind, names) in [(NodeKind::Place, &place_names), (NodeKind::Transition, &transition_names)] {
         names
@@ -165,11 +156,28 @@ pub fn assemble(pre: &Matrix, post: &Matrix, initial: Option<&Matrix>, remarks: 
     }
     match initial {
         Some(initial) => set_tokens(&mut draft, initial)?,
-        None => remarks
-            .warnings
-            .push("the matrices come without an initial marking, so it is empty unless a source is given".into()),
+        None => remarks.warn("the matrices come without an initial marking, so it is empty unless a source is given"),
     }
     Ok(draft.finish())
+}
+
+/// The names that Pre or Post gives, or else `letter` with a number.
+fn agreed_names(given: [&Option<Vec<String>>; 2], letter: char, count: usize) -> Result<Vec<String>, String> {
+    let numbered = || (1..=count).map(|number| format!("{letter}{number}")).collect();
+    match given {
+        [Some(pre), Some(post)] => match pre.iter().zip(post).find(|(a, b)| a != b) {
+            None => Ok(pre.clone()),
+            // Above a single column, a lone text is as likely a title as a name.
+            Some(_) if count == 1 && letter == 't' => Ok(numbered()),
+            Some((a, b)) => Err(format!(
+                "Post has {} where Pre has {}; the names must agree, in order",
+                names::quoted(b),
+                names::quoted(a)
+            )),
+        },
+        [Some(only), None] | [None, Some(only)] => Ok(only.clone()),
+        [None, None] => Ok(numbered()),
+    }
 }
 
 /// The marking may be a row or a column, in the order of the places or with their names.

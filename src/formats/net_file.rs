@@ -58,6 +58,10 @@ impl Remarks {
         add_once(&mut self.translated, what);
     }
 
+    pub fn warn(&mut self, what: &str) {
+        add_once(&mut self.warnings, what);
+    }
+
     /// Refuses the feature, unless the user has chosen to drop it.
     pub fn unmodelled(
         &mut self,
@@ -69,12 +73,12 @@ impl Remarks {
         if !options.ignore.contains(&feature) {
             let cause = format!(
                 "the net has {what}, which change what is legal and which firecount does not model; \
-                 pass --ignore {} to drop them",
+                 pass --ignore {} to read it without that",
                 feature.name()
             );
             return Err(Mistake::new(offset, cause));
         }
-        add_once(&mut self.warnings, &format!("{what} were dropped, as asked"));
+        self.warn(&format!("the net has {what}; as asked, that is ignored, so more sequences may be legal"));
         Ok(())
     }
 }
@@ -114,12 +118,12 @@ impl Format {
             _ if text.is_empty() => return Err(source.error("it is empty")),
             _ if text.starts_with('<') => Self::Pnml,
             _ if lola::recognises(text) => Self::Lola,
+            Some("csv" | "tsv") if !tina::is_valid(text) && !text.starts_with(['{', '[']) => Self::Csv,
             _ if tina::recognises(text) => Self::Tina,
             Some("lola") if !text.contains('"') => Self::Lola,
             _ if ["{", "[", "//", "/*"].iter().any(|start| text.starts_with(start)) => Self::Json,
             Some("net") => Self::Tina,
             Some("json") => Self::Json,
-            Some("csv" | "tsv") => Self::Csv,
             _ if matrices::recognises(source) => Self::Csv,
             _ => {
                 return Err(source.error(

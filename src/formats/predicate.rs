@@ -67,7 +67,7 @@ peg::parser! {
             / expected!("a name")
 
         rule identifier() -> &'input str
-            = text:$([c if c.is_alphabetic() || c == '_'] [c if c.is_alphanumeric() || c == '_' || c == '.']*) _ { text }
+            = text:$([c if c.is_alphabetic() || c == '_'] [c if names::continues_name(c) || c == '.']*) _ { text }
 
         rule word(wanted: &str) -> () = quiet!{text:identifier() {? if text == wanted { Ok(()) } else { Err("") } }}
         rule sign(wanted: &'static str) -> () = quiet!{#{|input, at| input.parse_string_literal(at, wanted)}} _

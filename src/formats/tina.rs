@@ -1,11 +1,14 @@
 //! Tina's `.net` format for nets, and its `.scn` format for firing sequences.
 //!
-//! A net is the superposition of its declarations, so repeated arcs and markings add up.
+//! A net is the superposition of its declarations, so repeated arcs and markings add up. The manual
+//! does not spell that out, so a file that relies on it gets a warning.
+
+use std::collections::HashSet;
 
 use super::net_file::{Feature, ReadOptions, Remarks};
 use super::number;
 use super::source::Mistake;
-use crate::model::{ArcKind, Net, NetDraft, Node, NodeKind, limits};
+use crate::model::{ArcKind, Net, NetDraft, Node, NodeKind, limits, names};
 
 const KEYWORDS: [&str; 6] = ["net", "tr", "pl", "lb", "nt", "pr"];
 
@@ -13,9 +16,14 @@ pub fn recognises(text: &str) -> bool {
     grammar::start(text).is_ok()
 }
 
+pub fn is_valid(text: &str) -> bool {
+    recognises(text) && grammar::file(text).is_ok()
+}
+
 pub fn read(text: &str, options: &ReadOptions, remarks: &mut Remarks) -> Result<Net, Mistake> {
     let declarations = grammar::file(text).map_err(|error| Mistake::of_grammar(&error, text))?;
-    let mut reader = Reader { draft: NetDraft::default(), read_arcs: Vec::new(), options, remarks };
+    let mut reader =
+        Reader { draft: NetDraft::default(), read_arcs: Vec::new(), declared: HashSet::new(), options, remarks };
     declarations.into_iter().try_for_each(|(offset, declaration)| reader.declare(offset, declaration))?;
     for (offset, place, t, weight) in reader.read_arcs {
         reader.remarks.translate("read arcs, as self-loops");
@@ -119,7 +127,7 @@ peg::parser! {
             / text:$(letter()+) { text.into() }
             / expected!("a name")
 
-        rule letter() = quiet!{[c if c.is_alphanumeric() || c == '_' || c == '\'']}
+        rule letter() = quiet!{[c if names::continues_name(c) || c == '\'']}
         rule keyword() -> &'input str = quiet!{text:$(letter()+) {? if KEYWORDS.contains(&text) { Ok(text) } else { Err("") } }}
         rule word(wanted: &str) = quiet!{text:keyword() {? if text == wanted { Ok(()) } else { Err("") } }}
 
@@ -132,6 +140,8 @@ peg::parser! {
 struct Reader<'a> {
     draft: NetDraft,
     read_arcs: Vec<(usize, usize, usize, i64)>,
+    /// Each marking as its place, and each normal arc as its place, transition and direction.
+    declared: HashSet<(usize, Option<(usize, bool)>)>,
     options: &'a ReadOptions,
     remarks: &'a mut Remarks,
 }
@@ -163,6 +173,7 @@ impl Reader<'_> {
             self.draft.set_label(kind, own, label);
         }
         if let Some(tokens) = tokens {
+            self.note_declared(own, None);
             scaled(tokens).and_then(|tokens| self.draft.add_tokens(own, tokens)).map_err(Mistake::at(offset))?;
         }
         if is_timed {
@@ -178,6 +189,9 @@ impl Reader<'_> {
             };
             let here = Mistake::at(arc.offset);
             let weight = scaled(arc.weight).map_err(&here)?;
+            if arc.mark == Mark::Normal {
+                self.note_declared(place, Some((t, is_input)));
+            }
             match (arc.mark, is_input) {
                 (Mark::Normal, true) => self.draft.add_arc(ArcKind::Pre, place, t, weight).map_err(here)?,
                 (Mark::Normal, false) => self.draft.add_arc(ArcKind::Post, place, t, weight).map_err(here)?,
@@ -192,6 +206,12 @@ impl Reader<'_> {
             }
         }
         Ok(())
+    }
+
+    fn note_declared(&mut self, place: usize, arc: Option<(usize, bool)>) {
+        if !self.declared.insert((place, arc)) {
+            self.remarks.warn("an arc or a marking is declared more than once, and the numbers were added up");
+        }
     }
 
     /// Naming a node declares it.

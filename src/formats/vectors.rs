@@ -12,7 +12,9 @@ use crate::model::{Counts, Net, NodeKind, names};
 const OTHER_COLUMNS: [&str; 10] = ["#", "id", "no", "node", "solution", "vector", "length", "k", "cost", "minimal"];
 
 pub fn read(source: &Source, net: &Net) -> Result<Vec<Counts>> {
-    if !source.text.trim_start().starts_with(['[', '{']) {
+    if source.text.trim().is_empty() {
+        return Err(source.error("it is empty; write [] for an answer without vectors"));
+    } else if !source.text.trim_start().starts_with(['[', '{']) {
         return read_csv(&source.text, net).map_err(|mistake| mistake.in_source(source));
     }
     json::read(source, |top| {
@@ -67,7 +69,7 @@ fn read_csv(text: &str, net: &Net) -> Result<Vec<Counts>, Mistake> {
         let column = |index: usize| grid.body.iter().map(|row| row[index].clone()).collect();
         return by_header(names, (0..grid.body[0].len()).map(column).collect(), net);
     }
-    if grid.body.is_empty() && !text.trim().is_empty() {
+    if grid.body.is_empty() {
         return Err(Mistake::new(0, "expected count vectors, one to a row, but there are no numbers"));
     }
     (grid.numbers()?.into_iter().zip(&grid.body))

@@ -44,10 +44,15 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 /// Words with a meaning of their own in a predicate.
 pub const KEYWORDS: [&str; 7] = ["and", "or", "not", "true", "false", "deadlock", "enabled"];
 
+/// What can follow the first letter of a name. macOS writes an accent as a mark after its letter.
+pub fn continues_name(character: char) -> bool {
+    character.is_alphanumeric() || matches!(character, '_' | '\u{300}'..='\u{36f}')
+}
+
 /// A name as a predicate spells it.
 pub fn spelt(name: &str) -> Cow<'_, str> {
     let plain = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        && name.chars().all(|c| c.is_alphanumeric() || c == '_')
+        && name.chars().all(continues_name)
         && !KEYWORDS.contains(&name);
     if plain { name.into() } else { format!("'{}'", name.replace('\'', "''")).into() }
 }

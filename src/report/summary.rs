@@ -26,6 +26,8 @@ pub struct Summary {
     pub solutions: usize,
     /// `None` for a complete list.
     pub stop: Option<Stop>,
+    /// Whether `-k auto` has shown that no bound has a solution.
+    pub for_every_bound: bool,
     pub time: Duration,
     pub first_solution: Option<Duration>,
     pub work: Map<String, Value>,
@@ -96,6 +98,7 @@ impl Summary {
             if problem.mode == Mode::All { "solution".into() } else { format!("{} solution", problem.mode.name()) };
         let (found, within) = (names::plural(self.solutions, &noun), names::plural(problem.bound, "step"));
         match &self.stop {
+            None if self.for_every_bound => "No solution for any K.".into(),
             None if self.solutions == 0 => format!("No solution within {within}."),
             None => format!("{found} within {within}; the list is complete."),
             Some(Stop { words, complete_to_length: Some(length), .. }) => {

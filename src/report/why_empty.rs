@@ -23,15 +23,15 @@ pub fn words(why: &WhyEmpty, problem: &Problem) -> String {
             )
         }
         WhyEmpty::Conflict { constraints, for_every_bound, minimal } => {
-            let scope =
-                if *for_every_bound { "for no K".into() } else { format!("not within {} steps", problem.bound) };
-            let group = match (constraints.len(), minimal) {
-                (1, _) => "this",
-                (_, true) => "all of these, though it is with any one left out",
-                (_, false) => "all of these",
+            let scope = if *for_every_bound {
+                "for every K there is no way".into()
+            } else {
+                format!("within {} steps there is no way", problem.bound)
             };
             let lines = constraints.iter().map(|&constraint| constraint_words(constraint, problem));
-            bullets(&format!("The target is reachable, but {scope} with {group}:"), lines)
+            let group = if constraints.len() == 1 { "this" } else { "all of these" };
+            let list = bullets(&format!("The target is reachable, but {scope} to keep {group}:"), lines);
+            if *minimal && constraints.len() > 1 { list + "\nAny smaller group of them can be kept." } else { list }
         }
         WhyEmpty::Unknown => "Whether a larger K has one is not known; -k auto keeps looking.".into(),
     }

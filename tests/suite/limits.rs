@@ -86,3 +86,18 @@ fn a_memory_cap_ends_a_run_as_partial() {
         .exits(3);
     assert_eq!(ran.json()["stopped_by"], "memory");
 }
+
+#[test]
+fn independent_modules_do_not_multiply_the_work_of_refuting_a_vector() {
+    // Forty rings of three steps have 4^40 interleaved positions; `last` can never fire.
+    let ring = |m: usize| format!("pl a{m} (1)\ntr x{m} a{m} -> b{m}\ntr y{m} b{m} -> c{m}\ntr z{m} c{m} -> d{m}\n");
+    let target: Vec<String> = (0..40).map(|m| format!("d{m} = 1")).collect();
+    let scratch = Scratch::new();
+    scratch.write("net.net", (0..40).map(ring).collect::<String>() + "pl key (1)\ntr last key*2 -> key*2 end\n");
+    for engine in ["smt-counts", "search"] {
+        let solve =
+            format!("solve net.net -k 121 --engine {engine} --explain-timeout 0 --target '{}", target.join(" and "));
+        scratch.run(&format!("{solve}'")).exits(0).prints("1 minimal solution");
+        scratch.run(&format!("{solve} and end = 1'")).exits(0).prints("No solution");
+    }
+}

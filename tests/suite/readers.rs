@@ -128,7 +128,7 @@ fn what_is_not_modelled_is_refused_by_name() {
     }
     solve(format!("{PLAIN}tr t [1,2]"), "").refuses("line 4, column 1: the net has time intervals");
     solve(format!("{PLAIN}tr u\npr t > u"), "").refuses("--ignore priorities");
-    assert!(solve(format!("{PLAIN}tr t [1,2]"), "--ignore time").exits(0).err.contains("dropped"));
+    assert!(solve(format!("{PLAIN}tr t [1,2]"), "--ignore time").exits(0).err.contains("as asked, that is ignored"));
 }
 
 #[test]
@@ -140,6 +140,8 @@ fn tina_declarations_superpose() {
     );
     assert_reads_as("pl a (2)\ntr {t} a\n  a\n -> b # twice\n", "", PLAIN);
     assert_reads_as("tr t a?2K a*3 -> \npl a (1M)", "", "tr t a*2000 -> a*1997\npl a (1000000)");
+    assert!(solve("pl a (1)\npl a (1)", "").exits(0).err.contains("added up"));
+    solve("pl e\u{301} (1)", "--always 'e\u{301} = 1'").exits(0);
     solve("tr t a*x -> b", "").refuses("line 1, column 8: expected a number");
 }
 
@@ -172,6 +174,7 @@ fn csv_matrices_as_spreadsheets_and_matlab_save_them() {
     solve("Pre\n1,\n0,1\nPost\n0,0\n1,0", "").refuses("this row has 2 numbers");
     solve("Pre\n1;1.000\nPost\n0;0", "").refuses("line 2, column 3: \"1.000\" is ambiguous");
     solve("Pre\n1,0\nPost\n0,0,1", "").refuses("Post is 1 by 3, but Pre is 1 by 2");
+    assert_reads_as("Two places\nPre\nplace,t\n1,2\n2,0\nPost\n0\n1\nm0\n2,0", "", "pl 1 (2)\ntr t 1*2 -> 2");
     solve("1,0\n0,1", "").refuses("--post");
 }
 

@@ -48,7 +48,11 @@ impl Budget<'_> {
 /// Explains a problem that is known to have no solution within its bound. `proof` is one for every
 /// K, if the caller has it. A question that fails or runs out of time only makes the answer weaker.
 pub fn explain(problem: &Problem, mut proof: Option<Proof>, options: &Options, time: Duration) -> WhyEmpty {
-    let Some(deadline) = Instant::now().checked_add(time).filter(|_| !time.is_zero()) else { return WhyEmpty::Unknown };
+    let proven = |proof: Option<Proof>| proof.map(|proof| vec![Obstacle::from(proof)]);
+    if time.is_zero() {
+        return proven(proof).map_or(WhyEmpty::Unknown, WhyEmpty::Impossible);
+    }
+    let deadline = Instant::now() + time;
     let budget = Budget { options, deadline };
     let mut least = problem.bound + 1;
     if proof.is_none() {
@@ -62,7 +66,7 @@ pub fn explain(problem: &Problem, mut proof: Option<Proof>, options: &Options, t
     if let Some(conflict) = conflict::find(problem, proof.is_some(), &budget) {
         return conflict;
     }
-    match obstacle::find(problem, deadline).or(proof.map(|proof| vec![Obstacle::from(proof)])) {
+    match obstacle::find(problem, deadline).or(proven(proof)) {
         Some(obstacles) => WhyEmpty::Impossible(obstacles),
         None if least > problem.bound + 1 => WhyEmpty::BoundTooSmall { least, exact: false },
         None => WhyEmpty::Unknown,

@@ -66,7 +66,8 @@ impl StoredResult {
     /// Whether the text is meant as a result of firecount's, rather than a bare list of vectors.
     pub fn recognises(source: &Source) -> bool {
         source.text.trim_start().starts_with('{')
-            && ["\"format\"", "\"sequence\""].iter().any(|key| source.text.contains(key))
+            && source.text.contains("\"format\"")
+            && source.text.contains("\"status\"")
     }
 
     pub fn read(path: &Path, encoding: Option<&str>) -> Result<Self> {
