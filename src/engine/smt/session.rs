@@ -11,6 +11,11 @@ use crate::engine::sink::{Control, Sink, count};
 use crate::engine::task::Halt;
 use crate::engine::workers::{STACK_BYTES, catching_panics};
 
+/// How long one call may take before the other arithmetic gets its turn.
+const LEAST_PATIENCE: Duration = Duration::from_millis(200);
+const PATIENCE_PER_ASSERTION: Duration = Duration::from_micros(200);
+const MOST_EXCUSED_SWITCHES: u32 = 16;
+
 /// Runs `work` while a second thread interrupts this thread's Z3 context once the run has stopped.
 /// It keeps on interrupting, because Z3 forgets an interrupt that comes between two calls.
 pub fn interruptible<T>(control: &Control, work: impl FnOnce() -> Result<T, Halt>) -> Result<T, Halt> {
@@ -48,12 +53,19 @@ pub fn on_own_thread<T: Send>(
     })
 }
 
-pub fn parameters() -> Params {
+/// Z3's two arithmetic solvers. The older is many times faster on state equations with thousands of
+/// rows, but can branch for ever on small ones with weights, which the newer settles at once.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Arithmetic {
+    Older = 2,
+    Newer = 6,
+}
+
+pub fn parameters(arithmetic: Arithmetic) -> Params {
     let mut parameters = Params::new();
     // Z3 would otherwise take over Ctrl-C during a call.
     parameters.set_bool("ctrl_c", false);
-    // On state equations with thousands of rows, the older simplex is many times faster than the default.
-    parameters.set_u32("smt.arith.solver", 2);
+    parameters.set_u32("smt.arith.solver", arithmetic as u32);
     parameters.set_u32("smt.relevancy", 0);
     parameters
 }
@@ -81,11 +93,17 @@ pub struct Session<'a> {
     solver: Solver,
     /// Kept to start afresh after a call was cut short, which can leave a solver unusable.
     assertions: Vec<Bool>,
+    arithmetic: Arithmetic,
+    /// How often a call has outlasted the patience, and the other arithmetic has taken over.
+    switches: u32,
+    /// The time limit that the solver has been given, in milliseconds.
+    limit: Option<u32>,
 }
 
 impl<'a> Session<'a> {
     pub fn new(sink: &'a Sink) -> Self {
-        Self { sink, solver: fresh_solver(), assertions: Vec::new() }
+        let arithmetic = Arithmetic::Older;
+        Self { sink, solver: fresh_solver(arithmetic), assertions: Vec::new(), arithmetic, switches: 0, limit: None }
     }
 
     pub fn assert(&mut self, constraint: Bool) {
@@ -109,34 +127,64 @@ impl<'a> Session<'a> {
     pub fn check(&mut self, assumptions: &[Bool]) -> Result<Option<Model>, Halt> {
         loop {
             self.sink.solver_checkpoint()?;
-            let turn = self.sink.seat.as_ref().map(|seat| seat.longest_call());
-            if let Some(turn) = turn {
-                let mut parameters = parameters();
-                parameters
-                    .set_u32("timeout", turn.and_then(|time| time.as_millis().try_into().ok()).unwrap_or(u32::MAX));
-                self.solver.set_params(&parameters);
-            }
+            let patience = self.patience();
+            let turn = self.sink.seat.as_ref().and_then(|seat| seat.longest_call()).filter(|&turn| turn < patience);
+            self.limit_calls_to(turn.unwrap_or(patience));
             count(&self.sink.work.solver_calls, 1);
             match self.solver.check_assumptions(assumptions) {
                 SatResult::Unsat => return Ok(None),
                 SatResult::Sat => return self.solver.get_model().map(Some).ok_or_else(|| gave_up(None)),
-                SatResult::Unknown if turn.flatten().is_none() => {
-                    return Err(gave_up(self.solver.get_reason_unknown()));
-                }
-                SatResult::Unknown => {
-                    self.solver = fresh_solver();
-                    self.assertions.iter().for_each(|constraint| self.solver.assert(constraint));
-                }
+                SatResult::Unknown => self.start_afresh(turn.is_none())?,
             }
         }
     }
+
+    /// It doubles with every switch, so a hard call gets through at a constant overhead.
+    fn patience(&self) -> Duration {
+        let size = u32::try_from(self.assertions.len().next_power_of_two()).unwrap_or(u32::MAX);
+        (LEAST_PATIENCE + PATIENCE_PER_ASSERTION * size).saturating_mul(2u32.saturating_pow(self.switches))
+    }
+
+    fn limit_calls_to(&mut self, time: Duration) {
+        let milliseconds = u32::try_from(time.as_millis()).unwrap_or(u32::MAX);
+        if self.limit.replace(milliseconds) != Some(milliseconds) {
+            let mut parameters = incremental(self.arithmetic);
+            parameters.set_u32("timeout", milliseconds);
+            self.solver.set_params(&parameters);
+        }
+    }
+
+    /// After "unknown": fails unless the call was only cut short.
+    fn start_afresh(&mut self, switch: bool) -> Result<(), Halt> {
+        self.sink.checkpoint()?;
+        let reason = self.solver.get_reason_unknown();
+        let was_cut_short =
+            reason.as_ref().is_some_and(|reason| reason.contains("timeout") || reason.contains("cancel"));
+        // An interrupted solver can also blame its arithmetic, so each gets a few more chances.
+        if !was_cut_short
+            && (self.switches >= MOST_EXCUSED_SWITCHES || matches!(gave_up(reason.clone()), Halt::OutOfMemory))
+        {
+            return Err(gave_up(reason));
+        }
+        if switch || !was_cut_short {
+            self.switches += 1;
+            self.arithmetic = if self.arithmetic == Arithmetic::Older { Arithmetic::Newer } else { Arithmetic::Older };
+        }
+        (self.solver, self.limit) = (fresh_solver(self.arithmetic), None);
+        self.assertions.iter().for_each(|constraint| self.solver.assert(constraint));
+        Ok(())
+    }
 }
 
-fn fresh_solver() -> Solver {
+fn fresh_solver(arithmetic: Arithmetic) -> Solver {
     let solver = Solver::new_for_logic("QF_LIA").unwrap_or_default();
-    let mut parameters = parameters();
-    // Otherwise a call without assumptions is handed to a second, non-incremental solver.
-    parameters.set_bool("ignore_solver1", true);
-    solver.set_params(&parameters);
+    solver.set_params(&incremental(arithmetic));
     solver
+}
+
+/// Without these, a call without assumptions is handed to a second, non-incremental solver.
+fn incremental(arithmetic: Arithmetic) -> Params {
+    let mut parameters = parameters(arithmetic);
+    parameters.set_bool("ignore_solver1", true);
+    parameters
 }

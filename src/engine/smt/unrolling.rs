@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use z3::ast::Bool;
 use z3::{Optimize, SatResult};
 
-use super::session::{gave_up, is_true, parameters};
+use super::session::{Arithmetic, gave_up, is_true, parameters};
 use super::terms::{Quantity, Sort, holds_on, linear};
 use crate::engine::sink::{Sink, count};
 use crate::engine::task::{Aim, Halt, Task};
@@ -77,7 +77,7 @@ impl<'a> Unrolling<'a> {
     /// A sequence that minimises the objective, or `None` if the constraints have none.
     pub fn minimise(&self) -> Result<Option<Witness>, Halt> {
         count(&self.sink.work.solver_calls, 1);
-        let mut parameters = parameters();
+        let mut parameters = parameters(Arithmetic::Older);
         // Z3's SAT back end preprocesses each small problem anew, and took three times as long.
         parameters.set_bool("enable_sat", false);
         self.optimizer.set_params(&parameters);
