@@ -1,7 +1,8 @@
 //! Checks the prerequisites and decides which Z3 the crate links.
 
-mod prerequisites;
 mod z3;
+
+use std::process::Command;
 
 fn main() {
     println!("cargo::rerun-if-changed=build");
@@ -9,7 +10,7 @@ fn main() {
     if std::env::var_os("DOCS_RS").is_some() {
         return;
     }
-    if let Err(message) = prerequisites::check().and_then(|()| z3::link()) {
+    if let Err(message) = z3::output(Command::new("sh").args(["build/cmake", "--check"])).and_then(|_| z3::link()) {
         for line in message.lines() {
             println!("cargo::error={line}");
         }

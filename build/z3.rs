@@ -8,8 +8,6 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use crate::prerequisites::runs;
-
 const PINNED: &str = "5.5.0";
 const OLDEST: [u32; 3] = [4, 13, 3];
 
@@ -48,7 +46,7 @@ fn install_pinned() -> Result<PathBuf, String> {
     if library(&prefix).is_ok() {
         return Ok(prefix);
     }
-    if !runs("python3", &["-m", "pip", "--version"]) {
+    if output(Command::new("python3").args(["-m", "pip", "--version"])).is_err() {
         return Err("fetching Z3 needs pip. On Debian or Ubuntu: sudo apt-get install python3-pip".to_owned());
     }
     let staging = data.join(format!("staging-{}", std::process::id()));
@@ -108,7 +106,8 @@ fn write_link_stub(prefix: &Path, library: &Path, out: &Path) -> Result<(), Stri
     .map(drop)
 }
 
-fn output(command: &mut Command) -> Result<String, String> {
+/// What the command prints, or why it failed.
+pub fn output(command: &mut Command) -> Result<String, String> {
     match command.output() {
         Ok(output) if output.status.success() => Ok(String::from_utf8_lossy(&output.stdout).into_owned()),
         Ok(output) => Err(format!("{command:?} failed:\n{}", String::from_utf8_lossy(&output.stderr))),
