@@ -23,14 +23,10 @@ pub fn words(why: &WhyEmpty, problem: &Problem) -> String {
             )
         }
         WhyEmpty::Conflict { constraints, for_every_bound, minimal } => {
-            let scope = if *for_every_bound {
-                "for every K there is no way".into()
-            } else {
-                format!("within {} steps there is no way", problem.bound)
-            };
+            let scope = if *for_every_bound { "for any K".into() } else { format!("within {} steps", problem.bound) };
             let lines = constraints.iter().map(|&constraint| constraint_words(constraint, problem));
             let group = if constraints.len() == 1 { "this" } else { "all of these" };
-            let list = bullets(&format!("The target is reachable, but {scope} to keep {group}:"), lines);
+            let list = bullets(&format!("The target is reachable, but not {scope} with {group}:"), lines);
             if *minimal && constraints.len() > 1 { list + "\nAny smaller group of them can be kept." } else { list }
         }
         WhyEmpty::Unknown => "Whether a larger K has one is not known; -k auto keeps looking.".into(),
