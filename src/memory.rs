@@ -9,6 +9,11 @@ pub fn resident() -> u64 {
     resident_of("self")
 }
 
+/// The most that this process has had resident. Unlike `getrusage`, it leaves out what the parent had.
+pub fn peak() -> Option<u64> {
+    kilobytes("/proc/self/status", "VmHWM:")
+}
+
 pub fn resident_of(process: impl std::fmt::Display) -> u64 {
     kilobytes(&format!("/proc/{process}/status"), "RssAnon:").unwrap_or(0)
 }

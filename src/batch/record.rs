@@ -87,6 +87,7 @@ impl Record {
         self.solutions = Some(result.solutions.values().map(|length| length.vectors).sum());
         self.complete_to_length = Some(result.complete_to_length);
         self.first_solution_seconds = result.statistics.first_solution_seconds;
+        self.peak_memory_bytes = result.statistics.peak_memory_bytes.or(self.peak_memory_bytes);
         self.solver_calls = Some(result.statistics.solver_calls);
         (self.versions, self.fingerprint, self.lengths) = (result.versions, Some(result.fingerprint), result.solutions);
         Ok(result.stopped_by)
@@ -129,6 +130,7 @@ struct Skimmed {
 struct Statistics {
     first_solution_seconds: Option<f64>,
     solver_calls: u64,
+    peak_memory_bytes: Option<u64>,
 }
 
 #[derive(Deserialize)]

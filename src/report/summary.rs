@@ -10,6 +10,7 @@ use super::why_empty;
 use crate::engine::explain::WhyEmpty;
 use crate::engine::{self, Work};
 use crate::formats::result::FORMAT;
+use crate::memory;
 use crate::model::{Mode, Problem, names};
 
 /// Why a list is partial.
@@ -79,6 +80,7 @@ impl Summary {
             ("solutions", self.solutions.into()),
             ("seconds", seconds(self.time).into()),
             ("first_solution_seconds", self.first_solution.map(seconds).into()),
+            ("peak_memory_bytes", memory::peak().into()),
         ]);
         statistics.extend(self.work.clone());
         let mut footer = entries([

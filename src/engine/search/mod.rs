@@ -19,6 +19,7 @@ mod distance;
 mod graph;
 mod hunt;
 mod listing;
+mod outlook;
 mod pruning;
 mod routes;
 mod sleep;

@@ -1,5 +1,7 @@
 //! Which prefixes are worth going on with, judged by their vectors: `counts`, and dominance.
 
+use super::outlook::Outlook;
+use super::routes::Routes;
 use crate::analysis::dominance::Dominance;
 use crate::analysis::packed::KeySet;
 use crate::engine::task::{Aim, Task};
@@ -9,6 +11,7 @@ pub struct Pruning {
     aim: Aim,
     dominance: bool,
     counts: Formula,
+    outlooks: Vec<Outlook>,
     /// The sums that `counts` looks at. Prefixes compete only if these and their states are equal.
     sums: Vec<Atom>,
     classes: KeySet,
@@ -35,7 +38,7 @@ pub struct Prefix<'a> {
 }
 
 impl Pruning {
-    pub fn new(task: &Task) -> Self {
+    pub fn new(task: &Task, routes: &Routes, bound: usize) -> Self {
         let counts = Predicate::conjunction(&task.problem.counts);
         let sums: Vec<Atom> = counts.atoms().into_iter().cloned().collect();
         let transitions = task.problem.net.transition_count();
@@ -43,6 +46,7 @@ impl Pruning {
             aim: task.aim,
             dominance: task.options.reductions.dominance && !matches!(task.aim, Aim::All | Aim::Shortest),
             classes: KeySet::new(1 + 2 * sums.len()),
+            outlooks: if task.options.reductions.distance { Outlook::all(&counts, routes, bound) } else { Vec::new() },
             counts,
             sums,
             vectors: Dominance::new(transitions),
@@ -71,8 +75,11 @@ impl Pruning {
 
     fn judge_with_counts(&mut self, prefix: &Prefix) -> Option<bool> {
         prefix.entries.iter().for_each(|&(t, count)| self.dense[t as usize] = count.into());
-        let (keeps_counts, may_keep_counts) = (self.counts.holds(&self.dense), self.may_keep_counts(prefix.steps_left));
-        self.has_cut |= !may_keep_counts && self.may_keep_counts(usize::MAX);
+        let is_in_reach =
+            self.outlooks.iter().all(|outlook| outlook.allows(&self.dense, prefix.state, prefix.steps_left));
+        let keeps_counts = is_in_reach && self.counts.holds(&self.dense);
+        let may_keep_counts = keeps_counts || (is_in_reach && self.may_keep_counts(prefix.steps_left));
+        self.has_cut = self.has_cut || (!may_keep_counts && self.may_keep_counts(usize::MAX));
         let class = (may_keep_counts && self.dominance).then(|| self.class_of(prefix.state));
         prefix.entries.iter().for_each(|&(t, _)| self.dense[t as usize] = 0);
         (may_keep_counts && class.is_none_or(|class| self.is_unbeaten(prefix, class))).then_some(keeps_counts)
@@ -86,7 +93,10 @@ impl Pruning {
     }
 
     pub fn bytes(&self) -> usize {
-        self.classes.bytes() + self.vectors.bytes() + self.least_costs.capacity() * 8
+        self.outlooks.iter().map(Outlook::bytes).sum::<usize>()
+            + self.classes.bytes()
+            + self.vectors.bytes()
+            + self.least_costs.capacity() * 8
     }
 
     fn may_keep_counts(&self, steps: usize) -> bool {

@@ -69,7 +69,7 @@ impl<'a> Walk<'a> {
             layer.keys.intern(&key);
             layer.asleep.push(0);
         }
-        let (trail, pruning) = (vec![(0, 0); routes.roots.len()], Pruning::new(task));
+        let (trail, pruning) = (vec![(0, 0); routes.roots.len()], Pruning::new(task, routes, bound));
         Self {
             task,
             routes,
