@@ -37,7 +37,7 @@ struct Cli {
 const AFTER_HELP: &str = "\
 Examples:
   firecount solve specs/cell.json
-  firecount solve cell.pnml -k 20 --target 'done >= 2' --via 'washing >= 1'
+  firecount solve specs/cell.pnml -k 20 --target 'done >= 2' --via 'turning >= 1'
   firecount crosscheck specs/cell.json --against cplex.csv
 
 Exit codes:

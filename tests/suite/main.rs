@@ -7,6 +7,7 @@ mod contest;
 mod empty_answers;
 mod exports;
 mod limits;
+mod manual;
 mod naive;
 mod pages;
 mod paper;
