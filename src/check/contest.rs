@@ -4,7 +4,6 @@
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use crate::analysis::walks;
@@ -44,8 +43,8 @@ pub fn decide<E>(
         );
         Problem { bound: plain.largest_bound(), ..plain }
     };
-    let cancelled = || options.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed));
-    let left = || if cancelled() { Duration::ZERO } else { deadline.saturating_duration_since(Instant::now()) };
+    let left =
+        || if options.is_cancelled() { Duration::ZERO } else { deadline.saturating_duration_since(Instant::now()) };
     let (mut open, mut slice): (Vec<usize>, _) = ((0..targets.len()).collect(), FIRST_SLICE);
     while !open.is_empty() && left() > Duration::from_millis(10) {
         let walk_time =

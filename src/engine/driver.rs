@@ -1,7 +1,6 @@
 //! The one driver above the engines: it keeps the limits and streams what the ledger releases.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::RecvTimeoutError;
 use std::task::Poll;
 use std::time::{Duration, Instant};
@@ -186,7 +185,7 @@ impl Run {
             let grace = if self.task.unbounded { Duration::ZERO } else { LIMIT_GRACE };
             self.grace_ends.get_or_insert(self.last_tick + grace);
         }
-        if options.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+        if options.is_cancelled() {
             self.stop(StopReason::Interrupted);
         } else if memory::resident().saturating_sub(self.resident_at_start) > self.workers.control.memory_limit {
             self.stop(StopReason::Memory);

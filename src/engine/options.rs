@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 /// A method of enumeration. Every engine gives the same vectors in the same order.
@@ -121,6 +122,10 @@ impl Options {
     #[doc(hidden)]
     pub fn reductions_for_tests(self, [stubborn_sets, distance, sleep_sets, dominance]: [bool; 4]) -> Self {
         Self { reductions: Reductions { stubborn_sets, distance, sleep_sets, dominance }, ..self }
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed))
     }
 
     pub(crate) fn thread_count(&self) -> usize {

@@ -91,6 +91,11 @@ impl Problem {
         self.target.single().filter(|_| self.sources.len() == 1).map(|target| (&self.sources[0][..], &target[..]))
     }
 
+    /// The most tokens that the place holds in any source.
+    pub(crate) fn most_at_start(&self, place: usize) -> i64 {
+        self.sources.iter().map(|source| source[place]).max().unwrap_or(0)
+    }
+
     pub(crate) fn cost(&self, counts: &Counts) -> i64 {
         counts.iter().map(|(t, count)| self.costs[t] * i64::from(count)).sum()
     }
@@ -141,8 +146,8 @@ impl Problem {
         for &(place, change) in self.net.arcs.iter().flat_map(|transition| &transition.effect) {
             gains[place] = gains[place].max(change);
         }
-        let start = |place: usize| self.sources.iter().map(|source| source[place]).max().unwrap_or(0);
-        let places = gains.into_iter().enumerate().map(move |(p, gain)| (start(p), gain, (NodeKind::Place, p)));
+        let places =
+            gains.into_iter().enumerate().map(move |(p, gain)| (self.most_at_start(p), gain, (NodeKind::Place, p)));
         let costs = self.costs.iter().enumerate().map(|(t, &cost)| (0, cost, (NodeKind::Transition, t)));
         let growing = places.chain(costs).filter(|&(_, gain, _)| gain > 0);
         growing.map(|(start, gain, node)| (((limits::NUMBER - start) / gain) as usize, node))

@@ -136,7 +136,7 @@ impl Markings<'_> {
     }
 
     fn most_tokens(&self, place: usize, steps: usize) -> i128 {
-        let start = self.problem.sources.iter().map(|source| source[place]).max().unwrap_or(0);
+        let start = self.problem.most_at_start(place);
         (start + self.incidence[place].iter().map(|&(_, change)| change).fold(0, i64::max) * steps as i64).into()
     }
 

@@ -37,7 +37,7 @@ struct Store {
 impl<'a> Space<'a> {
     pub fn new(task: &'a Task) -> Self {
         let (problem, net) = (&*task.problem, task.problem.net());
-        let at_start = |place: usize| problem.sources.iter().map(|source| source[place] as u64).max().unwrap_or(0);
+        let at_start = |place: usize| problem.most_at_start(place) as u64;
         let layout = Layout::new((0..net.place_count()).map(at_start).chain([problem.full_progress()]));
         let (states, current) = (KeySet::new(layout.words()), vec![0; layout.words()]);
         let empty = Largest::never_marked(net, &problem.sources);

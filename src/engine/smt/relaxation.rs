@@ -5,7 +5,7 @@ use z3::Model;
 use z3::ast::{Bool, Int};
 
 use super::cuts::{self, Cut};
-use super::session::{Session, is_true, value};
+use super::session::{Session, chosen, value};
 use super::terms::{holds_on_integers, int, sum, weighted_sum};
 use crate::analysis::siphons::{Largest, Shape};
 use crate::engine::sink::Sink;
@@ -86,10 +86,7 @@ impl<'a> Relaxation<'a> {
         while let Some(model) = self.session.check(assumptions)? {
             let vectors =
                 (0..self.stages.len()).map(|stage| self.read(&model, stage)).collect::<Result<Vec<_>, _>>()?;
-            let mut source = 0;
-            while source + 1 < self.starts_in.len() && !is_true(&model, &self.starts_in[source])? {
-                source += 1;
-            }
+            let source = chosen(&model, &self.starts_in)?;
             if vectors[END].length() > self.problem.bound || !self.cut_off(source, &vectors) {
                 return Ok(vectors.into_iter().nth(END));
             }

@@ -86,6 +86,15 @@ pub fn is_true(model: &Model, term: &Bool) -> Result<bool, Halt> {
     Ok(value(model, term)?.as_bool() == Some(true))
 }
 
+/// The first alternative that holds, where one of them is known to.
+pub fn chosen(model: &Model, alternatives: &[Bool]) -> Result<usize, Halt> {
+    let mut index = 0;
+    while index + 1 < alternatives.len() && !is_true(model, &alternatives[index])? {
+        index += 1;
+    }
+    Ok(index)
+}
+
 /// An incremental solver. Temporary constraints hang on guard literals, since one `push` can
 /// make Z3 far slower.
 pub struct Session<'a> {

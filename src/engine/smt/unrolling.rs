@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use z3::ast::Bool;
 use z3::{Optimize, SatResult};
 
-use super::session::{Arithmetic, gave_up, is_true, parameters};
+use super::session::{Arithmetic, chosen, gave_up, is_true, parameters};
 use super::terms::{Quantity, Sort, holds_on, linear};
 use crate::engine::sink::{Sink, count};
 use crate::engine::task::{Aim, Halt, Task};
@@ -86,10 +86,7 @@ impl<'a> Unrolling<'a> {
             SatResult::Sat => self.optimizer.get_model().ok_or_else(|| gave_up(None))?,
             SatResult::Unknown => return Err(gave_up(self.optimizer.get_reason_unknown())),
         };
-        let mut witness = Witness { source: 0, sequence: Vec::new() };
-        while witness.source + 1 < self.starts_in.len() && !is_true(&model, &self.starts_in[witness.source])? {
-            witness.source += 1;
-        }
+        let mut witness = Witness { source: chosen(&model, &self.starts_in)?, sequence: Vec::new() };
         for (fires, &t) in self.fires.iter().flat_map(|fires| self.active.iter().map(move |t| (fires, t))) {
             witness.sequence.extend(is_true(&model, &fires[t])?.then_some(t as u32));
         }
@@ -157,7 +154,7 @@ impl<'a> Unrolling<'a> {
 
     /// The most that the place can hold after the steps so far, which sets its bit-vector's width.
     fn most_tokens(&self, place: usize) -> i64 {
-        let mut tokens = self.problem.sources.iter().map(|source| source[place]).max().unwrap_or(0);
+        let mut tokens = self.problem.most_at_start(place);
         let mut steps = self.fires.len() as i64;
         for (gain, transitions) in self.movers[place].range(1..).rev() {
             let firings = transitions.iter().map(|&t| i64::from(self.envelope.counts[t].1)).sum::<i64>().min(steps);

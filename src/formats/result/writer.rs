@@ -23,11 +23,9 @@ pub struct JsonWriter {
 impl JsonWriter {
     /// `header` holds what is known of the run before its first solution.
     pub fn new(problem: &Problem, header: Map<String, Value>, as_lines: bool) -> Self {
-        let source =
-            |marking: &Vec<i64>| Value::from(spec::named(problem.net(), NodeKind::Place, marking, 0)).to_string();
         Self {
             transitions: problem.net.transitions().map(|name| Value::from(name).to_string()).collect(),
-            sources: problem.sources.iter().map(source).collect(),
+            sources: sources_as_json(problem),
             as_lines,
             header,
             written: 0,
@@ -103,6 +101,11 @@ impl JsonWriter {
     }
 }
 
+fn sources_as_json(problem: &Problem) -> Vec<String> {
+    let named = |marking: &Vec<i64>| spec::named(problem.net(), NodeKind::Place, marking, 0);
+    problem.sources.iter().map(|marking| Value::from(named(marking)).to_string()).collect()
+}
+
 fn number(line: &mut Vec<u8>, number: impl itoa::Integer) {
     line.extend(itoa::Buffer::new().format(number).as_bytes());
 }
@@ -127,12 +130,10 @@ impl CsvWriter {
     pub fn new(problem: &Problem) -> Self {
         let [before, after] = CSV_COLUMNS;
         let header = before.into_iter().chain(problem.net.transitions()).chain(after);
-        let source =
-            |marking: &Vec<i64>| Value::from(spec::named(problem.net(), NodeKind::Place, marking, 0)).to_string();
         Self {
             header: Some(header.map(|name| spreadsheet_text(name).into_owned()).collect()),
             transitions: problem.net.transitions().map(|name| names::word(name).into_owned()).collect(),
-            sources: problem.sources.iter().map(source).collect(),
+            sources: sources_as_json(problem),
         }
     }
 
