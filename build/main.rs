@@ -1,5 +1,6 @@
 //! Checks the prerequisites and decides which Z3 the crate links.
 
+mod loader;
 mod z3;
 
 use std::process::Command;

@@ -1,9 +1,5 @@
-//! Links the pinned Z3 release, or the one that `FIRECOUNT_Z3` names.
-//!
-//! `z3-sys` asks the linker for `-lz3`, and pkg-config may offer it an old system copy. Cargo
-//! searches `OUT_DIR` before system folders, so the `libz3.so` put there decides.
+//! Chooses the pinned Z3 release, or the one that `FIRECOUNT_Z3` names.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
@@ -27,9 +23,10 @@ pub fn link() -> Result<(), String> {
             prefix.display()
         ));
     }
-    write_link_stub(&prefix, &library, &out)?;
+    crate::loader::build(&prefix.join("include"), &library, &out)?;
     println!("cargo::rerun-if-changed={}", library.display());
     println!("cargo::rustc-link-search=native={}", out.display());
+    println!("cargo::rustc-env=FIRECOUNT_Z3_PATH={}", library.display());
     println!("cargo::rustc-env=FIRECOUNT_Z3_VERSION={}", version.map(|part| part.to_string()).join("."));
     Ok(())
 }
@@ -80,30 +77,6 @@ fn library(prefix: &Path) -> Result<PathBuf, String> {
         .iter()
         .find_map(|folder| prefix.join(folder).join("libz3.so").canonicalize().ok())
         .ok_or_else(|| format!("there is no libz3.so under {}", prefix.display()))
-}
-
-/// Links against an empty stand-in whose soname is the real library's absolute path. The loader
-/// then opens exactly that file. An rpath would do the same for this crate's own binary, but
-/// Cargo does not pass one on to programs that depend on the crate.
-fn write_link_stub(prefix: &Path, library: &Path, out: &Path) -> Result<(), String> {
-    let headers = prefix.join("include").read_dir().map_err(|error| error.to_string())?.flatten();
-    let mut functions = BTreeSet::new();
-    for header in headers.filter(|entry| entry.file_name().to_string_lossy().starts_with("z3")) {
-        let text = fs::read_to_string(header.path()).unwrap_or_default();
-        let names = text.split("Z3_API").skip(1).filter_map(|rest| rest.split('(').next()).map(str::trim);
-        let is_function =
-            |name: &&str| name.starts_with("Z3_") && name.chars().all(|c| c == '_' || c.is_alphanumeric());
-        functions.extend(names.filter(is_function).map(|name| format!("void {name}(void) {{}}\n")));
-    }
-    let source = out.join("z3_stub.c");
-    fs::write(&source, functions.into_iter().collect::<String>()).map_err(|error| error.to_string())?;
-    output(Command::new("cc").args(["-shared", "-fPIC", "-Xlinker", "-soname", "-Xlinker"]).args([
-        library,
-        Path::new("-o"),
-        &out.join("libz3.so"),
-        &source,
-    ]))
-    .map(drop)
 }
 
 /// What the command prints, or why it failed.

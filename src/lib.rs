@@ -48,7 +48,7 @@ pub use model::{Mode, Net, NetBuilder, Problem, Solution};
 
 /// The command-line program, for this crate's binary; not part of the stable interface.
 #[doc(hidden)]
-pub use cli::main as command_line;
+pub use cli::{ReportingAllocator, main as command_line};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

@@ -25,6 +25,24 @@ pub fn limit(asked: Option<u64>) -> u64 {
     asked.map_or((available / 2).min(DEFAULT_AT_MOST), |asked| asked.min(available / 10 * 8))
 }
 
+/// What must be available for [`limit`] to grant this much.
+pub fn needed_for(limit: u64) -> u64 {
+    limit.div_ceil(8).saturating_mul(10)
+}
+
+/// Whether a limit on the address space leaves too little to start or to blame a solver. It does
+/// not allocate, so a signal handler may ask.
+pub fn is_nearly_exhausted() -> bool {
+    const ROOM: usize = 48 << 20;
+    let (access, kind) =
+        (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE);
+    // SAFETY: the mapping is new and never touched, and only it is unmapped.
+    unsafe {
+        let block = libc::mmap(std::ptr::null_mut(), ROOM, access, kind, -1, 0);
+        block == libc::MAP_FAILED || libc::munmap(block, ROOM) != 0
+    }
+}
+
 /// The least of free memory, the control groups' limits and the room left under `ulimit -v` and `-d`.
 pub fn available() -> u64 {
     let room = |resource, used: &str| {

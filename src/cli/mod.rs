@@ -8,6 +8,7 @@ mod crosscheck;
 mod export;
 mod info;
 mod invariants;
+mod last_resort;
 mod listing;
 mod mcc;
 mod merge;
@@ -25,6 +26,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::engine;
 use crate::error::Error;
+pub use last_resort::ReportingAllocator;
 
 /// Lists every firing count vector of a Petri net that reaches a target within K steps, each with a witness.
 #[derive(Parser)]
@@ -78,6 +80,7 @@ type Outcome = anyhow::Result<Exit>;
 
 /// Runs the program and ends the process.
 pub fn main() -> ! {
+    last_resort::install();
     // A panic is reported once, as a failure, by whoever catches it.
     if std::env::var_os("RUST_BACKTRACE").is_none_or(|level| level != "full") {
         panic::set_hook(Box::new(|_| {}));

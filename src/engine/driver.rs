@@ -170,6 +170,7 @@ impl Run {
                 match worst {
                     _ if self.workers.running > 0 => self.setback = Some(worst),
                     Halt::Failed(error) => return Err(error),
+                    Halt::AtLargestBound => self.complete(Proof::WithinBound),
                     _ => self.stop(StopReason::Memory),
                 }
             }

@@ -72,6 +72,8 @@ pub enum Halt {
     /// The driver asked it to.
     Stopped,
     OutOfMemory,
+    /// It was asked about every K, and has nothing more to say than that there is no solution so far.
+    AtLargestBound,
     Failed(Error),
 }
 

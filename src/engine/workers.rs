@@ -11,6 +11,7 @@ use super::task::{Halt, Proof, Task};
 use super::turns::Seat;
 use super::{Engine, ilp, search, smt};
 use crate::error::Error;
+use crate::memory;
 
 /// Z3 recurses over terms.
 pub const STACK_BYTES: usize = 16 << 20;
@@ -26,12 +27,20 @@ type Method = fn(&Task, &Sink) -> Result<Proof, Halt>;
 
 fn methods(engine: Engine) -> Vec<Method> {
     match engine {
-        Engine::Auto => vec![search::run, solver_after_head_start],
+        Engine::Auto => vec![search_beside_solver, solver_after_head_start],
         Engine::Search => vec![search::run],
         Engine::SmtCounts => vec![smt::run_counts],
         Engine::SmtBv => vec![smt::run_bit_vectors],
         Engine::SmtInt => vec![smt::run_integers],
         Engine::Ilp => vec![ilp::run],
+    }
+}
+
+/// A search that has only come to the largest bound has not ended a question about every K.
+fn search_beside_solver(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+    match search::run(task, sink)? {
+        Proof::WithinBound if task.unbounded && task.bound() == task.problem.bound => Err(Halt::AtLargestBound),
+        proof => Ok(proof),
     }
 }
 
@@ -87,6 +96,9 @@ impl Drop for Workers {
 pub fn catching_panics<T>(work: impl FnOnce() -> T) -> Result<T, Error> {
     panic::catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
         let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
+        if memory::is_nearly_exhausted() {
+            return Error::Failure("out of memory: the system's memory limit for this process was reached".into());
+        }
         Error::Failure(format!("internal failure: {}", text.unwrap_or("no message")))
     })
 }

@@ -10,6 +10,7 @@ use super::rows::too_large_for_doubles;
 use crate::engine::sink::{Control, Sink, count};
 use crate::engine::task::Halt;
 use crate::error::Result;
+use crate::memory;
 use crate::model::program::{Domain, Program, Row, Sense};
 
 /// How far from 0 or 1 a binary may be.
@@ -35,7 +36,14 @@ pub fn check_decidable(program: &Program) -> Result<()> {
 
 /// The columns' values in an optimum of the program with `extra_rows`, or `None` if it is infeasible.
 pub fn minimise(program: &Program, extra_rows: &[Row], sink: &Sink) -> Result<Option<Vec<f64>>, Halt> {
-    let failed = |status| Halt::failure(format!("HiGHS failed ({status:?})"));
+    // The crate drops the model on an error, and with it the status that would say "memory".
+    let failed = |status| {
+        if memory::is_nearly_exhausted() {
+            Halt::OutOfMemory
+        } else {
+            Halt::failure(format!("HiGHS failed ({status:?})"))
+        }
+    };
     let mut model = load(program, extra_rows).try_optimise(highs::Sense::Minimise).map_err(failed)?;
     model.set_option("mip_rel_gap", 0.0);
     model.set_option("mip_feasibility_tolerance", TOLERANCE);
@@ -58,6 +66,7 @@ pub fn minimise(program: &Program, extra_rows: &[Row], sink: &Sink) -> Result<Op
         HighsModelStatus::Optimal => Ok(Some(solved.get_solution().columns().to_vec())),
         // The objective is never negative, so the program cannot be unbounded.
         HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => Ok(None),
+        HighsModelStatus::ReachedMemoryLimit => Err(Halt::OutOfMemory),
         status => Err(Halt::failure(format!("HiGHS ended with the status {status:?}"))),
     }
 }

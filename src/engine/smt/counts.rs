@@ -7,8 +7,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use z3::ast::Bool;
 
+use super::context::interruptible;
 use super::relaxation::Relaxation;
-use super::session::interruptible;
 use super::terms::int;
 use crate::analysis::fireability::Fireability;
 use crate::engine::sink::{Sink, count};

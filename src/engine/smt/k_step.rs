@@ -8,8 +8,8 @@
 
 use z3::ast::Bool;
 
+use super::context::interruptible;
 use super::relaxation::Relaxation;
-use super::session::interruptible;
 use super::terms::{Sort, int};
 use super::unrolling::{Envelope, Unrolling};
 use crate::engine::partition::{self, BoxSolver, Region, Verdict};

@@ -1,41 +1,22 @@
 //! Calling Z3 so that it can be stopped, and so that "unknown" is never taken for "no".
 
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use z3::ast::{Ast, Bool};
-use z3::{Context, Model, Params, SatResult, Solver};
+use z3::{Model, Params, SatResult, Solver};
+
+use super::context::{interruptible, within};
 
 use crate::engine::sink::{Control, Sink, count};
 use crate::engine::task::Halt;
-use crate::engine::workers::{STACK_BYTES, catching_panics};
+use crate::engine::workers::STACK_BYTES;
 
 /// How long one call may take before the other arithmetic gets its turn.
 const LEAST_PATIENCE: Duration = Duration::from_millis(200);
 const PATIENCE_PER_ASSERTION: Duration = Duration::from_micros(200);
 const MOST_EXCUSED_SWITCHES: u32 = 16;
-
-/// Runs `work` while a second thread interrupts this thread's Z3 context once the run has stopped.
-/// It keeps on interrupting, because Z3 forgets an interrupt that comes between two calls.
-pub fn interruptible<T>(control: &Control, work: impl FnOnce() -> Result<T, Halt>) -> Result<T, Halt> {
-    const WATCH_EVERY: Duration = Duration::from_millis(5);
-    let context = Context::thread_local();
-    let handle = context.handle();
-    let (working, done) = mpsc::channel::<()>();
-    thread::scope(|scope| {
-        let watch = move || {
-            while done.recv_timeout(WATCH_EVERY) == Err(RecvTimeoutError::Timeout) {
-                if control.is_stopped() {
-                    handle.interrupt();
-                }
-            }
-        };
-        thread::Builder::new().spawn_scoped(scope, watch).map_err(|_| Halt::OutOfMemory)?;
-        let _until_work_ends = working;
-        work()
-    })
-}
 
 /// Runs one job on a fresh thread, and so in a fresh Z3 context, until the deadline.
 pub fn on_own_thread<T: Send>(
@@ -45,7 +26,7 @@ pub fn on_own_thread<T: Send>(
     let (events, _unused) = mpsc::sync_channel(0);
     let sink = Sink::new(events, Control::new(deadline, u64::MAX).into(), Default::default(), None);
     thread::scope(|scope| {
-        let work = || catching_panics(|| interruptible(&sink.control, || job(&mut Session::new(&sink))))?;
+        let work = || interruptible(&sink.control, || job(&mut Session::new(&sink)));
         let thread =
             thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).map_err(|_| Halt::OutOfMemory)?;
         let result = thread.join().unwrap_or(Err(Halt::Stopped));
@@ -61,10 +42,15 @@ pub enum Arithmetic {
     Newer = 6,
 }
 
-pub fn parameters(arithmetic: Arithmetic) -> Params {
+pub fn settings() -> Params {
     let mut parameters = Params::new();
     // Z3 would otherwise take over Ctrl-C during a call.
     parameters.set_bool("ctrl_c", false);
+    parameters
+}
+
+pub fn tuning(arithmetic: Arithmetic) -> Params {
+    let mut parameters = Params::new();
     parameters.set_u32("smt.arith.solver", arithmetic as u32);
     parameters.set_u32("smt.relevancy", 0);
     parameters
@@ -105,14 +91,12 @@ pub struct Session<'a> {
     arithmetic: Arithmetic,
     /// How often a call has outlasted the patience, and the other arithmetic has taken over.
     switches: u32,
-    /// The time limit that the solver has been given, in milliseconds.
-    limit: Option<u32>,
 }
 
 impl<'a> Session<'a> {
     pub fn new(sink: &'a Sink) -> Self {
         let arithmetic = Arithmetic::Older;
-        Self { sink, solver: fresh_solver(arithmetic), assertions: Vec::new(), arithmetic, switches: 0, limit: None }
+        Self { sink, solver: fresh_solver(arithmetic), assertions: Vec::new(), arithmetic, switches: 0 }
     }
 
     pub fn assert(&mut self, constraint: Bool) {
@@ -138,13 +122,20 @@ impl<'a> Session<'a> {
             self.sink.solver_checkpoint()?;
             let patience = self.patience();
             let turn = self.sink.seat.as_ref().and_then(|seat| seat.longest_call()).filter(|&turn| turn < patience);
-            self.limit_calls_to(turn.unwrap_or(patience));
             count(&self.sink.work.solver_calls, 1);
-            match self.solver.check_assumptions(assumptions) {
-                SatResult::Unsat => return Ok(None),
-                SatResult::Sat => return self.solver.get_model().map(Some).ok_or_else(|| gave_up(None)),
-                SatResult::Unknown => self.start_afresh(turn.is_none())?,
-            }
+            let verdict = within(turn.unwrap_or(patience), || self.solver.check_assumptions(assumptions))?;
+            let switches_arithmetic = match verdict {
+                Some(SatResult::Unsat) => return Ok(None),
+                Some(SatResult::Sat) => return self.solver.get_model().map(Some).ok_or_else(|| gave_up(None)),
+                // Z3 may blame its arithmetic, so each of the two gets a few more chances.
+                Some(SatResult::Unknown) => match gave_up(self.solver.get_reason_unknown()) {
+                    Halt::Failed(_) if self.switches < MOST_EXCUSED_SWITCHES => true,
+                    halt => return Err(halt),
+                },
+                None => turn.is_none(),
+            };
+            self.sink.checkpoint()?;
+            self.start_afresh(switches_arithmetic);
         }
     }
 
@@ -154,46 +145,21 @@ impl<'a> Session<'a> {
         (LEAST_PATIENCE + PATIENCE_PER_ASSERTION * size).saturating_mul(2u32.saturating_pow(self.switches))
     }
 
-    fn limit_calls_to(&mut self, time: Duration) {
-        let milliseconds = u32::try_from(time.as_millis()).unwrap_or(u32::MAX);
-        if self.limit.replace(milliseconds) != Some(milliseconds) {
-            let mut parameters = incremental(self.arithmetic);
-            parameters.set_u32("timeout", milliseconds);
-            self.solver.set_params(&parameters);
-        }
-    }
-
-    /// After "unknown": fails unless the call was only cut short.
-    fn start_afresh(&mut self, switch: bool) -> Result<(), Halt> {
-        self.sink.checkpoint()?;
-        let reason = self.solver.get_reason_unknown();
-        let was_cut_short =
-            reason.as_ref().is_some_and(|reason| reason.contains("timeout") || reason.contains("cancel"));
-        // An interrupted solver can also blame its arithmetic, so each gets a few more chances.
-        if !was_cut_short
-            && (self.switches >= MOST_EXCUSED_SWITCHES || matches!(gave_up(reason.clone()), Halt::OutOfMemory))
-        {
-            return Err(gave_up(reason));
-        }
-        if switch || !was_cut_short {
+    fn start_afresh(&mut self, switches_arithmetic: bool) {
+        if switches_arithmetic {
             self.switches += 1;
             self.arithmetic = if self.arithmetic == Arithmetic::Older { Arithmetic::Newer } else { Arithmetic::Older };
         }
-        (self.solver, self.limit) = (fresh_solver(self.arithmetic), None);
+        self.solver = fresh_solver(self.arithmetic);
         self.assertions.iter().for_each(|constraint| self.solver.assert(constraint));
-        Ok(())
     }
 }
 
 fn fresh_solver(arithmetic: Arithmetic) -> Solver {
-    let solver = Solver::new_for_logic("QF_LIA").unwrap_or_default();
-    solver.set_params(&incremental(arithmetic));
-    solver
-}
-
-/// Without these, a call without assumptions is handed to a second, non-incremental solver.
-fn incremental(arithmetic: Arithmetic) -> Params {
-    let mut parameters = parameters(arithmetic);
+    let (solver, mut parameters) = (Solver::new_for_logic("QF_LIA").unwrap_or_default(), settings());
+    // Without this, a call without assumptions is handed to a second, non-incremental solver.
     parameters.set_bool("ignore_solver1", true);
-    parameters
+    solver.set_params(&parameters);
+    solver.set_params(&tuning(arithmetic));
+    solver
 }

@@ -9,7 +9,8 @@ use std::collections::BTreeMap;
 use z3::ast::Bool;
 use z3::{Optimize, SatResult};
 
-use super::session::{Arithmetic, chosen, gave_up, is_true, parameters};
+use super::context::{if_supported, noticed_error};
+use super::session::{Arithmetic, chosen, gave_up, is_true, settings, tuning};
 use super::terms::{Quantity, Sort, holds_on, linear};
 use crate::engine::sink::{Sink, count};
 use crate::engine::task::{Aim, Halt, Task};
@@ -77,11 +78,15 @@ impl<'a> Unrolling<'a> {
     /// A sequence that minimises the objective, or `None` if the constraints have none.
     pub fn minimise(&self) -> Result<Option<Witness>, Halt> {
         count(&self.sink.work.solver_calls, 1);
-        let mut parameters = parameters(Arithmetic::Older);
+        // Older versions reject the tuning here, and with it every setting that comes in the same call.
+        if_supported(|| self.optimizer.set_params(&tuning(Arithmetic::Older)));
+        let mut parameters = settings();
         // Z3's SAT back end preprocesses each small problem anew, and took three times as long.
         parameters.set_bool("enable_sat", false);
         self.optimizer.set_params(&parameters);
-        let model = match self.optimizer.check(&[]) {
+        let verdict = self.optimizer.check(&[]);
+        noticed_error()?;
+        let model = match verdict {
             SatResult::Unsat => return Ok(None),
             SatResult::Sat => self.optimizer.get_model().ok_or_else(|| gave_up(None))?,
             SatResult::Unknown => return Err(gave_up(self.optimizer.get_reason_unknown())),
