@@ -36,16 +36,41 @@ impl Folder {
         self.path.join(RECORDS).join(file_name(run))
     }
 
-    /// The run's record, if it is for the present spec and options and its result is as it was written.
+    /// The run's record, if it is for the present spec and its result is as it was written.
     pub fn record(&self, run: &PlannedRun) -> Option<Record> {
-        let record: Record = serde_json::from_slice(&fs::read(self.record_path(run)).ok()?).ok()?;
-        let is_intact =
-            record.result_sha256.is_none() || record.result_sha256 == digest_file(&self.result_path(run), u64::MAX);
-        (record.format == FORMAT && record.key == run.key && is_intact).then_some(record)
+        self.any_record(&run.name).filter(|record| record.is_about(run))
     }
 
-    /// Puts the result in place, or removes an outdated one, and then the record.
+    /// The record under this name, if its result is as it was written.
+    pub fn any_record(&self, name: &str) -> Option<Record> {
+        let record = read_record(&self.path.join(RECORDS).join(format!("{name}.json")))?;
+        let result = self.path.join(RESULTS).join(format!("{name}.json"));
+        (record.result_sha256.is_none() || record.result_sha256 == digest_file(&result, u64::MAX)).then_some(record)
+    }
+
+    /// Every record, in order of name. Their results are not looked at.
+    pub fn records(&self) -> Vec<Record> {
+        let files = self.path.join(RECORDS).read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+        let files = files.filter(|path| path.extension().is_some_and(|end| end == "json"));
+        let mut records: Vec<Record> = files.filter_map(|path| read_record(&path)).collect();
+        records.sort_by(|a, b| a.run.cmp(&b.run));
+        records
+    }
+
+    pub fn write_record(&self, run: &PlannedRun, record: &Record) -> io::Result<()> {
+        AtomicFile::create(&self.record_path(run))?.fill(|out| Ok(serde_json::to_writer_pretty(out, record)?))
+    }
+
+    /// Puts the result in place, or removes an outdated one, and then the record. An earlier run of
+    /// the same problem that got further stays.
     pub fn store(&self, run: &PlannedRun, mut record: Record, result: Option<AtomicFile>) -> io::Result<Record> {
+        if let Some(earlier) = self.any_record(&run.name)
+            && (earlier.is_about(run) || (earlier.fingerprint.is_some() && earlier.fingerprint == record.fingerprint))
+            && earlier.is_ahead_of(&record)
+        {
+            let kept = Record { key: record.key, inputs_key: record.inputs_key, ..earlier };
+            return self.write_record(run, &kept).map(|()| kept);
+        }
         match result {
             Some(result) => {
                 record.result_sha256 = digest_file(result.draft_path(), u64::MAX);
@@ -53,8 +78,7 @@ impl Folder {
             }
             None => drop(fs::remove_file(self.result_path(run))),
         }
-        AtomicFile::create(&self.record_path(run))?.fill(|out| Ok(serde_json::to_writer_pretty(out, &record)?))?;
-        Ok(record)
+        self.write_record(run, &record).map(|()| record)
     }
 
     /// Claims a shard until the returned file is dropped, and clears what a killed batch left of its runs.
@@ -92,6 +116,11 @@ impl Folder {
         let path = self.path.join(RECORDS).join(format!(".lock-{name}"));
         File::options().append(true).create(true).open(&path).map_err(|error| naming(&path, &error))
     }
+}
+
+fn read_record(path: &Path) -> Option<Record> {
+    let record: Record = serde_json::from_slice(&fs::read(path).ok()?).ok()?;
+    (record.format == FORMAT).then_some(record)
 }
 
 fn file_name(run: &PlannedRun) -> String {

@@ -9,6 +9,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::engine::Engine;
@@ -23,14 +24,40 @@ const MOST_RUNS: usize = 1_000_000;
 const LONGEST_NAME: usize = 120;
 
 /// The limits of one run, as the user gave them.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct RunLimits {
+    #[serde(with = "as_seconds")]
     pub timeout: Option<Duration>,
     pub memory: Option<u64>,
     pub threads: Option<usize>,
 }
 
+mod as_seconds {
+    use std::time::Duration;
+
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(time: &Option<Duration>, serializer: S) -> Result<S::Ok, S::Error> {
+        time.map(|time| time.as_secs_f64()).serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Duration>, D::Error> {
+        let seconds = Option::<f64>::deserialize(deserializer)?;
+        seconds.map(Duration::try_from_secs_f64).transpose().map_err(serde::de::Error::custom)
+    }
+}
+
 impl RunLimits {
+    /// Whether a run may get further under these limits than it did under `earlier`.
+    pub fn allow_more_than(&self, earlier: &Self) -> bool {
+        let has_more_time = self.timeout.unwrap_or(Duration::MAX) > earlier.timeout.unwrap_or(Duration::MAX);
+        // The default memory limit depends on the machine, so it may be more or less than any other.
+        let has_more_memory = match (self.memory, earlier.memory) {
+            (Some(now), Some(before)) => now > before,
+            (now, before) => now != before,
+        };
+        has_more_time || has_more_memory
+    }
     /// The flags that say the same.
     pub fn flags(&self) -> Vec<OsString> {
         let timeout = self.timeout.map(|time| format!("--timeout={}", time.as_secs_f64()));
@@ -63,7 +90,10 @@ pub struct PlannedRun {
     pub swept_bound: Option<usize>,
     pub bound: Option<usize>,
     pub repeat: usize,
-    /// A digest of the spec, its net and the options. A record with another key is out of date.
+    pub limits: RunLimits,
+    /// A digest of the spec, its net, the engine and the swept bound.
+    pub inputs_key: String,
+    /// The same with the limits.
     pub key: String,
 }
 
@@ -104,8 +134,9 @@ fn read_leniently(path: &Path) -> Option<Source> {
     path.is_file().then(|| Source::read(path, Some("windows-1252")).ok())?
 }
 
-/// Every run, in order of spec, bound, engine and repeat.
-pub fn runs(specs: &BTreeSet<PathBuf>, sweep: &Sweep) -> Result<Vec<PlannedRun>> {
+/// Every run, in order of spec, bound, engine and repeat. `held` are the names and paths of the specs
+/// that the folder has runs of already.
+pub fn runs(specs: &BTreeSet<PathBuf>, sweep: &Sweep, held: &BTreeSet<(&str, &Path)>) -> Result<Vec<PlannedRun>> {
     let bounds: Vec<Option<usize>> =
         if sweep.bounds.is_empty() { vec![None] } else { sweep.bounds.iter().copied().map(Some).collect() };
     if [specs.len(), bounds.len(), sweep.engines.len(), sweep.repeats].into_iter().fold(1, usize::saturating_mul)
@@ -114,42 +145,70 @@ pub fn runs(specs: &BTreeSet<PathBuf>, sweep: &Sweep) -> Result<Vec<PlannedRun>>
         return Err(Error::Limit(format!("the batch has more than {MOST_RUNS} runs, which is the limit")));
     }
     let mut runs = Vec::new();
-    for (path, spec, file_name) in names(specs) {
+    for (path, spec, file_name) in names(specs, held) {
         let mut inputs = Sha256::new();
         let own_bound = digest_inputs(path, &mut inputs, 0);
-        inputs.update(sweep.limits.flags().join(" ".as_ref()).as_encoded_bytes());
+        let with_limits = inputs.clone().chain_update(sweep.limits.flags().join(" ".as_ref()).as_encoded_bytes());
         for (&swept_bound, &engine) in
             bounds.iter().flat_map(|bound| sweep.engines.iter().map(move |engine| (bound, engine)))
         {
             let variant =
                 format!("{}{}", engine.name(), swept_bound.map_or(String::new(), |bound| format!(".k{bound}")));
-            let key = hexadecimal(&inputs.clone().chain_update(&variant).finalize());
+            let [inputs_key, key] =
+                [&inputs, &with_limits].map(|digest| hexadecimal(&digest.clone().chain_update(&variant).finalize()));
             for repeat in 1..=sweep.repeats {
                 let name =
                     format!("{file_name}.{variant}{}", if repeat > 1 { format!(".r{repeat}") } else { String::new() });
-                let (spec, path, key, bound) = (spec.clone(), path.clone(), key.clone(), swept_bound.or(own_bound));
-                runs.push(PlannedRun { name, spec, path, engine, swept_bound, bound, repeat, key });
+                runs.push(PlannedRun {
+                    name,
+                    spec: spec.clone(),
+                    path: path.clone(),
+                    engine,
+                    swept_bound,
+                    bound: swept_bound.or(own_bound),
+                    repeat,
+                    limits: sweep.limits,
+                    inputs_key: inputs_key.clone(),
+                    key: key.clone(),
+                });
             }
         }
     }
     Ok(runs)
 }
 
-/// Each spec's name for people and for files: its stem, with a digest of its path where stems clash.
-fn names(specs: &BTreeSet<PathBuf>) -> Vec<(&PathBuf, String, String)> {
+/// Each spec's name for people and for files: its stem, with a digest of its path where stems clash
+/// among the specs, or with another spec that the folder holds.
+fn names<'a>(specs: &'a BTreeSet<PathBuf>, held: &BTreeSet<(&str, &Path)>) -> Vec<(&'a PathBuf, String, String)> {
     let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     let safe =
         |(index, c): (usize, char)| if c.is_ascii_alphanumeric() || (index > 0 && "-.".contains(c)) { c } else { '_' };
     let file_name = |path: &Path| stem(path).chars().take(LONGEST_NAME).enumerate().map(safe).collect::<String>();
     let mut uses = BTreeMap::<String, usize>::new();
     specs.iter().for_each(|path| *uses.entry(file_name(path).to_lowercase()).or_default() += 1);
-    let named = |path| {
-        let path: &PathBuf = path;
-        let digest = hexadecimal(&Sha256::digest(path.as_os_str().as_encoded_bytes())[..4]);
-        let mark = if uses[&file_name(path).to_lowercase()] > 1 { format!("~{digest}") } else { String::new() };
-        (path, stem(path) + &mark, file_name(path) + &mark)
+    // The specs whose runs go by their plain stem.
+    let mut holders = BTreeMap::<String, Vec<&Path>>::new();
+    for &(_, path) in held.iter().filter(|&&(name, path)| name == stem(path)) {
+        holders.entry(file_name(path).to_lowercase()).or_default().push(path);
+    }
+    let contents = |path: &Path| {
+        let mut digest = Sha256::new();
+        digest_inputs(path, &mut digest, 0);
+        digest.finalize()
     };
-    specs.iter().map(named).collect()
+    let mut named = Vec::new();
+    for path in specs {
+        let mark = format!("~{}", hexadecimal(&Sha256::digest(path.as_os_str().as_encoded_bytes())[..4]));
+        let plain = file_name(path).to_lowercase();
+        let holders = holders.get(&plain).map_or(&[][..], Vec::as_slice);
+        // A spec that was moved or copied is still the same one.
+        let is_another = |other: &&Path| *other != path && other.is_file() && contents(other) != contents(path);
+        let is_marked = held.contains(&(&(stem(path) + &mark), path))
+            || (!holders.contains(&path.as_path()) && (uses[&plain] > 1 || holders.iter().any(is_another)));
+        let mark = if is_marked { &mark } else { "" };
+        named.push((path, stem(path) + mark, file_name(path) + mark));
+    }
+    named
 }
 
 /// Digests the file and those that it names, and gives its bound if it is a spec.

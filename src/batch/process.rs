@@ -64,6 +64,24 @@ pub fn execute(folder: &Folder, run: &PlannedRun, limits: RunLimits, stop: &Atom
     folder.store(run, record, parsed.map(|_| result)).map(Some)
 }
 
+/// Brings up to date a record from before `inputs_key`, whose one key cannot tell another limit from
+/// another problem. The problem's fingerprint can, and a run without any time gives that.
+pub fn migrate_record(folder: &Folder, run: &PlannedRun) -> io::Result<()> {
+    let Some(record) = folder.any_record(&run.name) else { return Ok(()) };
+    if record.is_about(run) || record.inputs_key.is_some() || record.fingerprint.is_none() {
+        return Ok(());
+    }
+    let (output, limits) = (tempfile::NamedTempFile::new()?, RunLimits { timeout: Some(Duration::ZERO), ..run.limits });
+    let mut child = command(run, limits)?.spawn()?;
+    let watched = watch(&mut child, output.as_file(), limits, Instant::now(), &AtomicBool::new(false));
+    reap(&child).and(watched)?;
+    let mut now = Record::default();
+    if now.absorb(BufReader::new(output.reopen()?)).is_ok() && now.fingerprint == record.fingerprint {
+        folder.write_record(run, &Record { inputs_key: Some(run.inputs_key.clone()), ..record })?;
+    }
+    Ok(())
+}
+
 fn command(run: &PlannedRun, limits: RunLimits) -> io::Result<Command> {
     let mut command = Command::new(std::env::current_exe()?);
     // Explaining an empty answer would add to the time that is being measured.

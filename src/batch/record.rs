@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::FORMAT;
-use super::plan::PlannedRun;
+use super::plan::{PlannedRun, RunLimits};
 use crate::model::hexadecimal;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,6 +43,9 @@ pub struct Record {
     pub format: u32,
     pub run: String,
     pub key: String,
+    /// Records written before these two keys existed have neither.
+    pub inputs_key: Option<String>,
+    pub limits: Option<RunLimits>,
     pub spec: String,
     pub path: String,
     pub engine: String,
@@ -72,6 +75,8 @@ impl Record {
             format: FORMAT,
             run: run.name.clone(),
             key: run.key.clone(),
+            inputs_key: Some(run.inputs_key.clone()),
+            limits: Some(run.limits),
             spec: run.spec.clone(),
             path: run.path.to_string_lossy().into_owned(),
             engine: run.engine.name().into(),
@@ -79,6 +84,28 @@ impl Record {
             repeat: run.repeat,
             ..Self::default()
         }
+    }
+
+    /// Whether the record is about the spec and the net as they are now, under whatever limits.
+    pub fn is_about(&self, run: &PlannedRun) -> bool {
+        self.key == run.key || self.inputs_key.as_ref() == Some(&run.inputs_key)
+    }
+
+    /// Whether doing the run again, under its present limits, could tell nothing new.
+    pub fn settles(&self, run: &PlannedRun) -> bool {
+        match self.limits {
+            _ if self.key == run.key => true,
+            Some(earlier) if earlier.threads != run.limits.threads => false,
+            _ if self.status == Status::Complete => true,
+            Some(earlier) => !run.limits.allow_more_than(&earlier),
+            None => false,
+        }
+    }
+
+    /// Whether this run got further than the other.
+    pub fn is_ahead_of(&self, other: &Self) -> bool {
+        let reach = |run: &Self| (run.status == Status::Complete, run.complete_to_length, run.solutions);
+        reach(self) > reach(other)
     }
 
     /// Fills in what a JSON result says, and gives what stopped it. The solutions stream past.

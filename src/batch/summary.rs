@@ -1,6 +1,6 @@
 //! A row for each run, and where engines disagree: `summary.json`, `summary.csv` and the closing table.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -49,11 +49,16 @@ pub struct BatchSummary {
 }
 
 impl BatchSummary {
-    /// Summarises the runs as the folder has them now, and writes that to the folder.
+    /// Summarises the planned runs and all others that the folder holds, and writes that to the folder.
     pub fn gather(folder: &Folder, plan: &[PlannedRun]) -> io::Result<Self> {
         let _lock = folder.lock_summary()?;
-        let runs: Vec<Record> =
+        let mut runs: Vec<Record> =
             plan.iter().map(|run| folder.record(run).unwrap_or_else(|| Record::missing(run))).collect();
+        let planned: HashSet<&str> = plan.iter().map(|run| run.name.as_str()).collect();
+        for record in folder.records().into_iter().filter(|record| !planned.contains(record.run.as_str())) {
+            runs.extend(folder.any_record(&record.run));
+        }
+        runs.sort_by(|a, b| (&a.spec, a.bound).cmp(&(&b.spec, b.bound)));
         let summary = Self { format: FORMAT, disagreements: disagreements(&runs), runs };
         AtomicFile::create(&folder.path.join("summary.json"))?
             .fill(|out| Ok(serde_json::to_writer_pretty(out, &summary)?))?;

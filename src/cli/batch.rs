@@ -1,14 +1,15 @@
 //! `firecount batch`.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::io::{self, Write};
-use std::path::{self, PathBuf};
+use std::path::{self, Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 
 use super::arguments;
@@ -35,13 +36,13 @@ Examples:
   firecount batch parts --out runs --timeout 3600 --memory 8G --slurm -- --partition=short")]
 pub struct Arguments {
     /// Specs, and folders of specs
-    #[arg(value_name = "SPEC|FOLDER", required = true)]
+    #[arg(value_name = "SPEC|FOLDER", required_unless_present = "summary_only")]
     inputs: Vec<PathBuf>,
     /// The folder for the results and the summary
     #[arg(long, value_name = "FOLDER")]
     out: PathBuf,
-    /// The engines to run each spec with
-    #[arg(long, value_name = "E,E..", value_delimiter = ',', default_value = "auto", value_parser = arguments::engine())]
+    /// The engines to run each spec with [default: auto]
+    #[arg(long, value_name = "E,E..", value_delimiter = ',', value_parser = arguments::engine())]
     engines: Vec<Engine>,
     /// Bounds to sweep over in place of each spec's own, such as 10,20 or 10..30 or 10..30:5
     #[arg(short = 'k', long, value_name = "K,K..", value_delimiter = ',', value_parser = bounds)]
@@ -79,6 +80,9 @@ pub struct Arguments {
     /// The most tasks in the array
     #[arg(long, value_name = "N", default_value_t = 100, value_parser = arguments::positive, requires = "slurm", help_heading = SLURM)]
     tasks: usize,
+    /// The most tasks that run at once
+    #[arg(long, value_name = "N", value_parser = arguments::positive, requires = "slurm", help_heading = SLURM)]
+    throttle: Option<usize>,
     /// Print the array's script instead of submitting it
     #[arg(long, requires = "slurm", help_heading = SLURM)]
     print_script: bool,
@@ -105,11 +109,13 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
     shard.filter(|shard| (1..=shard.count).contains(&shard.index)).ok_or("expected I/N with I from 1 to N")
 }
 
-pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
+fn find_specs(inputs: &[PathBuf]) -> Result<BTreeSet<PathBuf>> {
+    if inputs.is_empty() {
+        return Ok(BTreeSet::new());
+    }
     let mut passed_over = Vec::new();
-    let specs = plan::find_specs(&arguments.inputs, |path| {
-        passed_over.push(names::printable(&path.to_string_lossy()).into_owned())
-    });
+    let specs =
+        plan::find_specs(inputs, |path| passed_over.push(names::printable(&path.to_string_lossy()).into_owned()));
     if !passed_over.is_empty() {
         let (count, rest) =
             (names::plural(passed_over.len(), "JSON file"), if passed_over.len() > 5 { " and more" } else { "" });
@@ -118,11 +124,30 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
             passed_over[..passed_over.len().min(5)].join(", ")
         ));
     }
-    let sweep = arguments.sweep();
-    let plan = plan::runs(&specs?, &sweep)?;
+    Ok(specs?)
+}
+
+pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
+    let (specs, sweep) = (find_specs(&arguments.inputs)?, arguments.sweep());
+    ensure!(!specs.is_empty() || arguments.out.is_dir(), "{} is not the folder of a batch", arguments.out.display());
     let folder = Folder::create(&arguments.out)?;
-    let is_to_do =
-        |run: &PlannedRun| folder.record(run).is_none_or(|record| arguments.retry && record.status != Status::Complete);
+    let records = folder.records();
+    let held = records.iter().map(|record| (record.spec.as_str(), Path::new(&record.path))).collect();
+    let mut plan = plan::runs(&specs, &sweep, &held)?;
+    if arguments.summary_only && arguments.engines.is_empty() && arguments.bounds.is_empty() {
+        // Nothing says which runs were meant, so only a spec without any counts as still to do.
+        let (specs, runs): (BTreeSet<_>, BTreeSet<_>) =
+            records.iter().map(|record| (&record.spec, &record.run)).unzip();
+        plan.retain(|run| runs.contains(&run.name) || !specs.contains(&run.spec));
+    }
+    if records.iter().any(|record| record.inputs_key.is_none()) {
+        plan.iter().try_for_each(|run| process::migrate_record(&folder, run))?;
+    }
+    let is_to_do = |run: &PlannedRun| {
+        folder
+            .record(run)
+            .is_none_or(|record| !record.settles(run) || (arguments.retry && record.status != Status::Complete))
+    };
     let mut left_undone = false;
     if arguments.slurm {
         if let Some(array) = arguments.job_array(&sweep, &plan, &folder, is_to_do)? {
@@ -192,8 +217,12 @@ fn work_through(runs: &[&PlannedRun], folder: &Folder, arguments: &Arguments) ->
 impl Arguments {
     fn sweep(&self) -> Sweep {
         let mut engines = Vec::new();
-        self.engines.iter().for_each(|engine| engines.extend((!engines.contains(engine)).then_some(*engine)));
-        let bounds = std::collections::BTreeSet::from_iter(self.bounds.concat()).into_iter().collect();
+        for &engine in if self.engines.is_empty() { &[Engine::Auto][..] } else { &self.engines } {
+            if !engines.contains(&engine) {
+                engines.push(engine);
+            }
+        }
+        let bounds = BTreeSet::from_iter(self.bounds.concat()).into_iter().collect();
         Sweep {
             engines,
             bounds,
@@ -247,6 +276,8 @@ impl Arguments {
             most_runs,
             jobs: self.jobs,
             limits: sweep.limits,
+            throttle: self.throttle,
+            options: self.sbatch.clone(),
         }))
     }
 
@@ -257,7 +288,7 @@ impl Arguments {
             }
             out.write_all(&array.script()?)?;
         } else {
-            let [tasks, gather] = array.submit(&folder.path.join("slurm"), &self.sbatch)?;
+            let [tasks, gather] = array.submit(&folder.path.join("slurm"))?;
             let count = names::plural(array.open_shards.len(), "task");
             writeln!(
                 out,

@@ -115,8 +115,9 @@ fn only_what_is_missing_or_changed_is_done_again() {
     to_do("", "2 runs");
     scratch.write("out/results/cell.auto.json", "{\"format\": 1");
     to_do("", "1 run");
-    to_do("--timeout 100", "4 runs");
-    to_do("--timeout 100 --repeats 2", "4 runs");
+    to_do("--timeout 100 --memory 1G", "0 runs");
+    to_do("--threads 1", "4 runs");
+    to_do("--threads 1 --repeats 2", "4 runs");
     to_do("-k 2..6:2,5", "16 runs");
 }
 
@@ -214,6 +215,41 @@ fn a_stored_batch_of_format_1_still_resumes() {
     scratch.shell("cp -r cases/batch-format-1/ old && cp -r old new").exits(0);
     let ran = scratch.run("batch cases/semantics/through-the-target.json --out new --timeout 60").exits(0);
     assert!(ran.err.contains("0 runs to do, 1 done before"), "{}", ran.err);
+    let longer = scratch.run("batch cases/semantics/through-the-target.json --out new --timeout 600").exits(0);
+    assert!(longer.err.contains("0 runs to do, 1 done before"), "{}", longer.err);
     scratch.run("batch cases/semantics/through-the-target.json --out fresh").exits(0);
     scratch.run("compare old fresh").exits(0).prints("1 run compared");
+}
+
+#[test]
+fn the_summary_covers_all_that_the_folder_holds() {
+    let scratch = with_cell();
+    scratch.run("batch in --out out --engines search --timeout 60").exits(0);
+    scratch.run("batch in/cell.json --out out --engines smt-counts -k 12").exits(0);
+    let all = ["cell.search", "cell.smt-counts.k12", "mutex.search"].map(|run| (run.to_owned(), "complete".to_owned()));
+    for again in ["in --summary-only", "--summary-only", "in/mutex.json --engines search"] {
+        scratch.run(&format!("batch --out out {again}")).exits(0);
+        assert_eq!(statuses(&scratch, "out"), all.clone().into(), "{again}");
+    }
+    // Another spec of the same name gets runs of its own.
+    scratch.write("other/cell.json", endless_spec(2, 2));
+    scratch.run("batch other --out out --engines search").exits(0);
+    scratch.run("verify in/cell.json out/results/cell.search.json").exits(0);
+    assert!(scratch.run("batch in other --out out --engines search").err.contains("0 runs to do, 3 done"));
+}
+
+#[test]
+fn a_result_is_never_replaced_by_one_that_got_less_far() {
+    let scratch = with_cell();
+    let status = |flags: &str, to_do: &str| {
+        let ran = scratch.run(&format!("batch in/cell.json --out out --engines smt-counts {flags}")).exits(0);
+        assert!(ran.err.contains(&format!("{to_do} to do")), "{flags}: {}", ran.err);
+        statuses(&scratch, "out").remove("cell.smt-counts").unwrap()
+    };
+    assert_eq!(status("--timeout 0", "1 run"), "timeout");
+    assert_eq!(status("--timeout 60", "1 run"), "complete");
+    assert_eq!(status("--timeout 0", "0 runs"), "complete");
+    assert_eq!(status("--timeout 0 --threads 1", "1 run"), "complete");
+    assert_eq!(status("--timeout 0 --threads 1", "0 runs"), "complete");
+    scratch.run("verify in/cell.json out/results/cell.smt-counts.json").exits(0).prints("2 solutions.");
 }

@@ -22,7 +22,7 @@ fn the_script_requests_the_limits_and_keeps_paths_as_text() {
     let (scratch, batch) = with_awkward_folder();
     let ran = scratch.run(&format!("{batch} --print-script")).exits(0);
     let script =
-        ran.prints("#SBATCH --array=1-4\n#SBATCH --time=4\n#SBATCH --cpus-per-task=1\n#SBATCH --mem=447M\n").out;
+        ran.prints("#SBATCH --array=1-4\n#SBATCH --time=4\n#SBATCH --cpus-per-task=1\n#SBATCH --mem=495M\n").out;
     scratch.write("job.sh", script);
     scratch.shell("for task in 1 3; do SLURM_ARRAY_TASK_ID=$task sh job.sh || exit 1; done; test ! -e hacked").exits(0);
     scratch.run(&format!("{batch} --print-script")).prints("#SBATCH --array=2,4\n");
@@ -40,7 +40,7 @@ fn a_job_array_runs_gathers_and_resumes() {
     };
     scratch.run(&format!("{batch} -- --partition=nowhere")).refuses("sbatch did not take the job");
     scratch.run(&format!("{batch} -- --hold --comment=passed-through")).exits(0).prints("with 4 tasks");
-    scratch.shell("squeue --noheader --format '%k %l %m'").prints("passed-through 4:00 447M");
+    scratch.shell("squeue --noheader --format '%k %l %m'").prints("passed-through 4:00 495M");
     scratch.shell("scontrol release $(squeue --noheader --format %F | sort -u)").exits(0);
     wait_for_all();
     assert!(
@@ -60,4 +60,25 @@ fn a_job_array_runs_gathers_and_resumes() {
     wait_for_all();
     assert_eq!(scratch.read(&format!("{out}/records/mutex.auto.json")), kept);
     assert!(scratch.run(&batch).exits(0).err.contains("nothing was submitted"));
+}
+
+#[test]
+#[ignore = "needs a running Slurm"]
+fn the_options_of_a_real_cluster_do_not_clash() {
+    for (options, tasks) in [
+        ("--throttle 2 -- --partition=short --mem-per-cpu=300M --quiet", "[1-4%2] 4:00 300M"),
+        ("-- --array=1-4%3", "[1-4%3] 4:00 495M"),
+        ("-- -a 1-4%1", "[1-4%1] 4:00 495M"),
+    ] {
+        let (scratch, batch) = with_awkward_folder();
+        let submitted = scratch.run(&format!("{batch} {options} --hold")).exits(0).out;
+        let ids: Vec<&str> = submitted.split(' ').filter(|word| word.parse::<u32>().is_ok()).collect();
+        let (array, gather) = (ids[0], ids[2]);
+        let queue = |job: &str| scratch.shell(&format!("squeue --noheader --jobs {job} --format '%i %l %m'"));
+        queue(array).prints(&format!("{array}_{tasks}"));
+        queue(gather).prints(&format!("{gather} 4:00"));
+        scratch.shell(&format!("scontrol release {array},{gather}")).exits(0);
+        eventually(|| queue(gather).out.is_empty());
+        assert_eq!(statuses(&scratch, &format!("{AWKWARD}/out")).into_values().collect::<Vec<_>>(), ["complete"; 6]);
+    }
 }
