@@ -100,7 +100,12 @@ pub struct ProblemBuilder {
 impl ProblemBuilder {
     /// Adds a marking to start from. Without one, sequences start in the net's initial marking.
     pub fn source<'a>(self, tokens: impl IntoIterator<Item = (&'a str, u64)>) -> Self {
-        self.with(|problem| marking(&problem.net, "source", tokens).map(|source| problem.sources.push(source)))
+        self.with(|problem| {
+            let source = marking(&problem.net, "source", tokens)?;
+            problem.net.check_capacities(&source).map_err(|cause| mistake("source", cause))?;
+            problem.sources.push(source);
+            Ok(())
+        })
     }
 
     /// Sets where a sequence must end. Without it, the final markings of the net's file are the target.

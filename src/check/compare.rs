@@ -9,7 +9,7 @@ use crate::analysis::dominance::Dominance;
 use crate::analysis::fireability::Fireability;
 use crate::error::Result;
 use crate::formats::result::StoredResult;
-use crate::formats::vectors;
+use crate::formats::vectors::VectorReader;
 use crate::model::{Counts, Mode, Problem, Replayer, Witness};
 
 /// One answer to the problem.
@@ -22,6 +22,8 @@ pub struct Side {
     pub complete_below: usize,
     /// What is wrong with it on its own.
     pub faults: Vec<String>,
+    /// What was assumed in reading it.
+    pub notes: Vec<String>,
 }
 
 impl Side {
@@ -31,8 +33,9 @@ impl Side {
         if StoredResult::recognises(&source) {
             return Ok(Self::of_result(problem, &StoredResult::parse(&source)?));
         }
-        let vectors = vectors::read(&source, problem.net())?.into_iter().map(|counts| (counts, None)).collect();
-        Ok(Self { name: source.name, vectors, complete_below: usize::MAX, faults: Vec::new() })
+        let mut reader = VectorReader::new(problem.net());
+        let vectors = reader.list(&source)?.into_iter().map(|counts| (counts, None)).collect();
+        Ok(Self { name: source.name, vectors, complete_below: usize::MAX, faults: Vec::new(), notes: reader.notes })
     }
 
     fn of_result(problem: &Arc<Problem>, result: &StoredResult) -> Self {
@@ -71,14 +74,9 @@ pub struct Difference {
     pub kind: Kind,
 }
 
-/// The differences among the vectors shorter than `below`. `may_go_on` is told the bytes that
-/// deciding a vector without a witness takes.
-pub fn differences(
-    problem: &Arc<Problem>,
-    sides: &[Side],
-    below: usize,
-    may_go_on: impl Fn(usize) -> bool,
-) -> Vec<Difference> {
+/// Each side is held to what it lists, and to having every solution of the lengths that it has
+/// settled. `may_go_on` is told the bytes that deciding a vector without a witness takes.
+pub fn differences(problem: &Arc<Problem>, sides: &[Side], may_go_on: impl Fn(usize) -> bool) -> Vec<Difference> {
     let mut found = Vec::new();
     let mut listings: BTreeMap<&Counts, (BTreeSet<usize>, Option<&Witness>)> = BTreeMap::new();
     for (side, answer) in sides.iter().enumerate() {
@@ -99,7 +97,8 @@ pub fn differences(
         let witness = searched.ok_or_else(|| Kind::Inadmissible("no legal sequence has these counts".into()))?;
         replayer.replay(witness).map(|solution| solution.witness).map_err(|_| Kind::Undecided)
     };
-    let judged: Vec<_> = (listings.into_iter().filter(|(counts, _)| counts.length() < below))
+    let judged: Vec<_> = listings
+        .into_iter()
         .map(|(counts, (listers, witness))| (counts, listers, witness.cloned().map_or_else(|| decide(counts), Ok)))
         .collect();
     let solutions = || judged.iter().filter(|(_, _, verdict)| verdict.is_ok()).map(|&(counts, ..)| counts);
@@ -113,13 +112,16 @@ pub fn differences(
             Mode::Shortest => Some(counts.length()) == least_length,
             Mode::Cheapest => Some(problem.cost(counts)) == least_cost,
         };
-        let (kind, listers_are_wrong) = match verdict {
-            Ok(witness) if is_wanted() => (Kind::Missing(witness), false),
-            Ok(_) => (Kind::Unwanted(problem.mode), true),
-            Err(kind) => (kind, true),
+        let lacking: Vec<usize> = (0..sides.len())
+            .filter(|side| !listers.contains(side) && counts.length() < sides[*side].complete_below)
+            .collect();
+        let (kind, wrong) = match verdict {
+            Ok(witness) if is_wanted() => (Kind::Missing(witness), lacking),
+            Ok(_) => (Kind::Unwanted(problem.mode), Vec::from_iter(listers)),
+            Err(Kind::Undecided) if lacking.is_empty() => continue,
+            Err(kind) => (kind, Vec::from_iter(listers)),
         };
-        let wrong = (0..sides.len()).filter(|side| listers.contains(side) == listers_are_wrong);
-        found.extend(wrong.map(|side| Difference { side, counts: counts.clone(), kind: kind.clone() }));
+        found.extend(wrong.into_iter().map(|side| Difference { side, counts: counts.clone(), kind: kind.clone() }));
     }
     found
 }

@@ -86,7 +86,8 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
 /// The listed vectors. Each must be a solution: excluding what lies above a false one could hide a true one.
 fn solutions_in(path: &Path, problem: &Arc<Problem>, encoding: Option<&str>) -> Result<Vec<Counts>> {
     let side = [Side::read(path, problem, encoding)?];
-    let differences = compare::differences(problem, &side, usize::MAX, |_| true);
+    side[0].notes.iter().for_each(|note| terminal::note(format!("{}: {note}", side[0].name)));
+    let differences = compare::differences(problem, &side, |_| true);
     let [Side { name, vectors, faults, .. }] = side;
     if let Some(fault) = faults.first() {
         bail!("{name}: {fault}");

@@ -21,7 +21,7 @@ Examples:
   firecount info protocol.net --ignore time --format json
   firecount info pre.csv --post post.csv --initial m0.csv")]
 pub struct Arguments {
-    /// A net in PNML, Tina, LoLA, CSV or JSON, or a spec; - for standard input
+    /// A net in PNML, Tina, GreatSPN, LoLA, MATLAB, CSV or JSON, or a spec; - for standard input
     #[arg(value_name = "NET|SPEC")]
     file: PathBuf,
     /// How to print it

@@ -16,7 +16,7 @@ use super::{Exit, Outcome};
 use crate::check::contest::{self, Finding};
 use crate::formats::property::{Quantifier, Question};
 use crate::formats::source::Source;
-use crate::formats::{mcc, net_file, pnml};
+use crate::formats::{mcc, net_file};
 use crate::model::{Net, names};
 
 const EXAMINATIONS: [&str; 3] = ["ReachabilityCardinality", "ReachabilityFireability", DEADLOCK];
@@ -103,7 +103,11 @@ fn read_net(arguments: &Arguments, examination: &str) -> Result<Option<Net>> {
     }
     let source = Source::read(&arguments.folder.join("model.pnml"), None)?;
     match net_file::read(&source, &Default::default()) {
-        Err(error) if error.to_string().ends_with(pnml::COLOURED) => Ok(None),
-        file => Ok(Some(file?.net)),
+        Err(error) if error.to_string().ends_with(net_file::COLOURED) => Ok(None),
+        file => {
+            let net = file?.net;
+            net.warnings().iter().for_each(|warning| terminal::note(format!("{}: {warning}", source.name)));
+            Ok(Some(net))
+        }
     }
 }

@@ -18,7 +18,7 @@ use crate::model::{MarkingSet, Mode, Net, NodeKind, Predicate, Problem, limits};
 #[derive(Args)]
 #[command(next_help_heading = "Reading the net")]
 pub struct Reading {
-    /// Which net to read from a PNML file that holds several
+    /// Which net to read from a PNML or GreatSPN file that holds several
     #[arg(long, value_name = "ID")]
     net_id: Option<String>,
     /// Drop what firecount does not model, knowing that more sequences become legal
@@ -67,7 +67,7 @@ fn bound(text: &str) -> Result<Bound, String> {
 #[derive(Args)]
 #[command(next_help_heading = "The problem (these override the spec)")]
 pub struct Query {
-    /// A spec, or a net in PNML, Tina, LoLA, CSV or JSON; - for standard input
+    /// A spec, or a net in PNML, Tina, GreatSPN, LoLA, MATLAB, CSV or JSON; - for standard input
     #[arg(value_name = "SPEC|NET", help_heading = None::<&str>)]
     pub file: PathBuf,
     /// The most firings in a sequence; for solve, `auto` takes the least K that has a solution
@@ -119,13 +119,21 @@ impl Query {
             problem.bound = if let Bound::Steps(steps) = bound { steps } else { 0 };
             spec.has_bound = true;
         }
-        if let Some(target) = self.target(net)? {
-            problem.target = target;
-            spec.has_target = true;
+        if let Some(path) = &self.property {
+            let source = Source::read(path, self.reading.encoding.as_deref())?;
+            let question = property::read_one(&source, self.property_id.as_deref(), net)?;
+            problem.target = Predicate::spelling(question.target, net, NodeKind::Place).into();
+            (spec.has_target, spec.truth_if_reached) = (true, Some(question.truth_if_reached));
+        } else if !self.target.is_empty() {
+            problem.target = self.target(net)?;
+            (spec.has_target, spec.truth_if_reached) = (true, None);
+        }
+        if spec.truth_if_reached == Some(false) {
+            terminal::note("the solutions are counterexamples: each shows that the property is false");
         }
         if !self.source.is_empty() {
             let read = |text: &String| match is_json(text) {
-                true => Ok(json::read(&Source::flag("--source", text), |value| spec::markings(value, net))?),
+                true => Ok(json::read(&Source::flag("--source", text), |value| spec::sources(value, net))?),
                 false => Err(anyhow!("--source: expected a marking in JSON, such as '{{\"idle\": 2}}' or '[2, 0, 0]'")),
             };
             problem.sources = spec::distinct(self.source.iter().map(read).collect::<Result<Vec<_>>>()?.concat());
@@ -145,22 +153,14 @@ impl Query {
         Ok(spec)
     }
 
-    fn target(&self, net: &Net) -> Result<Option<MarkingSet>> {
-        if let Some(path) = &self.property {
-            let source = Source::read(path, self.reading.encoding.as_deref())?;
-            let question = property::read_one(&source, self.property_id.as_deref(), net)?;
-            if !question.truth_if_reached {
-                terminal::note("the solutions are counterexamples: each shows that the property is false");
-            }
-            return Ok(Some(Predicate::spelling(question.target, net, NodeKind::Place).into()));
-        }
+    fn target(&self, net: &Net) -> Result<MarkingSet> {
         let mut union = MarkingSet::default();
         for text in &self.target {
             let set = marking_set("--target", text, net)?;
             union.markings.extend(set.markings);
             union.predicates.extend(set.predicates);
         }
-        Ok((!self.target.is_empty()).then(|| MarkingSet { markings: spec::distinct(union.markings), ..union }))
+        Ok(MarkingSet { markings: spec::distinct(union.markings), ..union })
     }
 }
 

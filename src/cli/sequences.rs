@@ -15,8 +15,9 @@ use super::{Exit, Outcome};
 use crate::analysis::sequences::Sequences;
 use crate::engine::StopReason;
 use crate::error::Error;
+use crate::formats::json;
 use crate::formats::source::Source;
-use crate::formats::{json, vectors};
+use crate::formats::vectors::VectorReader;
 use crate::memory;
 use crate::model::{Replayer, Solution, limits, names};
 use crate::report::trace;
@@ -57,7 +58,9 @@ enum Ending {
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let mut spec = arguments.query.spec()?;
     let vector = Source::flag("--counts", &arguments.counts);
-    let counts = json::read(&vector, |value| vectors::read_json(value, spec.problem.net()))?;
+    let mut reader = VectorReader::new(spec.problem.net());
+    let counts = json::read(&vector, |value| reader.vector(value))?;
+    reader.notes.iter().for_each(terminal::note);
     ensure!(
         counts.length() <= limits::BOUND,
         "--counts: the vector is longer than the limit of {} firings",

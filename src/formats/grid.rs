@@ -18,6 +18,18 @@ impl Cell {
         self.text.contains(|c: char| c.is_ascii_digit()) && self.text.replace(',', ".").parse::<f64>().is_ok()
     }
 
+    /// How tools write a number that they do not have. Some of these could be names too.
+    fn is_missing_number(&self) -> bool {
+        let is_error_value = self.text.starts_with('#') && self.text.ends_with(['!', '?']);
+        is_error_value
+            || ["nan", "inf", "na", "n/a", "#n/a", "<na>", "null", "none"]
+                .contains(&self.text.trim_start_matches(['-', '+']).to_lowercase().as_str())
+    }
+
+    pub fn is_negative(&self) -> bool {
+        self.text.replace(',', ".").parse::<f64>().is_ok_and(|number| number <= -1.0)
+    }
+
     /// A whole number, with a point or a comma before zero decimals.
     pub fn natural(&self) -> Result<i64, Mistake> {
         let mistake = |cause: String| Mistake::new(self.offset, cause);
@@ -42,6 +54,12 @@ impl Cell {
     pub fn name(&self) -> &str {
         self.text.strip_prefix('\'').filter(|rest| super::spreadsheet_text(rest) != *rest).unwrap_or(&self.text)
     }
+}
+
+/// Whether the row is meant as numbers, after a name perhaps, rather than as a title or a header.
+pub fn is_data(row: &Row) -> bool {
+    let has_only_gaps = row[1..].iter().all(|cell| cell.is_missing_number() || cell.text.is_empty());
+    row.iter().any(Cell::looks_numeric) || (has_only_gaps && row[row.len() - 1].is_missing_number())
 }
 
 /// The rows that hold anything, without trailing empty cells, comment lines or an empty margin.
@@ -91,7 +109,7 @@ fn split(text: &str, start: usize, delimiter: u8) -> Vec<Row> {
 
 /// A lone `#` heads a column of row numbers, and a row with numbers is data whatever its name.
 fn is_comment(row: &Row, delimiter: u8) -> bool {
-    let is_prose = row[0].text.len() > 1 && !row[1..].iter().any(Cell::looks_numeric);
+    let is_prose = row[0].text.len() > 1 && !is_data(row);
     row[0].text.starts_with(['#', '%']) && (delimiter == b' ' || is_prose)
 }
 
@@ -112,6 +130,8 @@ fn has_corner(header: &Row) -> bool {
 /// A block of cells, split from its names.
 #[derive(Debug, Default)]
 pub struct Grid {
+    /// The first cell of each row of text above the header.
+    pub titles: Vec<Cell>,
     pub column_names: Option<Row>,
     pub row_names: Option<Row>,
     /// All of one width.
@@ -122,25 +142,32 @@ impl Grid {
     /// Rows without a number that come first are titles, but for the last, which names the columns
     /// if it is as wide as they are. A first column without a number names the rows.
     pub fn new(mut rows: Vec<Row>) -> Result<Self, Mistake> {
-        let is_text = |row: &Row| !row.iter().any(Cell::looks_numeric);
-        let mut body = rows.split_off(rows.iter().take_while(|row| is_text(row)).count());
+        let mut body = rows.split_off(rows.iter().take_while(|row| !is_data(row)).count());
+        // Below a header, a lone name is a row whose numbers are missing.
+        if let ([.., header, last], Some(first)) = (&rows[..], body.first())
+            && header.len() == first.len()
+            && last.len() < first.len()
+        {
+            let cause = format!("the row {} has empty cells; write 0 if that is meant", names::quoted(&last[0].text));
+            return Err(Mistake::new(last[0].offset, cause));
+        }
         if body.len() > 1 && is_numbered_header(&body[0]) {
             rows.push(body.remove(0));
         }
         let has_corner =
             rows.last().zip(body.first()).is_some_and(|(header, row)| has_corner(header) && header.len() == row.len());
         let has_names = !body.is_empty()
-            && (has_corner || body.iter().all(|row| !row[0].looks_numeric() && !row[0].text.is_empty()));
+            && (has_corner || body.iter().all(|row| !row[0].looks_numeric() && !row[0].text.is_empty()))
+            && !body.iter().all(|row| row[0].is_missing_number() && row.len() > 1 && rows.is_empty());
         let row_names = has_names.then(|| body.iter_mut().map(|row| row.remove(0)).collect::<Row>());
         let Some(width) = body.first().map(Vec::len) else {
             return Ok(Self { column_names: rows.pop(), ..Self::default() });
         };
         if let Some((index, row)) = body.iter().enumerate().find(|(_, row)| row.len() != width) {
             let offset = row.first().or(row_names.as_ref().map(|names| &names[index])).map_or(0, |cell| cell.offset);
-            return Err(Mistake::new(
-                offset,
-                format!("this row has {} numbers, but the first row has {width}", row.len()),
-            ));
+            let hint = if row.len() < width { "; write 0 in an empty cell" } else { "" };
+            let cause = format!("this row has {} numbers, but the first row has {width}{hint}", row.len());
+            return Err(Mistake::new(offset, cause));
         }
         let column_names = match rows.pop() {
             Some(mut header) if has_names && header.len() == width + 1 => Some(header.split_off(1)),
@@ -152,9 +179,13 @@ impl Grid {
                     format!("this header has {} names, but the rows have {width} numbers", header.len()),
                 ));
             }
-            _ => None,
+            title => {
+                rows.extend(title);
+                None
+            }
         };
-        Ok(Self { column_names, row_names, body })
+        let titles = rows.into_iter().filter_map(|row| row.into_iter().find(|cell| !cell.text.is_empty())).collect();
+        Ok(Self { titles, column_names, row_names, body })
     }
 
     pub fn numbers(&self) -> Result<Vec<Vec<i64>>, Mistake> {

@@ -45,7 +45,7 @@ fn read_matrices(net: Json, options: &ReadOptions, remarks: &mut Remarks) -> Res
     let matrix = |value: Json| match value.as_text() {
         Some(path) => Matrix::from_csv(&Source::read(&net.source.sibling(path), options.encoding.as_deref())?),
         None => {
-            let numbers = |row: Json| row.items()?.into_iter().map(Json::natural).collect::<Result<Vec<_>>>();
+            let numbers = |row: Json| row.items()?.into_iter().map(Json::integer).collect::<Result<Vec<_>>>();
             let rows = if value.is_vector() { vec![value] } else { value.items()? };
             let rows = rows.into_iter().map(|row| Ok((numbers(row)?, row))).collect::<Result<Vec<_>>>()?;
             if let Some((short, row)) = rows.iter().find(|(row, _)| row.len() != rows[0].0.len()) {
@@ -58,9 +58,14 @@ fn read_matrices(net: Json, options: &ReadOptions, remarks: &mut Remarks) -> Res
             Ok(Matrix::unnamed(rows.into_iter().map(|(row, _)| row).collect(), value.error("")))
         }
     };
-    let [pre, post, initial] = net.fields(["pre", "post", "initial"])?;
-    let (pre, post) = (pre.ok_or_else(|| net.missing("pre"))?, post.ok_or_else(|| net.missing("post"))?);
-    matrices::assemble(&matrix(pre)?, &matrix(post)?, initial.map(matrix).transpose()?.as_ref(), remarks)
+    let [pre, post, initial, places, transitions] = net.fields(["pre", "post", "initial", "places", "transitions"])?;
+    let names = |list: Json| list.items()?.into_iter().map(|name| name.text().map(String::from)).collect();
+    let pre = matrix(pre.ok_or_else(|| net.missing("pre"))?)?;
+    let pre = pre.named(places.map(names).transpose()?, transitions.map(names).transpose()?)?;
+    let Some(post) = post else {
+        return Err(if pre.has_negative_entry() { net.error(matrices::INCIDENCE) } else { net.missing("post") });
+    };
+    matrices::assemble(&pre, &matrix(post)?, initial.map(matrix).transpose()?.as_ref(), remarks)
 }
 
 pub fn write(net: &Net) -> Value {

@@ -26,6 +26,29 @@ const DIALECT: ParseOptions = ParseOptions {
     allow_extended_string_escapes: false,
 };
 
+/// Whether the text starts as JSON does, valid or nearly so.
+pub fn recognises(mut text: &str) -> bool {
+    let mut next_word = || {
+        loop {
+            text = text.trim_start();
+            let mut comments = [("//", "\n"), ("/*", "*/")].into_iter();
+            match comments.find_map(|(open, close)| text.strip_prefix(open)?.split_once(close)) {
+                Some((_, after)) => text = after,
+                None => break,
+            }
+        }
+        let end = text.find(|c: char| !c.is_alphabetic()).unwrap_or(text.len());
+        let word;
+        (word, text) = text.split_at(end.max(text.chars().next().map_or(0, char::len_utf8)));
+        word
+    };
+    match [next_word(), next_word(), next_word()] {
+        ["{", "\"" | "'" | "“" | "}" | "", _] | ["{", _, ":"] => true,
+        ["[", second, _] => !second.starts_with(char::is_alphabetic),
+        _ => false,
+    }
+}
+
 /// Parses the source and hands its top value to `read`.
 pub fn read<T>(source: &Source, read: impl FnOnce(Json) -> Result<T>) -> Result<T> {
     let parsed = jsonc_parser::parse_to_ast(&source.text, &CollectOptions::default(), &DIALECT)
@@ -92,6 +115,16 @@ impl<'a> Json<'a> {
     pub fn natural(self) -> Result<i64> {
         let Value::NumberLit(number) = self.value else { return Err(self.expected("a whole number")) };
         number::natural(number.value).map_err(|cause| self.error(cause))
+    }
+
+    pub fn integer(self) -> Result<i64> {
+        let text = self.as_number().ok_or_else(|| self.expected("a whole number"))?;
+        number::integer(text).map_err(|cause| self.error(cause))
+    }
+
+    /// The number as it is written.
+    pub fn as_number(self) -> Option<&'a str> {
+        if let Value::NumberLit(number) = self.value { Some(number.value) } else { None }
     }
 
     pub fn items(self) -> Result<Vec<Self>> {

@@ -1,16 +1,26 @@
 //! LoLA's format for place/transition nets.
 
-use super::net_file::Remarks;
-use super::number;
+use super::net_file::{COLOURED, Remarks};
+use super::property::Question;
 use super::source::Mistake;
+use super::{lola_formula, number};
 use crate::model::{ArcKind, Net, NetDraft, Node, NodeKind};
 
 pub fn recognises(text: &str) -> bool {
     grammar::start(text).is_ok()
 }
 
-pub fn read(text: &str, remarks: &mut Remarks) -> Result<Net, Mistake> {
-    let file = grammar::file(text).map_err(|error| Mistake::of_grammar(&error, text))?;
+/// The net, and the question that follows it if there is one.
+pub fn read(text: &str, remarks: &mut Remarks) -> Result<(Net, Option<Question>), Mistake> {
+    let file = grammar::file(text).map_err(|error| {
+        if grammar::high_level(text).is_ok() {
+            return Mistake::new(error.location.offset, format!("this is high-level LoLA: {COLOURED}"));
+        }
+        Mistake::of_grammar(&error, text)
+    })?;
+    if text.lines().any(has_text_between_comments) {
+        remarks.warn("a { } comment runs to the last } on its line, so what stands between two of them was left out");
+    }
     let mut draft = NetDraft::default();
     for (is_safe, places) in file.places {
         // LoLA takes SAFE as a promise that helps it store markings, not as a firing rule.
@@ -42,7 +52,29 @@ pub fn read(text: &str, remarks: &mut Remarks) -> Result<Net, Mistake> {
             }
         }
     }
-    Ok(draft.finish())
+    let net = draft.finish();
+    let Some(start) = file.task else { return Ok((net, None)) };
+    // The net is of use without its task, so a task that firecount cannot do is no error.
+    let question = lola_formula::read(&text[start..], &net);
+    if let Err(mistake) = &question {
+        let cause = if text[start..].starts_with("ANALYSE") { "only a FORMULA is read" } else { &mistake.cause };
+        remarks.warn(&format!("the task after the net was passed over: {cause}"));
+    }
+    Ok((net, question.ok().map(|(quantifier, predicate)| Question::new(quantifier, predicate))))
+}
+
+fn has_text_between_comments(line: &str) -> bool {
+    let Some((first, last)) = line.find('{').zip(line.rfind('}')) else { return false };
+    let mut depth = 0;
+    for character in line[first..last.max(first)].chars() {
+        match character {
+            '{' => depth += 1,
+            '}' => depth -= 1,
+            _ if depth <= 0 && !character.is_whitespace() => return true,
+            _ => {}
+        }
+    }
+    false
 }
 
 /// A name runs up to the next space or punctuation mark.
@@ -53,12 +85,20 @@ pub fn in_name(character: char) -> bool {
 /// Where the spaces and comments that start at `offset` end. Both of LoLA's grammars use it.
 pub fn after_blanks(text: &str, offset: usize) -> usize {
     let mut rest = text[offset..].trim_start();
-    while let Some((_, after)) =
-        [("{", "}"), ("/*", "*/")].iter().find_map(|(open, close)| rest.strip_prefix(open)?.split_once(close))
-    {
+    while let Some(after) = after_comment(rest) {
         rest = after.trim_start();
     }
     text.len() - rest.len()
+}
+
+/// As in LoLA, a `{ }` comment runs to the last `}` on its line. One without any there runs to the next.
+fn after_comment(text: &str) -> Option<&str> {
+    if let Some(inside) = text.strip_prefix("/*") {
+        return Some(inside.split_once("*/")?.1);
+    }
+    let inside = text.strip_prefix('{')?;
+    let line = inside.split(['\n', '\r']).next()?;
+    Some(&inside[line.rfind('}').or_else(|| inside.find('}'))? + 1..])
 }
 
 type Name<'a> = (usize, &'a str);
@@ -75,20 +115,30 @@ struct File<'a> {
     places: Vec<(bool, Vec<Name<'a>>)>,
     marking: Vec<Entry<'a>>,
     transitions: Vec<Transition<'a>>,
+    /// Where a `FORMULA` or another task starts.
+    task: Option<usize>,
 }
 
 peg::parser! {
     grammar grammar() for str {
         #[no_eof]
-        pub rule start() = _ word("PLACE") ![',' | ';']
+        pub rule start() = _ (word("PLACE") / high_level_word()) ![',' | ';']
+
+        #[no_eof]
+        pub rule high_level() = _ (high_level_word() / word("PLACE") (!sign_of_colours() (word("SAFE") (&['0'..='9'] name())? / name() / [_] _))* sign_of_colours())
+
+        rule high_level_word() = word("SORT") / word("CONSTANT") / word("FUNCTION")
+        rule sign_of_colours() = word("VAR") / word("GUARD") / !word("SAFE") name() ":" _ !['0'..='9'] name()
 
         pub rule file() -> File<'input>
-            = _ word("PLACE") places:places()+ word("MARKING") marking:entries() transitions:transition()* {
-                File { places, marking, transitions }
+            = _ word("PLACE") places:places()+ word("MARKING") marking:entries() transitions:transition()* task:task()? {
+                File { places, marking, transitions, task }
             }
 
+        rule task() -> usize = at:position!() (word("FORMULA") / word("ANALYSE")) [_]* { at }
+
         rule places() -> (bool, Vec<Name<'input>>)
-            = !word("MARKING") safe:(word("SAFE") name()? ":" _)? names:name() ** ("," _) ";" _ { (safe.is_some(), names) }
+            = !word("MARKING") safe:(word("SAFE") (&['0'..='9'] name())? ":" _)? names:name() ** ("," _) ";" _ { (safe.is_some(), names) }
 
         rule transition() -> Transition<'input>
             = word("TRANSITION") name:name() fair:((word("WEAK") / word("STRONG")) word("FAIR"))?

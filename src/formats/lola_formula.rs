@@ -25,18 +25,22 @@ const TEMPORAL: [&str; 16] = [
     "INVARIANT",
 ];
 
+const LOOSE_OPERATOR: &str = "in LoLA, EF and AG bind tighter than this operator, so what follows it would be about \
+    the initial marking; put parentheses around the whole predicate, as in EF (a AND b)";
+
 /// The quantifier and the state predicate. A bare predicate is read as one to be reached.
 pub fn read(text: &str, net: &Net) -> Result<(Quantifier, Formula), Mistake> {
     check_nesting(text, None)?;
     let (quantifier, expression) = grammar::formula(text, net).map_err(|error| {
-        let rest = &text[error.location.offset..];
-        match TEMPORAL.iter().any(|word| rest.split(|c| !in_name(c)).next() == Some(word)) {
-            true => Mistake::new(
-                error.location.offset,
-                "only reachability formulas are supported: EF or AG before a state predicate",
-            ),
-            false => Mistake::of_grammar(&error, text),
+        if let Ok(offset) = grammar::loose_operator(text, net) {
+            return Mistake::new(offset, LOOSE_OPERATOR);
         }
+        let word = text[error.location.offset..].split(|c| !in_name(c)).next().unwrap_or("");
+        if TEMPORAL.contains(&word) {
+            let cause = "only reachability formulas are supported: EF or AG before a state predicate";
+            return Mistake::new(error.location.offset, cause);
+        }
+        Mistake::of_grammar(&error, text)
     })?;
     Ok((quantifier, expression.lower(net, NodeKind::Place)?))
 }
@@ -56,14 +60,31 @@ peg::parser! {
 
         pub rule formula() -> (Quantifier, Expression) = _ word("FORMULA")? whole:quantified() (sign(";") / sign("."))? { whole }
 
+        // Where an operator follows a whole quantified formula.
+        #[no_eof]
+        pub rule loose_operator() -> usize
+            = _ word("FORMULA")? sign("(")* (temporal() {} / token() _ sign("(")+ path_operator() negation() {}) (")" _)*
+              at:position!() (word("AND") / word("OR") / word("XOR") / sign("->") / sign("<->")) { at }
+
         rule quantified() -> (Quantifier, Expression)
-            = (word("EF") / word("REACHABLE") / (word("EXPATH") / word("E")) (word("EVENTUALLY") / word("F")))
-              inner:predicate() { (Quantifier::Somewhere, inner) }
-            / (word("AG") / word("INVARIANT") / (word("ALLPATH") / word("A")) (word("ALWAYS") / word("G")))
-              inner:predicate() { (Quantifier::Everywhere, inner) }
-            / word("IMPOSSIBLE") inner:predicate() { (Quantifier::Everywhere, not(inner)) }
+            = temporal()
             / inner:predicate() { (Quantifier::Somewhere, inner) }
             / sign("(") inner:quantified() ")" _ { inner }
+
+        rule temporal() -> (Quantifier, Expression)
+            = (word("EF") / word("REACHABLE")) inner:negation() { (Quantifier::Somewhere, inner) }
+            / (word("AG") / word("INVARIANT")) inner:negation() { (Quantifier::Everywhere, inner) }
+            / word("IMPOSSIBLE") inner:negation() { (Quantifier::Everywhere, not(inner)) }
+            / (word("EXPATH") / word("E")) inner:eventually() { (Quantifier::Somewhere, inner) }
+            / (word("ALLPATH") / word("A")) inner:always() { (Quantifier::Everywhere, inner) }
+
+        rule eventually() -> Expression
+            = (word("EVENTUALLY") / word("F")) inner:negation() { inner } / sign("(") inner:eventually() ")" _ { inner }
+
+        rule always() -> Expression
+            = (word("ALWAYS") / word("G")) inner:negation() { inner } / sign("(") inner:always() ")" _ { inner }
+
+        rule path_operator() = word("EVENTUALLY") / word("F") / word("ALWAYS") / word("G")
 
         // XOR and the arrows join two operands only. Mixed with others they need parentheses, so
         // that no guess at their precedence can change a formula.

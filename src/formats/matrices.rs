@@ -11,6 +11,10 @@ use crate::model::{ArcKind, Net, NetDraft, Node, NodeKind, names};
 const POST_WORDS: &[&str] = &["post"];
 const INITIAL_WORDS: &[&str] = &["m0", "initial"];
 
+pub const INCIDENCE: &str = "with its negative entries this looks like an incidence matrix, C = Post - Pre, but \
+    firecount needs Pre and Post: a place that a transition both needs and gives back cancels out in C, and still \
+    decides what can fire. If the net has no such self-loop, Pre is max(-C, 0) and Post is max(C, 0)";
+
 pub struct Matrix {
     rows: Vec<Vec<i64>>,
     row_names: Option<Vec<String>>,
@@ -25,6 +29,18 @@ impl Matrix {
         Self { rows, row_names: None, column_names: None, location: located.to_string() }
     }
 
+    /// The same matrix, with names for its rows and its columns.
+    pub fn named(self, places: Option<Vec<String>>, transitions: Option<Vec<String>>) -> Result<Self> {
+        let (rows, columns) = self.shape();
+        for (names, count, what) in [(&places, rows, "place"), (&transitions, columns, "transition")] {
+            if let Some(names) = names.as_ref().filter(|names| names.len() != count) {
+                let given = names::plural(names.len(), &format!("{what} name"));
+                return Err(self.error(format!("Pre is {rows} by {columns}, a row for each place, but has {given}")));
+            }
+        }
+        Ok(Self { row_names: places.or(self.row_names), column_names: transitions.or(self.column_names), ..self })
+    }
+
     pub fn from_csv(source: &Source) -> Result<Self> {
         Self::from_rows(source, grid::rows(&source.text))
     }
@@ -35,6 +51,10 @@ impl Matrix {
         if grid.body.is_empty() {
             return Err(source.error_at(offset, "expected a matrix, but there are no numbers"));
         }
+        let is_table = grid.body.len() > 1 && grid.body[0].len() > 1;
+        if let Some(negative) = grid.body.iter().flatten().find(|cell| is_table && cell.is_negative()) {
+            return Err(source.error_at(negative.offset, INCIDENCE));
+        }
         let names =
             |cells: &Option<Row>| cells.as_ref().map(|cells| cells.iter().map(|cell| cell.name().into()).collect());
         Ok(Self {
@@ -42,6 +62,10 @@ impl Matrix {
             column_names: names(&grid.column_names),
             ..Self::unnamed(grid.numbers().map_err(|mistake| mistake.in_source(source))?, source.error_at(offset, ""))
         })
+    }
+
+    pub fn has_negative_entry(&self) -> bool {
+        self.rows.iter().flatten().any(|&entry| entry < 0)
     }
 
     fn shape(&self) -> (usize, usize) {
@@ -53,9 +77,16 @@ impl Matrix {
     }
 }
 
+/// Whether the file starts with rows that are mostly numbers, so that prose gets no error about cells.
 pub fn recognises(source: &Source) -> bool {
     let head: Vec<&str> = source.text.lines().take(50).collect();
-    grid::rows(&head.join("\n")).iter().flatten().any(Cell::looks_numeric)
+    let rows = grid::rows(&head.join("\n"));
+    let is_numbers = |row: &&Row| {
+        row.iter().any(Cell::looks_numeric) && row[1..].iter().all(|cell| cell.looks_numeric() || cell.text.is_empty())
+    };
+    let with_numbers = rows.iter().filter(|row| row.iter().any(Cell::looks_numeric)).count();
+    let has_title = rows.iter().any(|row| row[0].text.eq_ignore_ascii_case("pre"));
+    with_numbers > 0 && (has_title || 2 * rows.iter().filter(is_numbers).count() > with_numbers.max(rows.len() / 2))
 }
 
 pub fn read(source: &Source, options: &ReadOptions, remarks: &mut Remarks) -> Result<Net> {
@@ -135,10 +166,22 @@ pub fn assemble(pre: &Matrix, post: &Matrix, initial: Option<&Matrix>, remarks: 
         let (rows, columns) = post.shape();
         return Err(post.error(format!("Post is {rows} by {columns}, but Pre is {places} by {transitions}")));
     }
+    if let Some(matrix) = [pre, post].into_iter().find(|matrix| matrix.has_negative_entry()) {
+        return Err(matrix.error(INCIDENCE));
+    } else if let Some(marking) = initial.filter(|marking| marking.has_negative_entry()) {
+        return Err(marking.error("a marking cannot be negative"));
+    }
     let place_names =
         agreed_names([&pre.row_names, &post.row_names], 'p', places).map_err(|cause| post.error(cause))?;
     let transition_names =
         agreed_names([&pre.column_names, &post.column_names], 't', transitions).map_err(|cause| post.error(cause))?;
+    if are_all_called(&place_names, &["t", "tr", "trans", "transition"])
+        || are_all_called(&transition_names, &["p", "pl", "place"])
+    {
+        remarks.warn(
+            "by their names the matrices look transposed; a row was read as a place, and a column as a transition",
+        );
+    }
     let mut draft = NetDraft::default();
     for (kind, names) in [(NodeKind::Place, &place_names), (NodeKind::Transition, &transition_names)] {
         names
@@ -159,6 +202,16 @@ pub fn assemble(pre: &Matrix, post: &Matrix, initial: Option<&Matrix>, remarks: 
         None => remarks.warn("the matrices come without an initial marking, so it is empty unless a source is given"),
     }
     Ok(draft.finish())
+}
+
+/// Whether each name is one of these words and then a number, or a word set off by `_`.
+fn are_all_called(names: &[String], words: &[&str]) -> bool {
+    let is_called = |name: &String| {
+        let name = name.to_lowercase();
+        let (word, rest) = name.split_at(name.find(|c: char| !c.is_alphabetic()).unwrap_or(name.len()));
+        words.contains(&word) && !rest.is_empty()
+    };
+    !names.is_empty() && names.iter().all(is_called)
 }
 
 /// The names that Pre or Post gives, or else `letter` with a number.

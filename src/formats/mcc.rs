@@ -15,12 +15,17 @@ pub fn read(source: &Source, net: &Net) -> Result<Vec<(String, Result<Question>)
         return Err(located(root.mistake(format!("expected <property-set>, but found <{}>", root.name))));
     }
     let property = |property: &Element| {
+        if property.name != "property" {
+            return Err(located(property.mistake(format!("expected <property>, but found <{}>", property.name))));
+        } else if let Some(second) = property.children_named("formula").nth(1) {
+            return Err(located(second.mistake("this property has a second <formula>")));
+        }
         let part =
             |name: &str| property.child(name).ok_or_else(|| property.mistake(format!("this property has no <{name}>")));
         let question = part("formula").and_then(|formula| question(only_child(formula)?, net));
         Ok((part("id").map_err(located)?.text().into(), question.map_err(located)))
     };
-    root.children_named("property").map(property).collect()
+    root.children.iter().map(property).collect()
 }
 
 fn question(formula: &Element, net: &Net) -> Result<Question, Mistake> {
@@ -55,6 +60,12 @@ fn expression(element: &Element) -> Result<Expression, Mistake> {
     };
     let compare = |comparison| pair().map(|[left, right]| Form::Compare(Box::new(left), vec![(comparison, right)]));
     let form = match element.name.as_str() {
+        "true" | "false" | "deadlock" | "integer-constant" | "place" if !element.children.is_empty() => {
+            return Err(element.children[0].mistake(format!("<{}> cannot hold an element", element.name)));
+        }
+        "is-fireable" | "tokens-count" if !element.text().is_empty() => {
+            return Err(element.mistake(format!("each name in <{}> needs an element of its own", element.name)));
+        }
         "true" => Form::Truth(true),
         "false" => Form::Truth(false),
         "deadlock" => Form::Deadlock,

@@ -2,12 +2,15 @@
 
 pub mod dot;
 mod expression;
+mod foreign;
+mod greatspn;
 mod grid;
 mod inline_net;
 pub mod json;
 mod lola;
 mod lola_formula;
 pub mod lp;
+mod matlab;
 pub mod matrices;
 pub mod mcc;
 pub mod mps;
@@ -22,6 +25,7 @@ pub mod source;
 pub mod spec;
 pub mod tina;
 pub mod vectors;
+mod vocabulary;
 mod xml;
 
 /// Keeps a spreadsheet from running a CSV cell as a formula.

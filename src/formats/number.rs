@@ -29,6 +29,22 @@ pub fn natural(text: &str) -> Result<i64, String> {
     value.filter(|&value| value <= limits::NUMBER).ok_or_else(|| format!("{} is above the limit of 2^62", shown()))
 }
 
+/// The same, with either sign.
+pub fn integer(text: &str) -> Result<i64, String> {
+    match text.trim().strip_prefix('-') {
+        Some(size) if !size.starts_with(['+', '-']) => natural(size).map(|size| -size),
+        _ => natural(text),
+    }
+}
+
+/// The count that a floating-point solver means by this, if it is within the usual integrality tolerance of one.
+pub fn rounded_count(text: &str) -> Option<i64> {
+    const TOLERANCE: f64 = 1e-5;
+    let value: f64 = text.trim().parse().ok()?;
+    let count = value.round();
+    ((value - count).abs() <= TOLERANCE && (0.0..1e9).contains(&count)).then_some(count as i64)
+}
+
 #[cfg(test)]
 mod tests {
     use super::natural;

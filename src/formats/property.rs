@@ -32,6 +32,9 @@ impl Question {
 /// The only property of the file, or the one that `wanted` names by its id or by the end of its id.
 pub fn read_one(source: &Source, wanted: Option<&str>, net: &Net) -> Result<Question> {
     if !source.text.trim_start().starts_with('<') {
+        if wanted.is_some() {
+            return Err(source.error("a LoLA formula has no id; --property-id goes with the contest's XML"));
+        }
         let (quantifier, predicate) =
             lola_formula::read(&source.text, net).map_err(|mistake| mistake.in_source(source))?;
         return Ok(Question::new(quantifier, predicate));

@@ -22,12 +22,14 @@ pub struct Source {
     pub text: String,
     /// `None` for standard input and for flags.
     pub path: Option<PathBuf>,
+    /// The bytes of a MAT-file, which has no text.
+    pub mat_file: Option<Vec<u8>>,
     is_flag: bool,
 }
 
 impl Source {
     pub fn flag(name: &str, text: &str) -> Self {
-        Self { name: name.into(), text: text.into(), path: None, is_flag: true }
+        Self { name: name.into(), text: text.into(), path: None, mat_file: None, is_flag: true }
     }
 
     /// Reads a file, or standard input for `-`. `encoding` is for files that neither mark their
@@ -37,13 +39,35 @@ impl Source {
     }
 
     pub fn read_up_to(path: &Path, encoding: Option<&str>, limit: u64) -> Result<Self> {
+        let source = Self::open(path, encoding, limit)?;
+        if source.mat_file.is_some() {
+            return Err(source.error("a MAT-file can only be a whole net; write this one as CSV, with writematrix"));
+        }
+        Ok(source)
+    }
+
+    /// Reads a file that may be a MAT-file.
+    pub fn read_net(path: &Path, encoding: Option<&str>) -> Result<Self> {
+        Self::open(path, encoding, limits::FILE_BYTES)
+    }
+
+    fn open(path: &Path, encoding: Option<&str>, limit: u64) -> Result<Self> {
         let file = (path != Path::new("-")).then(|| path.to_owned());
         let name = file
             .as_ref()
             .map_or("standard input".into(), |path| names::printable(&path.to_string_lossy()).into_owned());
-        let mut source = Self { name, text: String::new(), path: file, is_flag: false };
+        let mut source = Self { name, text: String::new(), path: file, mat_file: None, is_flag: false };
         let bytes = source.load(limit)?;
-        source.decode(bytes, encoding)?;
+        match bytes[..] {
+            [b'M', b'A', b'T', b'L', b'A', b'B', b' ', ..] if bytes.contains(&0) => source.mat_file = Some(bytes),
+            [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] => {
+                return Err(source.error("this is an archive or a workbook; unpack it, or save the sheet as CSV"));
+            }
+            _ if bytes.starts_with(b"Octave-1-") => {
+                return Err(source.error("this is Octave's own binary format; save it with -v7 or -text"));
+            }
+            _ => source.decode(bytes, encoding)?,
+        }
         Ok(source)
     }
 

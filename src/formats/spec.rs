@@ -9,9 +9,9 @@ use serde_json::{Map, Value, json};
 use super::json::{self, Json};
 use super::net_file::{self, Feature, Format, ReadOptions, Remarks};
 use super::source::Source;
-use super::{inline_net, predicate};
+use super::{foreign, inline_net, predicate};
 use crate::error::{Error, Result};
-use crate::model::{Marking, MarkingSet, Mode, Net, NodeKind, Predicate, Problem, limits, names};
+use crate::model::{Comparison, Formula, Marking, MarkingSet, Mode, Net, NodeKind, Predicate, Problem, limits, names};
 
 const KEYS: [&str; 13] = [
     "$schema",
@@ -38,6 +38,8 @@ pub struct Spec {
     pub problem: Problem,
     pub has_bound: bool,
     pub has_target: bool,
+    /// If the target comes from a property: that property's truth, should there be a solution.
+    pub truth_if_reached: Option<bool>,
     pub net_format: Format,
     pub remarks: Remarks,
 }
@@ -45,23 +47,33 @@ pub struct Spec {
 impl Spec {
     /// Reads a spec, or a bare net as a spec that says nothing else.
     pub fn read(path: &Path, options: &ReadOptions) -> Result<Self> {
-        let source = Source::read(path, options.encoding.as_deref())?;
+        let source = Source::read_net(path, options.encoding.as_deref())?;
         if Format::of(&source)? != Format::Json {
             return Ok(Self::of_net(&source, net_file::read(&source, options)?));
         }
-        json::read(&source, |top| match ["places", "pre"].iter().any(|key| top.get(key).is_some()) {
-            true => Ok(Self::of_net(&source, read_net(top, options)?)),
-            false => Self::of_json(top, options),
+        json::read(&source, |top| {
+            if ["places", "pre"].iter().any(|key| top.get(key).is_some()) {
+                return Ok(Self::of_net(&source, read_net(top, options)?));
+            }
+            let keys: Vec<&str> = top.entries()?.iter().map(|entry| entry.key).collect();
+            if keys.len() > 1 && !keys.iter().any(|key| KEYS[2..].contains(key)) {
+                return Err(source.error(format!("{}: it has neither \"net\" nor \"places\"", foreign::unknown())));
+            }
+            Self::of_json(top, options)
         })
     }
 
     fn of_net(source: &Source, file: net_file::NetFile) -> Self {
-        let target = MarkingSet { markings: file.net.finals.clone(), predicates: Vec::new() };
+        let mut target = MarkingSet { markings: file.net.finals.clone(), predicates: Vec::new() };
+        if let Some(question) = &file.question {
+            target = Predicate::spelling(question.target.clone(), &file.net, NodeKind::Place).into();
+        }
         Self {
             name: source.name.clone(),
             description: None,
             has_bound: false,
-            has_target: !target.markings.is_empty(),
+            has_target: target != MarkingSet::default(),
+            truth_if_reached: file.question.map(|question| question.truth_if_reached),
             problem: Problem::plain(Arc::new(file.net), target, 0),
             net_format: file.format,
             remarks: file.remarks,
@@ -95,23 +107,25 @@ impl Spec {
             spec.has_bound = true;
         }
         if let Some(source) = source {
-            problem.sources = distinct(markings(source, net)?);
+            problem.sources = distinct(sources(source, net)?);
         }
         if let Some(target) = target {
             problem.target = marking_set(target, net)?;
-            spec.has_target = true;
+            (spec.has_target, spec.truth_if_reached) = (true, None);
         }
         let waypoints = waypoints.map_or(Ok(Vec::new()), Json::items)?;
         problem.waypoints = waypoints.into_iter().map(|set| marking_set(set, net)).collect::<Result<_>>()?;
         problem.ordered = ordered.map_or(Ok(false), Json::boolean)?;
-        let predicates = |list: Option<Json>, variables| {
-            list.into_iter()
-                .flat_map(Json::one_or_more)
-                .map(|item| predicate_in(item, net, variables))
-                .collect::<Result<_>>()
-        };
-        problem.always = predicates(always, NodeKind::Place)?;
-        problem.counts = predicates(counts, NodeKind::Transition)?;
+        for item in always.into_iter().flat_map(Json::one_or_more) {
+            if item.is_object() {
+                problem.always.extend(gmecs(item, net)?);
+            } else {
+                problem.always.push(predicate_in(item, net, NodeKind::Place)?);
+            }
+        }
+        for item in counts.into_iter().flat_map(Json::one_or_more) {
+            problem.counts.push(predicate_in(item, net, NodeKind::Transition)?);
+        }
         if let Some(costs) = costs {
             problem.costs = by_name(costs, net, NodeKind::Transition, 1)?;
         }
@@ -151,14 +165,11 @@ fn read_net(net: Json, options: &ReadOptions) -> Result<net_file::NetFile> {
         }
     } else if net.is_object() {
         let mut remarks = Remarks::default();
-        return Ok(net_file::NetFile {
-            net: inline_net::read(net, &options, &mut remarks)?,
-            format: Format::Json,
-            remarks,
-        });
+        let net = inline_net::read(net, &options, &mut remarks)?;
+        return Ok(net_file::NetFile::new(net, Format::Json, remarks));
     }
     let path = net.source.sibling(file.as_text().ok_or_else(|| file.expected("a file name or a net"))?);
-    let source = Source::read(&path, options.encoding.as_deref())
+    let source = Source::read_net(&path, options.encoding.as_deref())
         .map_err(|error| if path.is_file() { error } else { file.error(error) })?;
     net_file::read(&source, &options)
 }
@@ -189,9 +200,52 @@ pub fn by_name(value: Json, net: &Net, kind: NodeKind, default: i64) -> Result<V
     Ok(numbers)
 }
 
-/// One marking, or a list of them.
-pub fn markings(value: Json, net: &Net) -> Result<Vec<Marking>> {
-    members(value, net)?.into_iter().map(|marking| by_name(marking, net, NodeKind::Place, 0)).collect()
+/// One marking to start from, or a list of them.
+pub fn sources(value: Json, net: &Net) -> Result<Vec<Marking>> {
+    let mut sources = Vec::new();
+    for member in members(value, net)? {
+        let source = by_name(member, net, NodeKind::Place, 0)?;
+        net.check_capacities(&source).map_err(|cause| member.error(cause))?;
+        sources.push(source);
+    }
+    Ok(sources)
+}
+
+/// `{"L": matrix, "b": vector}`, which says `L * m <= b`: a predicate for each row.
+fn gmecs(value: Json, net: &Net) -> Result<Vec<Predicate>> {
+    let [rows, limits] = value.fields(["L", "b"])?;
+    let rows = rows.ok_or_else(|| value.missing("L"))?.one_or_more();
+    let limits = limits.ok_or_else(|| value.missing("b"))?;
+    let entries = limits.items().unwrap_or_else(|_| vec![limits]);
+    if entries.len() != rows.len() {
+        return Err(limits.error(format!(
+            "b has length {}, but L has {}",
+            entries.len(),
+            names::plural(rows.len(), "row")
+        )));
+    }
+    let mut predicates = Vec::new();
+    for (row, limit) in rows.into_iter().zip(entries) {
+        let weights = row.items()?.into_iter().map(Json::integer).collect::<Result<Vec<_>>>()?;
+        if weights.len() != net.place_count() {
+            let places = names::plural(net.place_count(), "place");
+            return Err(row.error(format!("this row has length {}, but the net has {places}", weights.len())));
+        } else if weights.iter().map(|weight| i128::from(weight.abs())).sum::<i128>() > limits::NUMBER.into() {
+            return Err(row.error("the coefficients add up to more than the limit of 2^62"));
+        }
+        // MATLAB writes a column as a list of rows.
+        let limit = match limit.items().as_deref() {
+            Ok([only]) => only.integer()?,
+            _ => limit.integer()?,
+        };
+        let terms = weights.into_iter().enumerate().filter(|&(_, weight)| weight != 0).collect();
+        predicates.push(Predicate::spelling(
+            Formula::compare(terms, Comparison::Le, limit.into()),
+            net,
+            NodeKind::Place,
+        ));
+    }
+    Ok(predicates)
 }
 
 pub fn marking_set(value: Json, net: &Net) -> Result<MarkingSet> {

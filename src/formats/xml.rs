@@ -21,6 +21,10 @@ impl Element {
         self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
     }
 
+    pub fn attribute_names(&self) -> impl Iterator<Item = &str> {
+        self.attributes.iter().map(|(key, _)| key.as_str())
+    }
+
     pub fn child(&self, name: &str) -> Option<&Self> {
         self.children.iter().find(|child| child.name == name)
     }
@@ -92,6 +96,10 @@ fn open(tag: &BytesStart, offset: usize) -> Result<Element, Mistake> {
     let mut element = Element { name: tag.local_name().into_inner().into(), offset, ..Element::default() };
     for attribute in tag.attributes() {
         let attribute = attribute.map_err(|error| malformed(offset, error))?;
+        let key = attribute.key.into_inner();
+        if key == "xmlns" || ["xmlns:", "xsi:", "xml:"].iter().any(|prefix| key.starts_with(prefix)) {
+            continue;
+        }
         let value = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|error| malformed(offset, error))?;
         element.attributes.push((attribute.key.local_name().into_inner().into(), value.into_owned()));
     }

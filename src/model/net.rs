@@ -100,6 +100,9 @@ pub struct Net {
     pub(crate) initial: Marking,
     /// The file's final markings, which are the default target.
     pub(crate) finals: Vec<Marking>,
+    /// `(place, capacity)`. Inhibitor arcs keep a firing within them, but not a source.
+    pub(super) capacities: Vec<(usize, i64)>,
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Net {
@@ -116,6 +119,21 @@ impl Net {
     /// The names of the transitions, in the order of a count vector's entries.
     pub fn transitions(&self) -> impl ExactSizeIterator<Item = &str> {
         self.nodes(NodeKind::Transition).iter().map(|node| node.id.as_str())
+    }
+
+    /// What the net's file holds that may bear on an answer, and was passed over or assumed.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    pub(crate) fn check_capacities(&self, source: &[i64]) -> Result<(), String> {
+        for &(place, capacity) in &self.capacities {
+            if source[place] > capacity {
+                let (name, tokens) = (names::quoted(self.shown(NodeKind::Place, place)), source[place]);
+                return Err(format!("place {name} starts with {tokens} tokens, above its capacity of {capacity}"));
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn place_count(&self) -> usize {

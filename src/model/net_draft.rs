@@ -10,13 +10,15 @@ pub enum ArcKind {
     Pre,
     Post,
     Inhibit,
+    /// The transition needs the tokens, and does not take them.
+    Read,
 }
 
 /// A net under construction. Its errors are bare causes, to which a reader adds the location.
 #[derive(Debug, Clone, Default)]
 pub struct NetDraft {
     net: Net,
-    arcs: Vec<[BTreeMap<usize, i64>; 3]>,
+    arcs: Vec<[BTreeMap<usize, i64>; 4]>,
     capacities: BTreeMap<usize, i64>,
 }
 
@@ -57,23 +59,18 @@ impl NetDraft {
         Ok(())
     }
 
-    /// Parallel arcs add up; of parallel inhibitor arcs the strictest holds.
+    /// Parallel arcs add up; of parallel inhibitor or read arcs the strictest holds.
     pub fn add_arc(&mut self, kind: ArcKind, place: usize, transition: usize, weight: i64) -> Result<(), String> {
-        let arcs = &mut self.arcs[transition][kind as usize];
+        let arcs = &mut self.arcs[transition];
         if kind == ArcKind::Inhibit {
-            arcs.entry(place).and_modify(|old| *old = weight.min(*old)).or_insert(weight);
+            arcs[kind as usize].entry(place).and_modify(|old| *old = weight.min(*old)).or_insert(weight);
         } else if weight > 0 {
-            let total = arcs.entry(place).or_insert(0);
-            *total = checked_sum(*total, weight)?;
+            let total = arcs[kind as usize].entry(place).or_insert(0);
+            *total = if kind == ArcKind::Read { weight.max(*total) } else { checked_sum(*total, weight)? };
         }
-        Ok(())
-    }
-
-    /// Makes the transition need `weight` tokens without taking them. Call it after the other arcs.
-    pub fn add_read_arc(&mut self, place: usize, transition: usize, weight: i64) -> Result<(), String> {
-        let taken = self.arcs[transition][ArcKind::Pre as usize].get(&place).copied().unwrap_or(0);
-        self.add_arc(ArcKind::Pre, place, transition, weight - taken)?;
-        self.add_arc(ArcKind::Post, place, transition, weight - taken)
+        // What is read is given back with the output.
+        let weight_of = |kind: ArcKind| arcs[kind as usize].get(&place).copied().unwrap_or(0);
+        checked_sum(weight_of(ArcKind::Read), weight_of(ArcKind::Post)).map(drop)
     }
 
     /// Bars every firing that would leave more than `capacity` tokens, by inhibitor arcs.
@@ -88,7 +85,14 @@ impl NetDraft {
     }
 
     pub fn finish(mut self) -> Net {
-        for [pre, post, mut inhibit] in self.arcs {
+        for [mut pre, mut post, mut inhibit, read] in self.arcs {
+            for (place, needed) in read {
+                let taken = pre.entry(place).or_insert(0);
+                if needed > *taken {
+                    *post.entry(place).or_insert(0) += needed - *taken;
+                    *taken = needed;
+                }
+            }
             let mut effect = post.clone();
             for (&place, &weight) in &pre {
                 *effect.entry(place).or_insert(0) -= weight;
@@ -103,6 +107,7 @@ impl NetDraft {
             let [pre, post, inhibit, effect] = [pre, post, inhibit, effect].map(Arcs::from_iter);
             self.net.arcs.push(Transition { pre, post, inhibit, effect });
         }
+        self.net.capacities = self.capacities.into_iter().collect();
         for nodes in &mut self.net.nodes {
             for (index, node) in nodes.list.iter_mut().enumerate() {
                 node.label.take_if(|label| label.is_empty() || *label == node.id);

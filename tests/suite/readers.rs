@@ -3,7 +3,7 @@
 use crate::support::{Ran, Scratch};
 
 /// Two tokens in `a`, and `t` turns two of them into one in `b`.
-const PLAIN: &str = "pl a (2)\npl b\ntr t a*2 -> b\n";
+pub const PLAIN: &str = "pl a (2)\npl b\ntr t a*2 -> b\n";
 pub const PNML_BODY: &str = r#"<place id="a"><initialMarking><text>2</text></initialMarking></place><place id="b"/>
 <transition id="t"/><arc id="1" source="a" target="t"><inscription><text>2</text></inscription></arc>
 <arc id="2" source="t" target="b"/>"#;
@@ -12,7 +12,7 @@ pub fn pnml(body: &str) -> String {
     format!("<pnml><net id=\"n\">{body}</net></pnml>")
 }
 
-fn solve(contents: impl AsRef<[u8]>, flags: &str) -> Ran {
+pub fn solve(contents: impl AsRef<[u8]>, flags: &str) -> Ran {
     let scratch = Scratch::new();
     // No extension: the content must tell the format.
     scratch.write("net", contents);
@@ -21,7 +21,7 @@ fn solve(contents: impl AsRef<[u8]>, flags: &str) -> Ran {
 
 /// The fingerprint covers the names, the arcs and the initial marking.
 #[track_caller]
-fn assert_reads_as(contents: impl AsRef<[u8]>, flags: &str, tina: &str) {
+pub fn assert_reads_as(contents: impl AsRef<[u8]>, flags: &str, tina: &str) {
     let shown = String::from_utf8_lossy(contents.as_ref()).into_owned();
     assert_eq!(
         solve(contents, flags).exits(0).json()["fingerprint"],
@@ -142,13 +142,17 @@ fn tina_declarations_superpose() {
     assert_reads_as("tr t a?2K a*3 -> \npl a (1M)", "", "tr t a*2000 -> a*1997\npl a (1000000)");
     assert!(solve("pl a (1)\npl a (1)", "").exits(0).err.contains("added up"));
     solve("pl e\u{301} (1)", "--always 'e\u{301} = 1'").exits(0);
+    assert_reads_as("pl a (2) pl b tr t a*2 -> b net n", "", PLAIN);
+    assert_reads_as("tr t net -> pl\ntr u -> net", "", "tr t {net} -> {pl} tr u -> {net}");
+    solve(format!("lb t glue\n{PLAIN}"), "--counts 'glue = 0'").exits(0);
+    assert!(solve(format!("lb nobody x\n{PLAIN}"), "").exits(0).err.contains("label for \"nobody\""));
     solve("tr t a*x -> b", "").refuses("line 1, column 8: expected a number");
 }
 
 #[test]
 fn lola_lists_add_up() {
     assert_reads_as(
-        "{ c } /* c */ PLACE SAFE 2: a; b; MARKING a, a: 1;\nTRANSITION t WEAK FAIR CONSUME a, a; PRODUCE b: 1;",
+        "{ a {nested} one } /* c */ PLACE SAFE 2: a; b; MARKING a, a: 1;\nTRANSITION t WEAK FAIR CONSUME a, a; PRODUCE b: 1;",
         "",
         PLAIN,
     );

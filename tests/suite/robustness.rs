@@ -37,12 +37,21 @@ fn net_readers_survive_mutation() {
         "title;;\nPre;t;u\na;2,0;0\nb;0;1\nPost\n0;0\n1;0\nm0\n2;0\n",
         "Pre\n,0,1\n0,2,0\n1,0,1\nPost\n0,0\n1,0\n",
         r#"{"pre": [[1, 0], [0, 2]], "post": [[0, 0], [1, 0]], "initial": [2, 0]}"#,
+        crate::editors::DRAWING,
+        crate::editors::PROJECT,
+        crate::matrices::SCRIPT,
     ] {
-        Net::from_file(scratch.write("net", original)).unwrap();
-        let errors = seeds(1500)
-            .filter_map(|seed| Net::from_file(scratch.write("net", mutated(original.as_bytes(), seed))).err());
-        assert!(errors.inspect(|error| assert!(error.to_string().contains("net"), "{error}")).count() > 100);
+        survives_mutation(&scratch, original.as_bytes());
     }
+    for name in ["v6.mat", "v7.mat", "text.mat"] {
+        survives_mutation(&scratch, &crate::matrices::mat_file(name));
+    }
+}
+
+fn survives_mutation(scratch: &Scratch, original: &[u8]) {
+    Net::from_file(scratch.write("net", original)).unwrap();
+    let errors = seeds(1500).filter_map(|seed| Net::from_file(scratch.write("net", mutated(original, seed))).err());
+    assert!(errors.inspect(|error| assert!(error.to_string().contains("net"), "{error}")).count() > 100);
 }
 
 #[test]

@@ -1,60 +1,33 @@
 //! The many ways in which editors attach a value to a node or an arc.
 
-use crate::formats::number;
 use crate::formats::source::Mistake;
 use crate::formats::xml::Element;
 use crate::model::names;
 
-pub const COLOURED: &str = "this is a coloured net; firecount reads place/transition nets only, so unfold it first";
+pub const RESET: &str =
+    "this is a reset arc, which firecount does not model: its effect is not a fixed number of tokens";
 
-/// A label's non-empty text with its offset, whether it is an attribute, `<label value>`,
-/// `<label><text>`, `<label><value>` or the label's own text.
-pub fn label<'a>(owner: &'a Element, name: &str) -> Option<(&'a str, usize)> {
-    let in_child = owner.child(name).map(|label| {
-        let inner = label.child("text").or_else(|| label.child("value"));
-        (inner.map(Element::text).or_else(|| label.attribute("value")).unwrap_or_else(|| label.text()), label.offset)
-    });
-    let in_attribute = owner.attribute(name).map(|text| (text.trim(), owner.offset));
-    in_child.into_iter().chain(in_attribute).find(|(text, _)| !text.is_empty())
+/// The text of `<label><text>`, `<label><value>`, `<label value>` or the label itself.
+pub fn text_of(label: &Element) -> &str {
+    let inner = label.child("text").or_else(|| label.child("value"));
+    inner.map(Element::text).or_else(|| label.attribute("value")).unwrap_or_else(|| label.text())
 }
 
+/// The non-empty text of a label, whether that is a child or an attribute.
 pub fn text<'a>(owner: &'a Element, name: &str) -> Option<&'a str> {
-    label(owner, name).map(|(text, _)| text)
+    let in_child = owner.child(name).map(text_of);
+    in_child.into_iter().chain(owner.attribute(name).map(str::trim)).find(|text| !text.is_empty())
 }
 
-/// Reads token counts and weights, and notices when they come in more than one colour.
-#[derive(Default)]
-pub struct Numbers<'a> {
-    colour: Option<&'a str>,
+/// The name that the PNML export kept for a node whose name is no XML id.
+pub fn original_name(node: &Element) -> Option<&str> {
+    let own = node.children_named("toolspecific").find(|tool| tool.attribute("tool") == Some("firecount"))?;
+    own.child("original")?.attribute("name")
 }
 
-impl<'a> Numbers<'a> {
-    /// A number, or PIPE's list of colours and numbers, as in `Default,1`.
-    pub fn read(&mut self, owner: &'a Element, name: &str) -> Result<Option<i64>, Mistake> {
-        let Some((text, offset)) = label(owner, name) else {
-            let known = |part: &&Element| ["text", "value", "graphics", "toolspecific"].contains(&part.name.as_str());
-            let strange = owner.child(name).and_then(|label| label.children.iter().find(|part| !known(part)));
-            return strange
-                .map_or(Ok(None), |part| Err(part.mistake(format!("cannot read <{}> as the {name}", part.name))));
-        };
-        let owner_name = owner.attribute("id").map_or(format!("this {}", owner.name), names::quoted);
-        let natural = |text| {
-            number::natural(text).map_err(|cause| Mistake::new(offset, format!("the {name} of {owner_name}: {cause}")))
-        };
-        let parts: Vec<&str> = text.split(',').map(str::trim).collect();
-        if parts.len() % 2 == 1 || parts[0].starts_with(|c: char| c.is_ascii_digit()) {
-            return natural(text).map(Some);
-        }
-        let mut total = 0;
-        for pair in parts.chunks(2) {
-            let count = natural(pair[1])?;
-            if count > 0 && (total > 0 || *self.colour.get_or_insert(pair[0]) != pair[0]) {
-                return Err(Mistake::new(offset, COLOURED));
-            }
-            total += count;
-        }
-        Ok(Some(total))
-    }
+/// TAPAAL puts an arc's time interval where others put its weight.
+pub fn interval_inscription(arc: &Element) -> Option<&str> {
+    arc.attribute("inscription").map(str::trim).filter(|text| text.starts_with(['[', '(']))
 }
 
 pub fn position(node: &Element) -> Option<(f64, f64)> {
@@ -71,23 +44,47 @@ pub enum ArcType {
     Normal,
     Inhibitor,
     Read,
-    /// Yasper's arc in both directions.
+    /// An arc in both directions.
     Biflow,
 }
 
 /// An unknown type is refused: reading it as a normal arc would change the net silently.
 pub fn arc_type(arc: &Element) -> Result<ArcType, Mistake> {
-    let by_tag = (arc.name == "inhibitorArc").then_some("inhibitor");
-    let in_tool = || arc.children_named("toolspecific").find_map(|tool| text(tool, "arctype").or(text(tool, "type")));
-    let written = by_tag.or(text(arc, "type")).or(text(arc, "arctype")).or_else(in_tool).unwrap_or("normal");
-    match written.to_lowercase().as_str() {
-        "normal" | "regular" | "timed" | "transport" | "input" | "output" => Ok(ArcType::Normal),
-        "inhibitor" | "tapninhibitor" | "inhibition" | "inhibit" => Ok(ArcType::Inhibitor),
-        "read" | "test" => Ok(ArcType::Read),
-        "biflow" => Ok(ArcType::Biflow),
-        "reset" => Err(arc.mistake(
-            "this is a reset arc, which firecount does not model: its effect is not a fixed number of tokens",
-        )),
-        _ => Err(arc.mistake(format!("arcs of the type {} are not supported", names::quoted(written)))),
+    let mut written: Vec<&str> = ["type", "arctype"].iter().filter_map(|name| text(arc, name)).collect();
+    if arc.name == "inhibitorArc" {
+        written.push("inhibitor");
+    }
+    if let Some(inscription) = arc.child("inscription") {
+        written.extend(["inhibitor", "test"].into_iter().filter(|name| inscription.child(name).is_some()));
+    }
+    // A tool's own data may use the word "type" for anything, such as the shape of the line.
+    for tool in arc.children_named("toolspecific") {
+        let in_tool = ["arctype", "type"].iter().filter_map(|name| text(tool, name));
+        written.extend(in_tool.filter(|word| is_reset(word) || known_type(word).is_some()));
+    }
+    let mut found = ArcType::Normal;
+    for word in written {
+        match known_type(word) {
+            None if is_reset(word) => return Err(arc.mistake(RESET)),
+            None => return Err(arc.mistake(format!("arcs of the type {} are not supported", names::quoted(word)))),
+            Some(ArcType::Normal) => {}
+            Some(special) if found == ArcType::Normal || found == special => found = special,
+            Some(_) => return Err(arc.mistake("this arc is given two different types")),
+        }
+    }
+    Ok(found)
+}
+
+fn is_reset(word: &str) -> bool {
+    ["reset", "clear", "flush"].contains(&word.to_lowercase().as_str())
+}
+
+fn known_type(word: &str) -> Option<ArcType> {
+    match word.to_lowercase().as_str() {
+        "normal" | "regular" | "ordinary" | "timed" | "transport" | "input" | "output" => Some(ArcType::Normal),
+        "inhibitor" | "tapninhibitor" | "inhibition" | "inhibit" => Some(ArcType::Inhibitor),
+        "read" | "test" => Some(ArcType::Read),
+        "biflow" | "both" => Some(ArcType::Biflow),
+        _ => None,
     }
 }

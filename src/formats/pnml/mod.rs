@@ -1,10 +1,13 @@
 //! PNML: the standard's place/transition nets, and the dialects that editors save.
 
+mod black_tokens;
+mod contents;
+mod known;
 mod labels;
+mod numbers;
 mod reader;
 mod unmodelled;
 mod writer;
 
-pub use labels::COLOURED;
 pub use reader::read;
 pub use writer::write;

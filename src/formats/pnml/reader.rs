@@ -1,93 +1,51 @@
-//! The structure of a PNML file: nets, pages, reference nodes, arcs and final markings.
+//! Building the net from a PNML file's nodes, references, arcs and final markings.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
-use super::labels::{self, ArcType, Numbers};
-use super::unmodelled;
+use super::contents::{Contents, choose_nets};
+use super::labels::{self, ArcType};
+use super::numbers::Numbers;
+use super::{known, unmodelled};
 use crate::formats::net_file::{ReadOptions, Remarks};
 use crate::formats::number;
 use crate::formats::source::Mistake;
-use crate::formats::xml::{self, Element};
+use crate::formats::xml::Element;
 use crate::model::{ArcKind, Marking, Net, NetDraft, Node, NodeKind, limits, names};
 
-const ARC_TAGS: [&str; 4] = ["arc", "inputArc", "outputArc", "inhibitorArc"];
-
-pub fn read(text: &str, options: &ReadOptions, remarks: &mut Remarks) -> Result<Net, Mistake> {
-    let root = xml::parse(text)?;
-    let net = choose_net(&root, options)?;
-    let mut contents = Contents::default();
-    contents.collect(net, false)?;
-    let objects: Vec<&Element> =
-        contents.nodes.iter().map(|&(node, _)| node).chain(contents.arcs.iter().copied()).collect();
-    unmodelled::refuse_colours(net, &objects)?;
-    let mut reader = Reader { draft: NetDraft::default(), numbers: Numbers::default(), ends: HashMap::new(), remarks };
-    reader.add_nodes(&contents)?;
-    reader.resolve_references(&contents.references)?;
-    reader.add_arcs(&contents.arcs)?;
-    let finals = reader.final_markings(net, &contents)?;
+pub fn read(root: &Element, options: &ReadOptions, remarks: &mut Remarks) -> Result<Net, Mistake> {
+    let nets = choose_nets(root, options, remarks)?;
+    known::check_file(root, remarks);
+    let mut reader = Reader::new(root, remarks)?;
+    let (mut objects, mut finals) = (Vec::from_iter(reader.shared.values().copied()), Vec::new());
+    objects.sort_by_key(|object| object.offset);
+    for &net in &nets {
+        let contents = Contents::of(net)?;
+        let own: Vec<&Element> = contents.objects().collect();
+        unmodelled::refuse_colours(net, &own)?;
+        known::check_net(&contents, reader.remarks);
+        objects.extend(own);
+        reader.ends.clear();
+        reader.component = if nets.len() > 1 { Some(net.required("id")?) } else { None };
+        reader.add_nodes(&contents)?;
+        reader.resolve_references(&contents.references)?;
+        reader.add_arcs(&contents.arcs)?;
+        finals = reader.final_markings(net, &contents)?;
+        if nets.len() > 1 && !finals.is_empty() {
+            return Err(net.mistake("a component cannot have final markings; pick one with --net-id"));
+        }
+    }
     let mut net = reader.draft.finish();
     unmodelled::check(&objects, options, remarks)?;
+    if nets.iter().any(|net| net.attribute("type") == Some("RefNet")) && objects.iter().any(|it| has_numeral(it)) {
+        remarks.warn("numbers were read as so many plain tokens; Renew's Java formalism takes each for one token");
+    }
     net.finals = finals;
     Ok(net)
 }
 
-fn choose_net<'a>(root: &'a Element, options: &ReadOptions) -> Result<&'a Element, Mistake> {
-    let nets: Vec<&Element> = if root.name == "net" { vec![root] } else { root.children_named("net").collect() };
-    let ids = || nets.iter().map(|net| names::quoted(net.attribute("id").unwrap_or(""))).collect::<Vec<_>>().join(", ");
-    let shared = root.children.iter().find(|child| child.name.starts_with("shared-"));
-    match (&nets[..], options.net_id.as_deref(), shared) {
-        ([], ..) => Err(root.mistake(format!("there is no <net> in this <{}>, so it is not a PNML net", root.name))),
-        ([_, _, ..], _, Some(shared)) => {
-            Err(shared.mistake("TAPAAL components that share nodes are not supported; export the merged net"))
-        }
-        ([only], None, _) => Ok(only),
-        (_, None, _) => {
-            Err(nets[1].mistake(format!("the file holds {} nets; pick one with --net-id: {}", nets.len(), ids())))
-        }
-        (_, Some(wanted), _) => {
-            let is_wanted = |net: &&Element| net.attribute("id") == Some(wanted);
-            let is_named = |net: &&Element| labels::text(net, "name") == Some(wanted);
-            let found = nets.iter().copied().find(is_wanted).or_else(|| nets.iter().copied().find(is_named));
-            found.ok_or_else(|| {
-                root.mistake(format!("there is no net {}; the file holds {}", names::quoted(wanted), ids()))
-            })
-        }
-    }
-}
-
-/// The objects of all pages together.
-#[derive(Default)]
-struct Contents<'a> {
-    /// Places and transitions, and whether each is inside a WoPeD subprocess.
-    nodes: Vec<(&'a Element, bool)>,
-    references: Vec<&'a Element>,
-    arcs: Vec<&'a Element>,
-    /// WoPeD transitions that stand for a page of the same id.
-    subprocesses: HashSet<&'a str>,
-    pages_with_nodes: usize,
-}
-
-impl<'a> Contents<'a> {
-    fn collect(&mut self, page: &'a Element, in_subprocess: bool) -> Result<(), Mistake> {
-        self.pages_with_nodes += usize::from(page.child("place").is_some() || page.child("transition").is_some());
-        for child in &page.children {
-            match child.name.as_str() {
-                "place" | "transition" => self.nodes.push((child, in_subprocess)),
-                "referencePlace" | "referenceTransition" => self.references.push(child),
-                "page" => self.collect(child, in_subprocess)?,
-                "net" if page.name == "page" && child.child("transition").is_some() => {
-                    self.subprocesses.insert(page.required("id")?);
-                    self.collect(child, true)?;
-                }
-                tag if ARC_TAGS.contains(&tag) => self.arcs.push(child),
-                tag if tag.ends_with("Arc") || ["module", "instance"].contains(&tag) => {
-                    return Err(child.mistake(format!("<{tag}> is not supported")));
-                }
-                _ => {}
-            }
-        }
-        Ok(())
-    }
+fn has_numeral(object: &Element) -> bool {
+    let texts = ["initialMarking", "inscription"].map(|name| labels::text(object, name));
+    texts.iter().flatten().any(|text| text.starts_with(|c: char| c.is_ascii_digit()))
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -102,10 +60,24 @@ struct Reader<'a, 'r> {
     numbers: Numbers<'a>,
     /// What each id that an arc can name stands for. Arcs' own ids are not kept: editors reuse them.
     ends: HashMap<&'a str, End>,
+    /// TAPAAL's declarations of the nodes that components share, by name.
+    shared: HashMap<&'a str, &'a Element>,
+    /// The component being read, if there are several. Its own nodes are called `component.node`.
+    component: Option<&'a str>,
     remarks: &'r mut Remarks,
 }
 
-impl<'a> Reader<'a, '_> {
+impl<'a, 'r> Reader<'a, 'r> {
+    fn new(root: &'a Element, remarks: &'r mut Remarks) -> Result<Self, Mistake> {
+        let mut shared = HashMap::new();
+        for node in root.children_named("shared-place").chain(root.children_named("shared-transition")) {
+            if shared.insert(node.required("name")?, node).is_some() {
+                return Err(node.mistake("a shared node of this name came before"));
+            }
+        }
+        let (draft, ends) = Default::default();
+        Ok(Self { draft, numbers: Numbers::new(root), ends, shared, component: None, remarks })
+    }
     fn add_nodes(&mut self, contents: &Contents<'a>) -> Result<(), Mistake> {
         let (outer, inner): (Vec<_>, Vec<_>) = contents.nodes.iter().partition(|&&(_, in_subprocess)| !in_subprocess);
         for &(element, in_subprocess) in outer.into_iter().chain(inner) {
@@ -122,24 +94,45 @@ impl<'a> Reader<'a, '_> {
                 }
                 None => {}
             }
-            let label = labels::text(element, "name").map(|name| name.split_whitespace().collect::<Vec<_>>().join(" "));
             // Each page has its own coordinates.
-            let position = labels::position(element).filter(|_| contents.pages_with_nodes == 1);
-            let index = self
-                .draft
-                .add_node(kind, Node { id: id.into(), label, position })
-                .map_err(Mistake::at(element.offset))?;
+            let is_on_only_page = contents.pages_with_nodes == 1 && self.component.is_none();
+            let position = if is_on_only_page { labels::position(element) } else { None };
+            let index = self.add_node(element, kind, position)?;
             self.ends.insert(id, End::Node(kind, index));
-            if kind == NodeKind::Place {
-                self.fill_place(element, index)?;
-            }
         }
         Ok(())
     }
 
+    fn add_node(
+        &mut self,
+        element: &'a Element,
+        kind: NodeKind,
+        position: Option<(f64, f64)>,
+    ) -> Result<usize, Mistake> {
+        let own_id = labels::original_name(element).map_or_else(|| element.required("id"), Ok)?;
+        let name = labels::text(element, "name");
+        let shared = self.shared.get(name.unwrap_or(own_id)).copied().filter(|it| it.name.ends_with(kind.word()));
+        let id = match (self.component, shared) {
+            (None, _) => own_id.to_owned(),
+            (Some(_), Some(_)) => name.unwrap_or(own_id).to_owned(),
+            (Some(component), None) => format!("{component}.{own_id}"),
+        };
+        if shared.is_some()
+            && let Some(index) = self.draft.index_of(kind, &id)
+        {
+            return Ok(index);
+        }
+        let label = Some(name.unwrap_or(own_id).split_whitespace().collect::<Vec<_>>().join(" "));
+        let index = self.draft.add_node(kind, Node { id, label, position }).map_err(Mistake::at(element.offset))?;
+        if kind == NodeKind::Place {
+            self.fill_place(shared.unwrap_or(element), index)?;
+        }
+        Ok(index)
+    }
+
     fn fill_place(&mut self, element: &'a Element, place: usize) -> Result<(), Mistake> {
         let here = Mistake::at(element.offset);
-        let tokens = self.numbers.read(element, "initialMarking")?.unwrap_or(0);
+        let tokens = self.numbers.initial_tokens(element)?;
         self.draft.add_tokens(place, tokens).map_err(&here)?;
         let mut owners = std::iter::once(element).chain(element.children_named("toolspecific"));
         let owner = owners.find(|owner| owner.child("capacity").is_some() || owner.attribute("capacity").is_some());
@@ -198,7 +191,6 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn add_arcs(&mut self, arcs: &[&'a Element]) -> Result<(), Mistake> {
-        let mut read_arcs = Vec::new();
         for &arc in arcs {
             let arc_type = labels::arc_type(arc)?;
             let (direction, place, t) =
@@ -216,27 +208,25 @@ impl<'a> Reader<'a, '_> {
                 ArcType::Normal => &[direction],
                 ArcType::Inhibitor => &[ArcKind::Inhibit],
                 ArcType::Biflow => &[ArcKind::Pre, ArcKind::Post],
-                ArcType::Read => &[],
+                // For SNAKES, a test on an output moves nothing and needs nothing.
+                ArcType::Read if direction == ArcKind::Post && is_snakes_test(arc) => &[],
+                ArcType::Read => &[ArcKind::Read],
             };
-            kinds
-                .iter()
-                .try_for_each(|&kind| self.draft.add_arc(kind, place, t, weight))
-                .map_err(Mistake::at(arc.offset))?;
-            read_arcs.extend((arc_type == ArcType::Read).then_some((arc.offset, place, t, weight)));
+            for &kind in kinds {
+                self.draft.add_arc(kind, place, t, weight).map_err(Mistake::at(arc.offset))?;
+            }
+            if arc_type == ArcType::Read {
+                self.remarks.translate("read arcs, as self-loops");
+            }
         }
-        read_arcs.into_iter().try_for_each(|(offset, place, t, weight)| {
-            self.remarks.translate("read arcs, as self-loops");
-            self.draft.add_read_arc(place, t, weight).map_err(Mistake::at(offset))
-        })
+        Ok(())
     }
 
     fn weight(&mut self, arc: &'a Element, arc_type: ArcType) -> Result<i64, Mistake> {
-        let in_inscription = arc.attribute("weight").is_none() && unmodelled::interval_inscription(arc).is_none();
-        let name = if in_inscription && labels::text(arc, "weight").is_none() { "inscription" } else { "weight" };
-        let weight = self.numbers.read(arc, name)?.unwrap_or(1);
         // PIPE saves a plain inhibitor arc with no tokens of any colour.
-        let is_blank = arc_type == ArcType::Inhibitor && labels::text(arc, name).is_some_and(|text| text.contains(','));
-        Ok(weight.max(is_blank.into()))
+        let is_blank =
+            arc_type == ArcType::Inhibitor && labels::text(arc, "inscription").is_some_and(|text| text.contains(','));
+        Ok(self.numbers.weight(arc)?.max(is_blank.into()))
     }
 
     fn final_markings(&mut self, net: &Element, contents: &Contents<'a>) -> Result<Vec<Marking>, Mistake> {
@@ -251,7 +241,7 @@ impl<'a> Reader<'a, '_> {
         let mut markings = Vec::new();
         for marking in listed {
             let mut tokens = vec![0; places];
-            for entry in marking.children_named("place") {
+            for entry in &marking.children {
                 let End::Node(NodeKind::Place, place) = self.end(entry.required("idref")?, entry)? else {
                     return Err(entry.mistake("a final marking can only name places"));
                 };
@@ -273,4 +263,8 @@ impl<'a> Reader<'a, '_> {
         markings.retain(|marking| marking.iter().any(|&tokens| tokens > 0));
         Ok(crate::formats::spec::distinct(markings))
     }
+}
+
+fn is_snakes_test(arc: &Element) -> bool {
+    arc.child("inscription").is_some_and(|inscription| inscription.child("test").is_some())
 }

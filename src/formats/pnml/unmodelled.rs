@@ -1,47 +1,61 @@
-//! What a PNML net may hold that firecount does not model: refused, dropped on request, or harmless.
+//! What a PNML net may hold that changes legality and that firecount does not model.
 
-use super::labels::{COLOURED, text};
-use crate::formats::net_file::{Feature, ReadOptions, Remarks};
+use super::black_tokens;
+use super::labels::{interval_inscription, text};
+use crate::formats::net_file::{COLOURED, Feature, ReadOptions, Remarks};
 use crate::formats::source::Mistake;
 use crate::formats::xml::Element;
 use crate::model::names;
 
-/// Elements and attributes that have no bearing on which sequences are legal.
-const HARMLESS: [(&str, &str); 6] = [
-    ("graphics", "graphics"),
-    ("positionX", "graphics"),
-    ("rate", "rates"),
-    ("toolspecific", "tool-specific data"),
-    ("readVariable", "data variables"),
-    ("writeVariable", "data variables"),
-];
+/// Labels that give tokens values, or test them.
+const ABOUT_VALUES: [&str; 6] = ["valueTokens", "binding", "condition", "colors", "colortype", "colorinterval"];
 
 pub fn refuse_colours(net: &Element, objects: &[&Element]) -> Result<(), Mistake> {
     let kind = net.attribute("type").unwrap_or("").to_lowercase();
-    if ["symmetricnet", "highlevel", "hlpng", "colo"]
-        .iter()
-        .any(|word| kind.rsplit('/').next().is_some_and(|end| end.contains(word)))
-    {
+    let kind = kind.rsplit('/').next().unwrap_or("");
+    if ["symmetricnet", "highlevel", "hlpng", "colo"].iter().any(|word| kind.contains(word)) {
         return Err(net.mistake(COLOURED));
     }
-    let high_level = |object: &&Element| {
-        ["hlinitialMarking", "hlinscription", "condition"].iter().any(|name| object.child(name).is_some())
-    };
-    objects.iter().copied().find(high_level).map_or(Ok(()), |object| Err(object.mistake(COLOURED)))
+    for object in objects {
+        for label in &object.children {
+            let has_values = ABOUT_VALUES.contains(&label.name.as_str()) && says_something(label);
+            if has_values || (label.name == "type" && !black_tokens::is_plain_sort(label)) {
+                return Err(label.mistake(format!("its <{}> gives tokens values: {COLOURED}", label.name)));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Whether a label holds anything but its drawing and the word "true", in whatever notation.
+fn says_something(label: &Element) -> bool {
+    let is_void = |text: &str| text.is_empty() || text.eq_ignore_ascii_case("true");
+    match label.name.as_str() {
+        "graphics" | "toolspecific" => false,
+        _ if !is_void(label.text()) || !is_void(label.attribute("value").unwrap_or("")) => true,
+        "text" | "value" | "expression" | "structure" | "guard" | "booleanconstant" => {
+            label.children.iter().any(says_something)
+        }
+        name => !ABOUT_VALUES.contains(&name) || label.children.iter().any(says_something),
+    }
 }
 
 /// `objects` are the places, transitions and arcs.
 pub fn check(objects: &[&Element], options: &ReadOptions, remarks: &mut Remarks) -> Result<(), Mistake> {
     for object in objects {
-        for (name, what) in HARMLESS {
-            if object.child(name).is_some() || object.attribute(name).is_some() {
-                remarks.ignore(what);
-            }
+        if object.attribute("urgent") == Some("true") {
+            remarks.unmodelled(Feature::Time, "urgent transitions", object.offset, options)?;
+        }
+        if object.child("uplink").or(object.child("downlink")).is_some() {
+            remarks.unmodelled(Feature::Guards, "synchronous channels", object.offset, options)?;
         }
         if has_time_interval(object) {
             remarks.unmodelled(Feature::Time, "time intervals", object.offset, options)?;
         }
-        if text(object, "guard").is_some_and(|guard| !guard.eq_ignore_ascii_case("true")) {
+        let in_attribute = object.attribute("guard").map(str::trim).filter(|guard| !guard.is_empty());
+        if in_attribute.is_some_and(|guard| !guard.eq_ignore_ascii_case("true"))
+            || object.children_named("guard").any(says_something)
+        {
             remarks.unmodelled(Feature::Guards, "data guards", object.offset, options)?;
         }
     }
@@ -95,10 +109,7 @@ fn has_time_interval(object: &Element) -> bool {
         ends == ["0", "infty"] && interval.attribute("closure").is_none_or(|closure| closure.starts_with("closed"))
     };
     interval_inscription(object).is_some_and(|interval| !compact(interval).starts_with("[0,inf)"))
-        || object.attribute("invariant").is_some_and(|invariant| compact(invariant) != "<inf")
+        || text(object, "invariant").is_some_and(|invariant| compact(invariant) != "<inf")
         || delay.is_some_and(|interval| !allows_any_delay(interval))
-}
-
-pub fn interval_inscription(arc: &Element) -> Option<&str> {
-    arc.attribute("inscription").map(str::trim).filter(|text| text.starts_with(['[', '(']))
+        || object.attribute("delay").is_some_and(|delay| delay.trim().parse() != Ok(0.0))
 }

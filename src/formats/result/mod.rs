@@ -3,7 +3,7 @@
 mod reader;
 mod writer;
 
-pub use reader::{StoredResult, StoredSolution};
+pub use reader::{StoredReason, StoredResult, StoredSolution};
 pub use writer::{CSV_COLUMNS, CsvWriter, JsonWriter};
 
 /// The version of the result format. Every later release must read this one.

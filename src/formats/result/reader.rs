@@ -39,6 +39,25 @@ pub struct StoredStatistics {
 }
 
 #[derive(Debug, Deserialize)]
+pub struct StoredWhyEmpty {
+    pub kind: String,
+    #[serde(default)]
+    pub reasons: Vec<StoredReason>,
+    pub least_bound: Option<usize>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct StoredReason {
+    pub kind: String,
+    #[serde(default)]
+    pub weights: BTreeMap<String, i64>,
+    /// A number, or a string of digits.
+    pub value: Option<serde_json::Value>,
+    #[serde(default)]
+    pub places: Vec<String>,
+}
+
+#[derive(Debug, Deserialize)]
 pub struct StoredResult {
     #[serde(skip)]
     pub name: String,
@@ -51,6 +70,7 @@ pub struct StoredResult {
     problem: StoredProblem,
     #[serde(default)]
     pub solutions: Vec<StoredSolution>,
+    pub why_empty: Option<StoredWhyEmpty>,
 }
 
 #[derive(Deserialize)]
