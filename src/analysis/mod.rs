@@ -8,6 +8,7 @@ pub mod fireability;
 pub mod invariants;
 pub mod packed;
 pub mod sequences;
+pub mod simplex;
 pub mod siphons;
 pub mod stubborn;
 pub mod walks;

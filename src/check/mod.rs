@@ -3,4 +3,5 @@
 
 pub mod compare;
 pub mod contest;
+pub mod reasons;
 pub mod verify;

@@ -10,7 +10,6 @@ use crate::model::{Problem, Solution};
 use crate::report::invariants::TransitionInvariants;
 use crate::report::summary::{self, Summary};
 use crate::report::table::SolutionTable;
-use crate::report::why_empty;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub enum Format {
@@ -80,7 +79,7 @@ impl<'a> Listing<'a> {
             Writer::Csv(mut csv) => {
                 // CSV has no place for these.
                 summary.stop.iter().for_each(|_| terminal::note(summary.verdict(self.problem)));
-                summary.why_empty.iter().for_each(|why| terminal::note(why_empty::words(why, self.problem)));
+                summary.explanation(self.problem).iter().for_each(terminal::note);
                 csv.finish(out)
             }
         }

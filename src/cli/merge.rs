@@ -8,10 +8,13 @@ use clap::Args;
 
 use super::listing::{Format, Listing};
 use super::problem_arguments::ProblemArguments;
+use super::solve::EXPLANATION_FLOOR;
 use super::terminal::{self, Output};
 use super::{Exit, Outcome};
 use crate::batch::folder::RESULTS;
 use crate::batch::merge::Merger;
+use crate::engine::Options;
+use crate::engine::explain::explain;
 use crate::formats::result::StoredResult;
 use crate::report::summary::Summary;
 
@@ -49,7 +52,11 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let (solutions, stop) = merger.finish()?;
     let mut listing = Listing::new(&problem, arguments.format, "merge", false, None);
     solutions.iter().try_for_each(|solution| listing.solution(solution, out))?;
-    let summary = Summary { solutions: solutions.len(), stop, time: terminal::elapsed(), ..Summary::default() };
+    let mut summary = Summary { solutions: solutions.len(), stop, ..Summary::default() };
+    if solutions.is_empty() && summary.stop.is_none() {
+        summary.why_empty = Some(explain(&problem, None, &Options::new(), EXPLANATION_FLOOR));
+    }
+    summary.time = terminal::elapsed();
     listing.finish(&summary, out)?;
     Ok(if summary.stop.is_some() { Exit::Partial } else { Exit::Finished })
 }

@@ -17,12 +17,12 @@ use super::problem_arguments::{Bound, ProblemArguments};
 use super::terminal::{self, Output, Progress};
 use super::{Exit, Outcome};
 use crate::atomic_file::AtomicFile;
-use crate::engine::explain::{WhyEmpty, explain};
+use crate::engine::explain::{WhyEmpty, cheaper_than, explain};
 use crate::engine::reach::{self, Proof, Reach};
 use crate::engine::{self, Engine, Options, Run, StopReason};
 use crate::error::Error;
 use crate::formats::tina;
-use crate::model::{Problem, Solution, names};
+use crate::model::{Mode, Problem, Solution, names};
 use crate::report::html::SolvePage;
 use crate::report::invariants::TransitionInvariants;
 use crate::report::summary::{self, Stop, Summary};
@@ -30,7 +30,7 @@ use crate::report::tree::Tree;
 
 /// Explaining an empty answer gets this share of the time that finding it took, or the floor.
 const EXPLANATION_SHARE: u32 = 5;
-const EXPLANATION_FLOOR: Duration = Duration::from_millis(400);
+pub const EXPLANATION_FLOOR: Duration = Duration::from_millis(400);
 
 /// List the firing count vectors that reach the target, each with a witness
 #[derive(Args)]
@@ -97,7 +97,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let problem = &problem;
     let invariants = arguments.decompose.then(|| TransitionInvariants::of(problem)).transpose()?;
     let mut listing = Listing::new(problem, arguments.format, arguments.engine.name(), arguments.trace, invariants);
+    let mut cost = None;
     let mut take = |number: usize, solution: Solution, out: &mut Output| -> Result<()> {
+        cost = Some(solution.cost);
         listing.solution(&solution, out)?;
         if let Some(folder) = &arguments.scn {
             AtomicFile::write(&folder.join(format!("{number}.scn")), tina::scenario(solution.sequence()))?;
@@ -113,6 +115,10 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     };
     if summary.solutions == 0 && summary.stop.is_none() && summary.why_empty.is_none() {
         summary.why_empty = Some(arguments.explain(problem, None));
+    }
+    if problem.mode == Mode::Cheapest && arguments.problem.query.bound == Some(Bound::Auto) {
+        let (options, time) = (arguments.limits.options(), arguments.explanation_time());
+        summary.cheaper = cost.map(|cost| cheaper_than(problem, cost, &options, time));
     }
     summary.time = terminal::elapsed();
     if let Some((file, tree)) = tree_file.zip(summary.tree.as_ref()) {
@@ -159,8 +165,12 @@ impl Arguments {
     }
 
     fn explain(&self, problem: &Problem, proof: Option<Proof>) -> WhyEmpty {
+        explain(problem, proof, &self.limits.options(), self.explanation_time())
+    }
+
+    fn explanation_time(&self) -> Duration {
         let time = self.explain_timeout.unwrap_or((terminal::elapsed() / EXPLANATION_SHARE).max(EXPLANATION_FLOOR));
-        explain(problem, proof, &self.limits.options(), time.min(self.limits.time_left().unwrap_or(time)))
+        time.min(self.limits.time_left().unwrap_or(time))
     }
 }
 

@@ -8,6 +8,7 @@ use clap::Args;
 use super::problem_arguments::ProblemArguments;
 use super::terminal::Output;
 use super::{Exit, Outcome};
+use crate::check::reasons::{self, Reasons};
 use crate::check::verify;
 use crate::formats::result::StoredResult;
 use crate::model::names;
@@ -33,7 +34,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let problem = arguments.problem.problem()?;
     let result = StoredResult::read(&arguments.result, arguments.problem.encoding())?;
-    let faults = verify::faults(&problem, &result);
+    let (mut faults, reasons) = (verify::faults(&problem, &result), reasons::check(&problem, &result));
+    faults.extend(reasons.as_ref().err().map(|fault| format!("why_empty: {fault}")));
     faults.iter().take(MOST_FAULTS_SHOWN).try_for_each(|fault| writeln!(out, "{}: {fault}", result.name))?;
     if faults.is_empty() {
         let (listed, partial) = (
@@ -48,9 +50,17 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         out,
         "Checked: the problem's fingerprint, every witness, the counts, uniqueness, order, and minimality within the list."
     )?;
-    writeln!(
-        out,
-        "Not checked: completeness. For that, use `crosscheck --against` or `export --to smt2 --excluding`."
-    )?;
+    if let Ok(Reasons::Unchecked(kind)) = &reasons {
+        writeln!(out, "Not checked: the reason for the empty answer, {}.", names::printable(kind))?;
+    }
+    if reasons == Ok(Reasons::Proved) {
+        writeln!(out, "Also checked: the reasons for the empty answer. They prove that no K has a solution.")?;
+        writeln!(out, "Not checked: completeness in any other way.")?;
+    } else {
+        writeln!(
+            out,
+            "Not checked: completeness. For that, use `crosscheck --against` or `export --to smt2 --excluding`."
+        )?;
+    }
     Ok(if faults.is_empty() { Exit::Finished } else { Exit::CheckFailed })
 }

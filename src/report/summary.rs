@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::tree::Tree;
 use super::why_empty;
-use crate::engine::explain::WhyEmpty;
+use crate::engine::explain::{Cheaper, WhyEmpty};
 use crate::engine::{self, Work};
 use crate::formats::result::FORMAT;
 use crate::memory;
@@ -33,6 +33,8 @@ pub struct Summary {
     pub first_solution: Option<Duration>,
     pub work: Map<String, Value>,
     pub why_empty: Option<WhyEmpty>,
+    /// For `cheapest` under `-k auto`.
+    pub cheaper: Option<Cheaper>,
     pub tree: Option<Tree>,
 }
 
@@ -89,9 +91,15 @@ impl Summary {
         ]);
         footer.extend(entries(self.stop.as_ref().map(|stop| ("stopped_by", stop.name.into()))));
         footer.extend(entries(self.why_empty.as_ref().map(|why| ("why_empty", why_empty::to_json(why, problem)))));
+        footer.extend(entries(self.cheaper.map(|cheaper| ("cheaper_beyond_bound", why_empty::cheaper_json(cheaper)))));
         footer.extend(entries(self.tree.as_ref().map(|tree| ("tree", tree.to_json(problem.net())))));
         footer.insert("statistics".into(), statistics.into());
         footer
+    }
+
+    /// What follows the verdict: why the list is empty, or what a larger bound would change.
+    pub fn explanation(&self, problem: &Problem) -> Option<String> {
+        self.why_empty.as_ref().map(|why| why_empty::words(why, problem)).or(self.cheaper.map(why_empty::cheaper_words))
     }
 
     /// One sentence that says how much was found and how complete that is.

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::summary::Summary;
-use super::{trace, why_empty};
+use super::trace;
 use crate::model::{Mode, NodeKind, Problem, Solution, Witness, names};
 
 pub struct SolutionTable<'a> {
@@ -45,7 +45,7 @@ impl<'a> SolutionTable<'a> {
     pub fn finish(&self, summary: &Summary, out: &mut impl Write) -> io::Result<()> {
         let gap = if self.rows > 0 && !self.with_traces { "\n" } else { "" };
         writeln!(out, "{gap}{}", summary.verdict(self.problem))?;
-        summary.why_empty.iter().try_for_each(|why| writeln!(out, "{}", why_empty::words(why, self.problem)))?;
+        summary.explanation(self.problem).iter().try_for_each(|words| writeln!(out, "{words}"))?;
         summary.tree.iter().try_for_each(|tree| writeln!(out, "\n{}", tree.table(self.problem.net())))
     }
 

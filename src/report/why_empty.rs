@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::engine::explain::{Constraint, Obstacle, WhyEmpty};
+use crate::engine::explain::{Cheaper, Constraint, Obstacle, WhyEmpty};
 use crate::model::{Net, NodeKind, Problem, describe_sum, names};
 
 pub fn words(why: &WhyEmpty, problem: &Problem) -> String {
@@ -14,18 +14,28 @@ pub fn words(why: &WhyEmpty, problem: &Problem) -> String {
                 obstacles.iter().map(|obstacle| obstacle_words(obstacle, problem.net())),
             ),
         },
-        WhyEmpty::BoundTooSmall { least, exact: true } => {
-            format!("K is too small: the least K with a solution is {least}.")
-        }
-        WhyEmpty::BoundTooSmall { least, exact: false } => {
+        WhyEmpty::BoundTooSmall { least, exact, only_for_max_cost } => {
+            let mut words = String::new();
+            if let (Some(most), true) = (problem.max_cost, only_for_max_cost) {
+                words = format!(
+                    "Within this K there are sequences to the target, but each costs more than max_cost {most}. At that cost, "
+                );
+            }
+            if *exact {
+                return format!("{words}K is too small: the least K with a solution is {least}.");
+            }
             format!(
-                "K is too small: a solution needs at least {least} steps. Whether there is one is not known; -k auto keeps looking."
+                "{words}K is too small: a solution needs at least {least} steps. Whether there is one is not known; -k auto keeps looking."
             )
         }
-        WhyEmpty::Conflict { constraints, for_every_bound, minimal } => {
+        WhyEmpty::Conflict { constraints, for_every_bound, minimal, target_reached } => {
             let scope = if *for_every_bound { "for any K".into() } else { format!("within {} steps", problem.bound) };
             let lines = constraints.iter().map(|&constraint| constraint_words(constraint, problem));
             let group = if constraints.len() == 1 { "this" } else { "all of these" };
+            if !target_reached {
+                let list = bullets(&format!("There is no solution {scope} with {group}:"), lines);
+                return list + "\nWhether the target is reachable otherwise is not known.";
+            }
             let list = bullets(&format!("The target is reachable, but not {scope} with {group}:"), lines);
             if *minimal && constraints.len() > 1 { list + "\nAny smaller group of them can be kept." } else { list }
         }
@@ -75,15 +85,21 @@ pub fn to_json(why: &WhyEmpty, problem: &Problem) -> Value {
         WhyEmpty::Impossible(obstacles) => {
             json!({"kind": "impossible", "reasons": obstacles.iter().map(|it| obstacle_json(it, problem.net())).collect::<Value>()})
         }
-        WhyEmpty::BoundTooSmall { least, exact } => {
-            json!({"kind": "bound_too_small", "least_bound": least, "exact": exact})
+        WhyEmpty::BoundTooSmall { least, exact, only_for_max_cost } => {
+            let mut data = json!({"kind": "bound_too_small", "least_bound": least, "exact": exact});
+            if *only_for_max_cost {
+                data["only_for_max_cost"] = true.into();
+            }
+            data
         }
-        WhyEmpty::Conflict { constraints, for_every_bound, minimal } => json!({
-            "kind": "conflict",
-            "constraints": constraints.iter().map(|&constraint| constraint_json(constraint)).collect::<Value>(),
-            "for_every_bound": for_every_bound,
-            "minimal": minimal,
-        }),
+        WhyEmpty::Conflict { constraints, for_every_bound, minimal, target_reached } => {
+            let constraints: Value = constraints.iter().map(|&constraint| constraint_json(constraint)).collect();
+            let mut data = json!({"kind": "conflict", "constraints": constraints, "for_every_bound": for_every_bound, "minimal": minimal});
+            if !target_reached {
+                data["target_reached"] = false.into();
+            }
+            data
+        }
         WhyEmpty::Unknown => json!({"kind": "unknown"}),
     };
     data["text"] = words(why, problem).into();
@@ -112,5 +128,23 @@ fn constraint_json(constraint: Constraint) -> Value {
         Constraint::Always(index) => json!({"key": "always", "index": index}),
         Constraint::Counts(index) => json!({"key": "counts", "index": index}),
         Constraint::MaxCost => json!({"key": "max_cost"}),
+    }
+}
+
+pub fn cheaper_words(cheaper: Cheaper) -> String {
+    match cheaper {
+        Cheaper::Within { bound, cost } => {
+            format!("A larger K has a cheaper solution: -k {bound} has one that costs {cost}.")
+        }
+        Cheaper::Never => "No larger K has a solution that costs less.".into(),
+        Cheaper::Unknown => "A larger K may have a cheaper solution; give -k a number to look for one.".into(),
+    }
+}
+
+pub fn cheaper_json(cheaper: Cheaper) -> Value {
+    match cheaper {
+        Cheaper::Within { bound, cost } => json!({"exists": true, "bound": bound, "cost": cost}),
+        Cheaper::Never => json!({"exists": false}),
+        Cheaper::Unknown => json!({"exists": null}),
     }
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Scratch, run};
+use crate::support::{Scratch, endless_spec, run};
 
 const SPEC: &str = "specs/vehicle.json";
 
@@ -127,4 +127,75 @@ fn a_partial_answer_is_compared_as_far_as_it_goes() {
     scratch.run(&format!("verify {SPEC} result.json")).exits(0).prints("marked partial");
     scratch.run(&format!("crosscheck {SPEC} --against result.json")).exits(3).prints("only up to length 6");
     scratch.run(&format!("crosscheck {SPEC} --timeout 0")).exits(3).prints("stopped early");
+}
+
+#[test]
+fn a_list_is_never_read_with_a_part_dropped() {
+    let scratch = Scratch::new();
+    scratch.write("net.net", "pl bin (2)\ntr one bin -> out\ntr two bin*2 -> out*2\n");
+    let against = |list: &str| {
+        scratch.write("theirs", list);
+        scratch.run("crosscheck net.net -k 2 --target 'out = 2' --against theirs")
+    };
+    against("Two,One\n0,2\n1,0\n").refuses("did you mean \"two\"");
+    against("x1,x2\n2,0\n0,1\n").refuses("no name in this header");
+    against("one,2,0\ntwo ,0,1\ntypo,0,0\n").refuses("unknown transition \"typo\"");
+    for gaps in ["NaN,NaN", "nan,nan", "#N/A,#N/A", "-Inf,Inf"] {
+        against(&format!("{gaps}\n2,0\n0,1\n")).refuses("line 1");
+        against(&format!("one,two\n{gaps}\n2,0\n0,1\n")).refuses("line 2");
+    }
+    for noisy in ["1.9999999997,-2e-13\n0,1.0000001\n", "[[1.9999999997, 0], {\"two\": 1.0000001}]"] {
+        assert!(against(noisy).exits(0).prints("All agree on 2").err.contains("rounded, such as 1.9999999997 to 2"));
+    }
+    against("1.5,0\n").refuses("not a whole number");
+}
+
+#[test]
+fn a_stalled_or_refusing_engine_hides_no_difference() {
+    let scratch = tampered(|solutions| drop(solutions.remove(1)));
+    let stalled = scratch.run(&format!("solve {SPEC} --timeout 0 --format json")).exits(3).out;
+    scratch.write("stalled.json", stalled);
+    scratch.run(&format!("crosscheck {SPEC} --against stalled.json")).exits(3).prints("that is no agreement");
+    // The search ends at once, and the ILP gets nowhere.
+    scratch.write("spec.json", endless_spec(8, 60).replace("\"true\"", "\"p = 2\""));
+    scratch.write("theirs.csv", "2,0,0,0,0,0,0,0\n");
+    scratch
+        .run("crosscheck spec.json --against theirs.csv --engines search,ilp --timeout 2")
+        .exits(1)
+        .prints("theirs.csv is wrong: missing: t0 t1\n");
+    let refused = scratch.run("crosscheck spec.json -k 100000 --against theirs.csv --engines ilp,search").exits(1);
+    assert!(refused.prints("missing: t0 t1\n").err.contains("engine ilp"));
+}
+
+#[test]
+fn a_long_crosscheck_says_what_it_has_found_so_far() {
+    let scratch = Scratch::new();
+    scratch.write("spec.json", endless_spec(8, 8));
+    let script = "firecount crosscheck spec.json --engines search,ilp 2> notes & \
+        until grep -q 'so far' notes; do sleep 0.1; done; kill -TERM $!; wait $!";
+    scratch.shell(script).exits(3).prints("ilp stopped early");
+    assert!(scratch.read("notes").contains("search has 12870 vectors (complete)"));
+}
+
+#[test]
+fn the_reason_for_an_empty_answer_is_checked() {
+    let scratch = Scratch::new();
+    let verify = |problem: &str, change: &dyn Fn(&mut Value)| {
+        let mut result = scratch.run(&format!("solve {problem} --format json --explain-timeout 60")).exits(0).json();
+        change(&mut result["why_empty"]["reasons"][0]);
+        scratch.write("result.json", result.to_string());
+        scratch.run(&format!("verify {problem} result.json"))
+    };
+    scratch.write("trap.net", "pl a (2)\ntr merge a*2 -> a");
+    let (mutex, siphon, trap) =
+        ("specs/mutex.json", "cases/semantics/self-loop-needs-its-token.json", "trap.net -k 5 --target a=0");
+    for problem in [mutex, siphon, trap] {
+        verify(problem, &|_| {}).exits(0).prints("prove that no K has a solution");
+    }
+    verify(mutex, &|reason| reason["weights"]["lock"] = json!(2)).exits(1).prints("invariant is not one");
+    verify(mutex, &|reason| reason["value"] = json!(0)).exits(1).prints("does not have the value 0");
+    verify(mutex, &|reason| *reason = json!({"kind": "empty_target"})).exits(1).prints("do not rule out the target");
+    verify(siphon, &|reason| reason["places"] = json!(["b"])).exits(1).prints("siphon is not one");
+    verify(trap, &|reason| reason["kind"] = json!("empty_siphon")).exits(1).prints("not empty in any source");
+    verify(mutex, &|reason| reason["kind"] = json!("state_space")).exits(0).prints("empty answer, state_space");
 }

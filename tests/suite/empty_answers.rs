@@ -64,7 +64,10 @@ fn every_explanation_is_true() {
     let (scratch, mut kinds) = (Scratch::new(), std::collections::BTreeSet::new());
     for case in seeds(250).map(random::small).filter(|case| case.answer().is_empty()) {
         scratch.write("spec.json", case.spec().to_string());
-        let why = &scratch.run("solve spec.json --format json --explain-timeout 0.15").exits(0).json()["why_empty"];
+        let result = scratch.run("solve spec.json --format json --explain-timeout 0.15").exits(0);
+        scratch.write("result.json", &result.out);
+        scratch.run("verify spec.json result.json").exits(0);
+        let why = &result.json()["why_empty"];
         let solvable = |case: &Case, bound: usize| !Case { bound, ..case.clone() }.sequences().is_empty();
         let context = format!("{why}\n{}", case.spec());
         kinds.insert(why["kind"].to_string());
@@ -109,4 +112,37 @@ fn the_bound_grows_to_a_solution_a_proof_or_the_time_limit() {
     assert_eq!(run("solve specs/mutex.json -k auto --format json").exits(0).json()["why_empty"]["kind"], "impossible");
     let stopped = run("solve specs/example3-w2-then-w1.json -k auto --format json --timeout 0").exits(3).json();
     assert_eq!((&stopped["status"], &stopped["solutions"]), (&json!("partial"), &json!([])));
+}
+
+#[test]
+fn the_solver_finishes_its_proof_after_the_search_has_met_the_largest_bound() {
+    let scratch = Scratch::new();
+    // The large weight makes the largest bound 4, which the search reaches at once.
+    scratch.write("net.net", "pl a (1)\ntr t a -> b heap*1E\ntr u b -> a");
+    scratch.run("solve net.net -k auto --target b=1 --counts 't >= u + 2'").exits(0).prints("for any K");
+}
+
+#[test]
+fn the_least_bound_for_cheapest_says_what_a_larger_one_would_change() {
+    let scratch = Scratch::new();
+    scratch.write("net.net", "pl a (1)\ntr express a -> c\ntr ab a -> b\ntr bc b -> c");
+    let solve =
+        |flags: &str| scratch.run(&format!("solve net.net -k auto --target c=1 --solutions cheapest {flags}")).exits(0);
+    solve("--costs [9,1,1] --explain-timeout 60").prints("-k 2 has one that costs 2");
+    solve("--costs [2,1,1] --explain-timeout 60").prints("No larger K has a solution that costs less");
+    solve("--costs [9,1,1] --explain-timeout 0").prints("may have a cheaper solution");
+}
+
+#[test]
+fn an_answer_that_max_cost_empties_says_so() {
+    let scratch = Scratch::new();
+    scratch.write("net.net", "pl a (1)\ntr express a -> c\ntr ab a -> b\ntr bc b -> c\ntr grow -> heap");
+    for flags in [
+        "-k 1 --target c=1 --costs [9,1,1,1] --max-cost 5 --explain-timeout 60",
+        "-k 9 --target c=1 --costs [9,9,1,1] --max-cost 5 --explain-timeout 60",
+        "-k 3 --target 'heap >= 2000000' --max-cost 5",
+        "-k auto --target 'heap >= 9' --max-cost 5 --explain-timeout 0",
+    ] {
+        scratch.run(&format!("solve net.net {flags}")).exits(0).prints("max_cost 5");
+    }
 }

@@ -68,6 +68,33 @@ fn tokens_that_could_overflow_are_refused() {
 }
 
 #[test]
+fn a_weight_at_the_limit_can_fire_once() {
+    let scratch = Scratch::new();
+    scratch
+        .write("net.json", json!({"places": {"p": 0}, "transitions": {"t": {"post": {"p": 1u64 << 62}}}}).to_string());
+    for engine in ["search", "smt-counts", "smt-int", "smt-bv"] {
+        let solve = format!("solve net.json -k 1 --target 'p > 0' --always 'p != 1' --solutions all --engine {engine}");
+        scratch.run(&solve).exits(0).prints("1 solution within");
+    }
+}
+
+#[test]
+fn solvers_end_plainly_under_any_limit_on_the_address_space() {
+    let scratch = Scratch::new();
+    scratch.write("spec.json", endless_spec(30, 40));
+    for megabytes in (50..=290).step_by(30) {
+        for engine in ["auto", "smt-counts", "smt-bv", "ilp"] {
+            let solve = format!("firecount solve spec.json --target p=40 --engine {engine} --timeout 0.2");
+            let ran = scratch.shell(&format!("ulimit -v {megabytes}000; {solve} > /dev/null"));
+            let is_plain = ran.code == Some(3) || (ran.code == Some(4) && ran.err.starts_with("error: out of memory"));
+            assert!(is_plain, "{engine} in {megabytes} MB: {ran:?}");
+        }
+    }
+    scratch.shell("ulimit -v 70000; firecount batch spec.json --out out --engines smt-bv --timeout 60").exits(0);
+    assert_eq!(crate::batches::statuses(&scratch, "out")["spec.smt-bv"], "out-of-memory");
+}
+
+#[test]
 fn exploding_invariants_stop_with_a_message() {
     // A ring of twenty pairs of twin transitions has 2^20 minimal cycles.
     let ring: String = (0..40).map(|t| format!("tr t{t} p{} -> p{}\n", t / 2, (t / 2 + 1) % 20)).collect();

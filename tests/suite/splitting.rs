@@ -19,6 +19,8 @@ fn the_merged_result_equals_the_unsplit_one_in_every_mode() {
         let merged = scratch.run("merge spec.json runs --format json").exits(0).json();
         assert_eq!((listed(&merged), &merged["fingerprint"]), (listed(&whole), &whole["fingerprint"]), "seed {seed}");
 
+        assert_eq!(merged["why_empty"].is_null(), whole["why_empty"].is_null(), "seed {seed}");
+
         // Without one part, what is listed and what is promised must still be true.
         std::fs::remove_file(scratch.path(&format!("runs/results/part-{}.auto.json", 1 + seed / 5 % parts))).unwrap();
         let rest = scratch.run("merge spec.json runs --format json").json();

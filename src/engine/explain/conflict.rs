@@ -39,7 +39,17 @@ pub(super) fn find(problem: &Problem, for_every_bound: bool, budget: &Budget) ->
             verdict => minimal &= verdict.is_some(),
         }
     }
-    Some(WhyEmpty::Conflict { constraints, for_every_bound, minimal })
+    Some(WhyEmpty::Conflict { constraints, for_every_bound, minimal, target_reached: true })
+}
+
+/// For a problem that no K solves: unless that is so without `max_cost` too, the proof may rest on it.
+pub(super) fn with_max_cost(problem: &Problem, budget: &Budget) -> Option<WhyEmpty> {
+    problem.max_cost?;
+    if let Ok(Reach::Never(_)) = reach::any(&Problem { max_cost: None, ..problem.clone() }, &budget.share(1)) {
+        return None;
+    }
+    let constraints = constraints(problem);
+    Some(WhyEmpty::Conflict { constraints, for_every_bound: true, minimal: false, target_reached: false })
 }
 
 fn constraints(problem: &Problem) -> Vec<Constraint> {

@@ -20,14 +20,18 @@ pub enum WhyEmpty {
     BoundTooSmall {
         least: usize,
         exact: bool,
+        /// Whether the problem's own bound would do without `max_cost`.
+        only_for_max_cost: bool,
     },
-    /// The target is reachable, but not under these constraints together.
+    /// These constraints together leave no solution.
     Conflict {
         constraints: Vec<Constraint>,
         /// Otherwise this is known only within the problem's bound.
         for_every_bound: bool,
         /// Whether it is shown that none of them can be left out.
         minimal: bool,
+        /// Whether it is shown that the target is reachable without any.
+        target_reached: bool,
     },
     Unknown,
 }
@@ -48,27 +52,59 @@ impl Budget<'_> {
 /// Explains a problem that is known to have no solution within its bound. `proof` is one for every
 /// K, if the caller has it. A question that fails or runs out of time only makes the answer weaker.
 pub fn explain(problem: &Problem, mut proof: Option<Proof>, options: &Options, time: Duration) -> WhyEmpty {
-    let proven = |proof: Option<Proof>| proof.map(|proof| vec![Obstacle::from(proof)]);
-    if time.is_zero() {
-        return proven(proof).map_or(WhyEmpty::Unknown, WhyEmpty::Impossible);
-    }
     let deadline = Instant::now() + time;
     let budget = Budget { options, deadline };
     let mut least = problem.bound + 1;
-    if proof.is_none() {
-        match reach::shortest(problem, &budget.share(2)) {
-            Ok(Reach::Found(solution)) => return WhyEmpty::BoundTooSmall { least: solution.length(), exact: true },
-            Ok(Reach::Never(never)) => proof = Some(never),
-            Ok(Reach::Undecided { at_least, .. }) => least = least.max(at_least),
-            Err(_) => {}
+    if !time.is_zero() {
+        if proof.is_none() {
+            match reach::shortest(problem, &budget.share(2)) {
+                Ok(Reach::Found(solution)) => return bound_too_small(problem, solution.length(), true, &budget),
+                Ok(Reach::Never(never)) => proof = Some(never),
+                Ok(Reach::Undecided { at_least, .. }) => least = least.max(at_least),
+                Err(_) => {}
+            }
+        }
+        if let Some(conflict) = conflict::find(problem, proof.is_some(), &budget) {
+            return conflict;
+        } else if let Some(obstacles) = obstacle::find(problem, deadline) {
+            return WhyEmpty::Impossible(obstacles);
         }
     }
-    if let Some(conflict) = conflict::find(problem, proof.is_some(), &budget) {
-        return conflict;
-    }
-    match obstacle::find(problem, deadline).or(proven(proof)) {
-        Some(obstacles) => WhyEmpty::Impossible(obstacles),
-        None if least > problem.bound + 1 => WhyEmpty::BoundTooSmall { least, exact: false },
+    match proof {
+        Some(proof) => {
+            conflict::with_max_cost(problem, &budget).unwrap_or(WhyEmpty::Impossible(vec![Obstacle::from(proof)]))
+        }
+        None if least > problem.bound + 1 => bound_too_small(problem, least, false, &budget),
         None => WhyEmpty::Unknown,
+    }
+}
+
+fn bound_too_small(problem: &Problem, least: usize, exact: bool, budget: &Budget) -> WhyEmpty {
+    let only_for_max_cost = problem.max_cost.is_some()
+        && reach::solvable(&Problem { max_cost: None, ..problem.clone() }, &budget.share(1)) == Ok(Some(true));
+    WhyEmpty::BoundTooSmall { least, exact, only_for_max_cost }
+}
+
+/// What a larger bound would do to the least cost.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Cheaper {
+    /// The least bound with a cheaper solution, and the cost of one such.
+    Within {
+        bound: usize,
+        cost: i64,
+    },
+    Never,
+    Unknown,
+}
+
+/// Looks for a solution of any length that costs less than `cost`.
+pub fn cheaper_than(problem: &Problem, cost: i64, options: &Options, time: Duration) -> Cheaper {
+    if cost == 0 || !problem.has_costs() {
+        return Cheaper::Never;
+    }
+    match reach::shortest(&Problem { max_cost: Some(cost - 1), ..problem.clone() }, &options.clone().timeout(time)) {
+        Ok(Reach::Found(solution)) => Cheaper::Within { bound: solution.length(), cost: solution.cost },
+        Ok(Reach::Never(_)) => Cheaper::Never,
+        Ok(Reach::Undecided { .. }) | Err(_) => Cheaper::Unknown,
     }
 }

@@ -121,6 +121,11 @@ impl<'a> Graph<'a> {
         if state.expanded || (state.is_goal && !self.expand_goals) {
             return;
         }
+        // One more firing could pass the number limit, which holds only for K steps.
+        if state.depth == judge.bound {
+            judge.has_cut |= space.has_successor(number);
+            return;
+        }
         let (first_edge, known, depth) = (edges.len(), states.len(), state.depth + 1);
         space.expand(number, edges, |marking, progress| {
             // The depth is set below, where states reached by a shorter way are queued too.

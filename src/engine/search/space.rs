@@ -72,6 +72,11 @@ impl<'a> Space<'a> {
         }
     }
 
+    pub fn has_successor(&mut self, state: u32) -> bool {
+        self.store.load(state, &mut self.cursor);
+        self.cursor.enabled().iter().next().is_some()
+    }
+
     pub fn bytes(&self) -> usize {
         self.store.states.bytes()
     }

@@ -8,7 +8,6 @@ use super::drawing;
 use crate::model::{Arcs, Net, NodeKind, Predicate, Problem, Solution, names};
 use crate::report::summary::{self, Summary};
 use crate::report::tree::Tree;
-use crate::report::why_empty;
 
 /// What a page holds at most. The rest is left out, and the page says so.
 const MOST_SOLUTIONS: usize = 2000;
@@ -62,7 +61,7 @@ impl SolvePage {
             "description": self.description,
             "verdict": summary.verdict(problem),
             "complete": summary.stop.is_none(),
-            "whyEmpty": summary.why_empty.as_ref().map(|why| why_empty::words(why, problem)),
+            "whyEmpty": summary.explanation(problem),
             "facts": facts(problem),
             "footer": format!("Engine {}, {:.3} s; {}.", self.engine, summary.time.as_secs_f64(), versions.join(", ")),
             "net": net_data(net),
