@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
-use crate::formats::source::Source;
-use crate::formats::{predicate, spec};
+use crate::formats::questions::predicate;
+use crate::formats::text::source::Source;
+use crate::model::distinct;
 use crate::model::{Marking, MarkingSet, Mode, Net, NodeKind, Predicate, Problem, limits, names};
 
 /// A set of markings, for a target or a waypoint: a predicate, one marking, or a union of those.
@@ -45,7 +46,7 @@ impl Markings {
             .iter()
             .map(|tokens| marking(net, role, tokens.iter().map(|(place, tokens)| (&**place, *tokens))));
         Ok(MarkingSet {
-            markings: spec::distinct(exact.collect::<Result<_>>()?),
+            markings: distinct(exact.collect::<Result<_>>()?),
             predicates: self
                 .predicates
                 .iter()
@@ -157,7 +158,7 @@ impl ProblemBuilder {
     /// The problem, or the first mistake in it, or the limit that it passes.
     pub fn build(self) -> Result<Problem> {
         let mut problem = self.problem?;
-        problem.sources = spec::distinct(problem.sources);
+        problem.sources = distinct(problem.sources);
         if problem.sources.is_empty() {
             problem.sources.push(problem.net.initial.clone());
         }

@@ -29,6 +29,7 @@
 //! ```
 
 mod analysis;
+mod api;
 mod atomic_file;
 mod batch;
 mod builder;
@@ -41,14 +42,25 @@ mod memory;
 mod model;
 mod report;
 
+pub use api::cross_check::CrossCheck;
+pub use api::explanation::{Explanation, explain};
+pub use api::least_bound::{LeastBound, least_bound};
+pub use api::sequences::{Sequences, sequences};
+pub use api::verification::{Verification, verify};
 pub use builder::{Markings, ProblemBuilder};
 pub use engine::{Engine, Options, Outcome, Run, StopReason, solve};
 pub use error::Error;
 pub use model::{Mode, Net, NetBuilder, Problem, Solution};
+pub use num_bigint::BigUint;
+pub use report::comparison::Comparison;
 
 /// The command-line program, for this crate's binary; not part of the stable interface.
 #[doc(hidden)]
 pub use cli::{ReportingAllocator, main as command_line};
+
+/// For this crate's tests; not part of the stable interface.
+#[doc(hidden)]
+pub use engine::Switches;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

@@ -57,7 +57,10 @@ impl FromIterator<usize> for SparseBits {
 /// The members that `mask` holds as word number `word` of a set.
 pub fn ones(word: usize, mut mask: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
+        if mask == 0 {
+            return None;
+        }
+        let bit = mask.trailing_zeros() as usize;
         mask &= mask - 1;
         Some(word * 64 + bit)
     })

@@ -104,8 +104,10 @@ impl Dependencies {
             guard.harm.iter().for_each(|t| guards_at_risk[t].push(index));
         }
         let mut waypoints_at_risk = vec![0; net.transition_count()];
-        for (index, waypoint) in waypoints.iter().enumerate().filter(|_| !problem.ordered) {
-            waypoint.movers(true).iter().for_each(|t| waypoints_at_risk[t] |= 1 << index);
+        if !problem.ordered {
+            for (index, waypoint) in waypoints.iter().enumerate() {
+                waypoint.movers(true).iter().for_each(|t| waypoints_at_risk[t] |= 1 << index);
+            }
         }
         let target = Goal::new(problem.target.formula(), &rows);
         Self { places, target, waypoints, guards, guards_at_risk, waypoints_at_risk }

@@ -3,7 +3,7 @@
 //! A sequence that is legal from several sources is one sequence, so a *position* tracks all
 //! sources at once: what is left to fire, and for each source its progress or that it has dropped out.
 
-use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 
@@ -14,9 +14,9 @@ use crate::model::{Counts, Marking, Problem, Witness};
 /// Positions between calls of `poll`.
 const POLL_EVERY: usize = 1024;
 
-pub struct Sequences<'a> {
-    problem: &'a Problem,
-    counts: &'a Counts,
+pub struct Orders {
+    problem: Arc<Problem>,
+    counts: Counts,
     /// The sources from which the vector ends in the target.
     sources: Vec<usize>,
     /// A field for each transition of the vector, then "still legal" and the progress for each source.
@@ -25,79 +25,94 @@ pub struct Sequences<'a> {
 
 type Position = Vec<u64>;
 
-impl<'a> Sequences<'a> {
-    pub fn new(problem: &'a Problem, counts: &'a Counts) -> Self {
+/// A depth-first listing under way.
+pub struct Listing {
+    /// Positions that led to no sequence, so that dead ends cost once.
+    dead_ends: KeySet,
+    path: Vec<Visit>,
+    sequence: Vec<u32>,
+    /// The position that the last move led to, until it is visited.
+    next: Option<Position>,
+    listed: u64,
+}
+
+struct Visit {
+    position: Position,
+    untried: std::vec::IntoIter<(u32, Position)>,
+    listed_before: u64,
+}
+
+impl Orders {
+    pub fn new(problem: Arc<Problem>, counts: Counts) -> Self {
         let mut sources = Vec::new();
-        if problem.check_vector(counts).is_ok() {
-            sources.extend((0..problem.sources.len()).filter(|&source| can_end_well(problem, source, counts)));
+        if problem.check_vector(&counts).is_ok() {
+            sources.extend((0..problem.sources.len()).filter(|&source| can_end_well(&problem, source, &counts)));
         }
+        Self::from_sources(problem, counts, sources)
+    }
+
+    fn from_sources(problem: Arc<Problem>, counts: Counts, sources: Vec<usize>) -> Self {
         let by_source = sources.iter().flat_map(|_| [1, problem.full_progress()]);
         let layout = Layout::new(counts.iter().map(|(_, count)| count.into()).chain(by_source));
         Self { problem, counts, sources, layout }
     }
 
-    /// Visits the sequences in alphabetical order of transition. Positions that led to none are
-    /// remembered, so dead ends cost once. `poll` is told the bytes in use, and can stop the listing.
-    pub fn list<E>(
-        &self,
-        poll: &mut impl FnMut(usize) -> ControlFlow<E>,
-        mut visit: impl FnMut(Witness) -> ControlFlow<E>,
-    ) -> ControlFlow<E> {
-        let mut dead_ends = KeySet::new(self.layout.words());
-        let mut sequence: Vec<u32> = Vec::new();
-        // Each position on the path, its untried moves, and the number of sequences listed before it.
-        let mut path = Vec::new();
-        let (mut next, mut listed) = (self.start(), 0u64);
-        for step in 1.. {
-            if let Some(position) = next.take().filter(|position| dead_ends.find(position).is_none()) {
-                let moves = self.moves(&position).into_iter();
-                path.push((position.clone(), moves, listed));
-                if let Some(source) = self.finisher(&position).filter(|_| sequence.len() == self.counts.length()) {
-                    listed += 1;
-                    visit(Witness { source, sequence: sequence.clone() })?;
-                }
-            }
-            let depth = path.len();
-            let Some((position, moves, listed_before)) = path.last_mut() else { break };
-            sequence.truncate(depth - 1);
-            if let Some((transition, after)) = moves.next() {
-                sequence.push(transition);
-                next = Some(after);
-            } else {
-                if *listed_before == listed {
-                    dead_ends.intern(position);
-                }
-                path.pop();
-            }
+    pub fn listing(&self) -> Listing {
+        let dead_ends = KeySet::new(self.layout.words());
+        Listing { dead_ends, path: Vec::new(), sequence: Vec::new(), next: self.start(), listed: 0 }
+    }
+
+    /// The listing's next sequence, in alphabetical order of transition. `poll` is told the bytes in
+    /// use, and can stop the search for it.
+    pub fn next<E>(&self, listing: &mut Listing, poll: impl Fn(usize) -> Result<(), E>) -> Result<Option<Witness>, E> {
+        let Listing { dead_ends, path, sequence, next, listed } = listing;
+        for step in 0.. {
             if step % POLL_EVERY == 0 {
                 poll(dead_ends.bytes())?;
             }
+            if let Some(position) = next.take().filter(|position| dead_ends.find(position).is_none()) {
+                let finisher = self.finisher(&position);
+                path.push(Visit { untried: self.moves(&position).into_iter(), position, listed_before: *listed });
+                if let Some(source) = finisher
+                    && sequence.len() == self.counts.length()
+                {
+                    *listed += 1;
+                    return Ok(Some(Witness { source, sequence: sequence.clone() }));
+                }
+            }
+            sequence.truncate(path.len().saturating_sub(1));
+            let Some(visit) = path.last_mut() else { break };
+            if let Some((transition, after)) = visit.untried.next() {
+                sequence.push(transition);
+                *next = Some(after);
+            } else {
+                if visit.listed_before == *listed {
+                    dead_ends.intern(&visit.position);
+                }
+                path.pop();
+            }
         }
-        ControlFlow::Continue(())
+        Ok(None)
     }
 
     /// The exact number of sequences.
-    pub fn count<E>(&self, poll: &mut impl FnMut(usize) -> ControlFlow<E>) -> ControlFlow<E, BigUint> {
-        let parts = self.independent_parts();
-        if parts.len() < 2 {
-            return self.count_by_layers(poll);
-        }
+    pub fn count<E>(&self, poll: impl Fn(usize) -> Result<(), E>) -> Result<BigUint, E> {
+        let Some(parts) = self.independent_parts() else { return self.count_by_layers(&poll) };
         // Parts that cannot affect each other interleave freely, in a multinomial number of ways.
         let (mut total, mut length) = (BigUint::from(1u8), 0);
-        for counts in &parts {
-            let layout = Layout::new(counts.iter().map(|(_, count)| count.into()).chain([1, 0]));
-            total *= Sequences { problem: self.problem, counts, sources: self.sources.clone(), layout }
-                .count_by_layers(poll)?;
+        for counts in parts {
             length += counts.length();
             total *= num_integer::binomial(BigUint::from(length), BigUint::from(counts.length()));
+            total *=
+                Self::from_sources(Arc::clone(&self.problem), counts, self.sources.clone()).count_by_layers(&poll)?;
         }
-        ControlFlow::Continue(total)
+        Ok(total)
     }
 
-    fn count_by_layers<E>(&self, poll: &mut impl FnMut(usize) -> ControlFlow<E>) -> ControlFlow<E, BigUint> {
-        let mut layer = KeySet::new(self.layout.words());
-        let mut ways: Vec<BigUint> =
-            self.start().map(|start| layer.intern(&start)).map(|_| 1u8.into()).into_iter().collect();
+    fn count_by_layers<E>(&self, poll: &impl Fn(usize) -> Result<(), E>) -> Result<BigUint, E> {
+        let Some(start) = self.start() else { return Ok(BigUint::ZERO) };
+        let (mut layer, mut ways) = (KeySet::new(self.layout.words()), vec![BigUint::from(1u8)]);
+        layer.intern(&start);
         for _ in 0..self.counts.length() {
             let (mut next, mut next_ways) = (KeySet::new(self.layout.words()), Vec::new());
             for (number, ways) in (0..).zip(&ways) {
@@ -114,15 +129,15 @@ impl<'a> Sequences<'a> {
             (layer, ways) = (next, next_ways);
         }
         let finished = (0..).zip(ways).filter(|&(number, _)| self.finisher(layer.key(number)).is_some());
-        ControlFlow::Continue(finished.map(|(_, ways)| ways).sum())
+        Ok(finished.map(|(_, ways)| ways).sum())
     }
 
     /// The vector split into groups that share no place which any of them changes. Waypoints,
     /// `always` and several sources tie everything together.
-    fn independent_parts(&self) -> Vec<Counts> {
-        let (problem, arcs) = (self.problem, &self.problem.net.arcs);
+    fn independent_parts(&self) -> Option<Vec<Counts>> {
+        let (problem, arcs) = (&self.problem, &self.problem.net.arcs);
         if self.sources.len() != 1 || !problem.waypoints.is_empty() || !problem.always.is_empty() {
-            return Vec::new();
+            return None;
         }
         let affects = |a: usize, b: usize| {
             let mut reads = arcs[b].pre.iter().chain(&arcs[b].inhibit);
@@ -138,7 +153,7 @@ impl<'a> Sequences<'a> {
             }
             parts.push(Counts::of_dense(dense));
         }
-        parts
+        Some(parts)
     }
 
     /// The field that says whether a source is still in; its progress is in the next one.
@@ -147,13 +162,16 @@ impl<'a> Sequences<'a> {
     }
 
     fn start(&self) -> Option<Position> {
+        if self.sources.is_empty() {
+            return None;
+        }
         let mut start = vec![0; self.layout.words()];
         self.counts.iter().enumerate().for_each(|(field, (_, count))| self.layout.set(&mut start, field, count.into()));
         (0..self.sources.len()).for_each(|slot| self.layout.set(&mut start, self.legal_field(slot), 1));
-        (!self.sources.is_empty()).then_some(start)
+        Some(start)
     }
 
-    fn slots_in<'p>(&self, position: &'p [u64]) -> impl Iterator<Item = usize> + use<'_, 'p, 'a> {
+    fn slots_in(&self, position: &[u64]) -> impl Iterator<Item = usize> {
         (0..self.sources.len()).filter(move |&slot| self.layout.get(position, self.legal_field(slot)) == 1)
     }
 
@@ -193,8 +211,9 @@ impl<'a> Sequences<'a> {
                 let (legal_field, mut progress) = (self.legal_field(*slot), None);
                 if transition.is_enabled(marking) {
                     transition.apply(marking, 1);
-                    let before = self.layout.get(position, legal_field + 1);
-                    progress = self.problem.keeps_always(marking).then(|| self.problem.advance(before, marking));
+                    if self.problem.keeps_always(marking) {
+                        progress = Some(self.problem.advance(self.layout.get(position, legal_field + 1), marking));
+                    }
                     transition.apply(marking, -1);
                 }
                 self.layout.set(&mut after, legal_field, progress.is_some().into());

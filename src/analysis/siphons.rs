@@ -51,7 +51,9 @@ impl<'a> Largest<'a> {
                 if std::mem::take(&mut members[place]) {
                     for &waiter in &waiters[place] {
                         waiting_on[waiter] -= 1;
-                        free.extend((waiting_on[waiter] == 0).then_some(waiter));
+                        if waiting_on[waiter] == 0 {
+                            free.push(waiter);
+                        }
                     }
                 }
             }

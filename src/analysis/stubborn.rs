@@ -43,6 +43,13 @@ pub enum Finish {
     AllAllowed,
 }
 
+/// Something that every way to finish must do, from which a set is closed.
+#[derive(Clone, Copy)]
+enum Seed<'a> {
+    Meet(&'a Goal),
+    Fire(usize),
+}
+
 pub struct Stubborn<'a> {
     problem: &'a Problem,
     dependencies: Dependencies,
@@ -86,16 +93,13 @@ impl<'a> Stubborn<'a> {
         if self.unreduced_in_a_row > PATIENCE && !self.unreduced_in_a_row.is_multiple_of(RETRY_EVERY) {
             return best;
         }
-        let anything_first = !problem.ordered || progress == problem.full_progress();
-        let target = (anything_first && finish == Finish::Target).then_some(&dependencies.target);
-        let unmet = state.awaited().chain(target).flat_map(Goal::conjuncts).filter(|goal| !goal.holds(marking));
-        let owed = cursor.enabled().iter().filter(|&t| allowed.contains(t));
-        let owed = (anything_first && finish == Finish::AllAllowed).then_some(owed).into_iter().flatten();
-        for seed in unmet.map(Ok).chain(owed.map(Err)).take(SEEDS_TRIED) {
+        let mut seeds = [Seed::Fire(0); SEEDS_TRIED];
+        let count = state.find_seeds(allowed, finish, &mut seeds);
+        for &seed in &seeds[..count] {
             closure.restart(allowed);
             match seed {
-                Ok(goal) => closure.add_landmark(goal, marking),
-                Err(t) => closure.add_word(t / 64, 1 << (t % 64)),
+                Seed::Meet(goal) => closure.add_landmark(goal, marking),
+                Seed::Fire(t) => closure.add_word(t / 64, 1 << (t % 64)),
             }
             if closure.close(&state, best_size) {
                 self.unreduced_in_a_row = 0;
@@ -115,7 +119,10 @@ impl<'a> Stubborn<'a> {
         let legal = &mut self.closure.legal;
         legal.0.clear();
         legal.0.extend(cursor.enabled().0.iter().zip(&allowed.0).map(|(enabled, allowed)| enabled & allowed));
-        for word in (0..legal.0.len()).filter(|_| !guards.is_empty()) {
+        if guards.is_empty() {
+            return;
+        }
+        for word in 0..legal.0.len() {
             for t in ones(word, legal.0[word]).filter(|&t| !guards_at_risk[t].is_empty()) {
                 legal.set(t, cursor.peek(t, |after| guards_at_risk[t].iter().all(|&g| guards[g].goal.holds(after))));
             }
@@ -130,9 +137,33 @@ struct State<'s> {
     progress: Progress,
 }
 
-impl State<'_> {
-    fn awaited(&self) -> impl Iterator<Item = &Goal> {
+impl<'s> State<'s> {
+    fn awaited(&self) -> impl Iterator<Item = &'s Goal> {
         self.problem.awaited(self.progress).map(|w| &self.dependencies.waypoints[w])
+    }
+
+    /// Fills `seeds` from the start, and says how many there are.
+    fn find_seeds(&self, allowed: &Bits, finish: Finish, seeds: &mut [Seed<'s>]) -> usize {
+        let mut count = 0;
+        let mut add = |found: &mut dyn Iterator<Item = Seed<'s>>| {
+            for (slot, seed) in seeds[count..].iter_mut().zip(found) {
+                *slot = seed;
+                count += 1;
+            }
+        };
+        let marking = self.cursor.marking();
+        let unmet = |goal: &'s Goal| goal.conjuncts().iter().filter(|part| !part.holds(marking)).map(Seed::Meet);
+        add(&mut self.awaited().flat_map(unmet));
+        // While an ordered waypoint is awaited, the set must start from that.
+        if !self.problem.ordered || self.progress == self.problem.full_progress() {
+            match finish {
+                Finish::Target => add(&mut unmet(&self.dependencies.target)),
+                Finish::AllAllowed => {
+                    add(&mut self.cursor.enabled().iter().filter(|&t| allowed.contains(t)).map(Seed::Fire));
+                }
+            }
+        }
+        count
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::bits::Bits;
 use super::cursor::Cursor;
 use crate::model::{Formula, Net};
 
@@ -29,13 +30,25 @@ pub fn walk(net: &Net, targets: &[&Formula], most_steps: usize, deadline: Instan
             if sequence.len() % CLOCK_EVERY == 0 && Instant::now() >= deadline {
                 return;
             }
-            let total: u64 = cursor.enabled().iter().map(|t| odds[t]).sum();
-            let mut drawn = random.u64(0..total.max(1));
-            let chosen =
-                cursor.enabled().iter().find(|&t| drawn.checked_sub(odds[t]).map(|rest| drawn = rest).is_none());
-            let Some(t) = chosen.filter(|_| sequence.len() < steps) else { break };
+            if sequence.len() == steps {
+                break;
+            }
+            let Some(t) = draw(cursor.enabled(), &odds, &mut random) else { break };
             cursor.fire(t, 1);
             sequence.push(t as u32);
         }
     }
+}
+
+/// One of the enabled transitions, each by its odds.
+fn draw(enabled: &Bits, odds: &[u64], random: &mut fastrand::Rng) -> Option<usize> {
+    let total: u64 = enabled.iter().map(|t| odds[t]).sum();
+    let mut drawn = random.u64(0..total.max(1));
+    for t in enabled.iter() {
+        if drawn < odds[t] {
+            return Some(t);
+        }
+        drawn -= odds[t];
+    }
+    None
 }

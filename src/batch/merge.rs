@@ -11,7 +11,7 @@ use crate::builder::parse;
 use crate::check::verify;
 use crate::engine::shortest_uncovered;
 use crate::error::Result;
-use crate::formats::result::StoredResult;
+use crate::formats::results::StoredResult;
 use crate::model::{Counts, Formula, Mode, NodeKind, Predicate, Problem, Replayer, Solution};
 use crate::report::summary::Stop;
 

@@ -14,9 +14,9 @@ use sha2::{Digest, Sha256};
 
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::formats::json::{self, Json};
-use crate::formats::matrices;
-use crate::formats::source::Source;
+use crate::formats::nets::matrices;
+use crate::formats::text::json::{self, Json};
+use crate::formats::text::source::Source;
 use crate::model::{hexadecimal, limits};
 
 const MOST_RUNS: usize = 1_000_000;

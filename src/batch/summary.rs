@@ -12,8 +12,8 @@ use super::plan::PlannedRun;
 use super::record::{Record, Status};
 use crate::atomic_file::AtomicFile;
 use crate::error::Result;
-use crate::formats::source::Source;
-use crate::formats::spreadsheet_text;
+use crate::formats::text::source::Source;
+use crate::formats::text::spreadsheet::spreadsheet_text;
 use crate::model::{limits, names};
 use crate::report::{self, html};
 

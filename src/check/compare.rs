@@ -8,8 +8,8 @@ use super::verify;
 use crate::analysis::dominance::Dominance;
 use crate::analysis::fireability::Fireability;
 use crate::error::Result;
-use crate::formats::result::StoredResult;
-use crate::formats::vectors::VectorReader;
+use crate::formats::results::StoredResult;
+use crate::formats::results::vectors::VectorReader;
 use crate::model::{Counts, Mode, Problem, Replayer, Witness};
 
 /// One answer to the problem.

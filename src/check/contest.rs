@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use crate::analysis::walks;
 use crate::engine::Options;
-use crate::engine::reach::{self, Proof, Reach};
+use crate::engine::questions::reach::{self, Proof, Reach};
 use crate::error::Error;
 use crate::model::{Formula, Net, Predicate, Problem, Replayer, Witness};
 

@@ -8,7 +8,7 @@ use num_traits::Zero;
 
 use crate::analysis::simplex;
 use crate::analysis::siphons::Shape;
-use crate::formats::result::{StoredReason, StoredResult};
+use crate::formats::results::{StoredReason, StoredResult};
 use crate::model::{Arcs, Atom, Net, NodeKind, Problem, Relation, names};
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::analysis::dominance::Dominance;
-use crate::formats::result::{StoredResult, StoredSolution};
+use crate::formats::results::{StoredResult, StoredSolution};
 use crate::model::{Counts, MarkingSet, Mode, Problem, Replayer, Solution};
 
 /// Why the result is not this problem's, if it is not.

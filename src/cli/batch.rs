@@ -13,8 +13,8 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 
 use super::arguments;
+use super::exit::{Exit, Outcome};
 use super::terminal::{self, Output, Progress};
-use super::{Exit, Outcome};
 use crate::batch::folder::Folder;
 use crate::batch::plan::{self, PlannedRun, RunLimits, Shard, Sweep};
 use crate::batch::process;

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use anyhow::ensure;
 use clap::Args;
 
+use super::exit::{Exit, Outcome};
 use super::terminal::Output;
-use super::{Exit, Outcome};
 use crate::batch::regression::{self, Change};
 use crate::batch::summary::BatchSummary;
 use crate::model::names;

@@ -8,8 +8,8 @@ use anyhow::Context;
 use clap::Args;
 use clap_complete::Shell;
 
+use super::exit::{Exit, Outcome};
 use super::terminal::Output;
-use super::{Exit, Outcome};
 
 /// Print the completion script for a shell
 #[derive(Args)]
@@ -22,10 +22,10 @@ pub struct Arguments {
     shell: Shell,
 }
 
-pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
+pub fn run(arguments: &Arguments, mut command: clap::Command, out: &mut Output) -> Outcome {
     // The generator panics on a write error, so it gets a buffer.
     let mut script = Vec::new();
-    clap_complete::generate(arguments.shell, &mut super::command(), "firecount", &mut script);
+    clap_complete::generate(arguments.shell, &mut command, "firecount", &mut script);
     out.write_all(&script)?;
     Ok(Exit::Finished)
 }
@@ -42,11 +42,11 @@ pub struct ManArguments {
     out: Option<PathBuf>,
 }
 
-pub fn run_man(arguments: &ManArguments, out: &mut Output) -> Outcome {
+pub fn run_man(arguments: &ManArguments, command: clap::Command, out: &mut Output) -> Outcome {
     match &arguments.out {
-        None => clap_mangen::Man::new(super::command()).render(out)?,
+        None => clap_mangen::Man::new(command).render(out)?,
         Some(folder) => fs::create_dir_all(folder)
-            .and_then(|()| clap_mangen::generate_to(super::command(), folder))
+            .and_then(|()| clap_mangen::generate_to(command, folder))
             .with_context(|| format!("cannot write to {}", folder.display()))?,
     }
     Ok(Exit::Finished)

@@ -6,13 +6,14 @@ use std::sync::Arc;
 use anyhow::{Result, bail, ensure};
 use clap::{Args, ValueEnum};
 
+use super::exit::{Exit, Outcome};
 use super::problem_arguments::ProblemArguments;
 use super::terminal::{self, Output};
-use super::{Exit, Outcome};
 use crate::check::compare::{self, Side};
-use crate::engine::ilp::{self, Formulation};
-use crate::formats::smt_lib::{self, Question};
-use crate::formats::{dot, lp, mps, pnml};
+use crate::engine::methods::ilp::{self, Formulation};
+use crate::formats::exports::pnml;
+use crate::formats::exports::smt_lib::{self, Question};
+use crate::formats::exports::{dot, lp, mps};
 use crate::model::{Counts, Mode, Problem, names};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -7,10 +7,11 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::arguments::TextOrJson;
+use super::exit::{Exit, Outcome};
 use super::problem_arguments::Reading;
 use super::terminal::Output;
-use super::{Exit, Outcome};
-use crate::formats::spec;
+use crate::formats::nets::inline;
+use crate::formats::text::json::big_number;
 use crate::model::{Arcs, NodeKind, Transition, names};
 
 /// Show what was read from a net: sizes, arc kinds, the initial marking, and what was ignored
@@ -45,12 +46,12 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let self_loops: usize = net.arcs.iter().map(loops).sum();
     let enabled = || (0..net.transition_count()).filter(|&t| net.arcs[t].is_enabled(&net.initial));
     if arguments.format == TextOrJson::Json {
-        let marking = |marking: &Vec<i64>| Value::from(spec::named(net, NodeKind::Place, marking, 0));
+        let marking = |marking: &Vec<i64>| Value::from(inline::named(net, NodeKind::Place, marking, 0));
         let data = json!({
             "file_format": spec.net_format.name(),
             "places": net.place_count(),
             "transitions": net.transition_count(),
-            "tokens": crate::report::invariants::number(&tokens.into()),
+            "tokens": big_number(&tokens.into()),
             "arcs": {"input": input, "output": output, "inhibitor": inhibitor, "weighted": weighted, "self_loops": self_loops},
             "initial_marking": marking(&net.initial),
             "final_markings": net.finals.iter().map(marking).collect::<Value>(),

@@ -7,9 +7,9 @@ use clap::{Args, ValueEnum};
 use serde_json::json;
 
 use super::arguments::TextOrJson;
+use super::exit::{Exit, Outcome};
 use super::problem_arguments::Query;
 use super::terminal::Output;
-use super::{Exit, Outcome};
 use crate::analysis::invariants;
 use crate::report::invariants::{TransitionInvariants, places_table, places_to_json};
 

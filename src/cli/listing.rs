@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use clap::ValueEnum;
 
 use super::terminal::{self, Output};
-use crate::formats::result::{CsvWriter, JsonWriter};
+use crate::formats::results::{CsvWriter, JsonWriter};
 use crate::model::{Problem, Solution};
 use crate::report::invariants::TransitionInvariants;
 use crate::report::summary::{self, Summary};

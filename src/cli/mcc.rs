@@ -11,12 +11,14 @@ use anyhow::{Context, Result, anyhow};
 use clap::Args;
 
 use super::arguments::{self, Limits};
+use super::exit::{Exit, Outcome};
 use super::terminal::{self, Output};
-use super::{Exit, Outcome};
 use crate::check::contest::{self, Finding};
-use crate::formats::property::{Quantifier, Question};
-use crate::formats::source::Source;
-use crate::formats::{mcc, net_file};
+use crate::formats::nets::file;
+use crate::formats::nets::reading::COLOURED;
+use crate::formats::questions::mcc;
+use crate::formats::questions::question::{Quantifier, Question};
+use crate::formats::text::source::Source;
 use crate::model::{Net, names};
 
 const EXAMINATIONS: [&str; 3] = ["ReachabilityCardinality", "ReachabilityFireability", DEADLOCK];
@@ -102,8 +104,8 @@ fn read_net(arguments: &Arguments, examination: &str) -> Result<Option<Net>> {
         return Ok(None);
     }
     let source = Source::read(&arguments.folder.join("model.pnml"), None)?;
-    match net_file::read(&source, &Default::default()) {
-        Err(error) if error.to_string().ends_with(net_file::COLOURED) => Ok(None),
+    match file::read(&source, &Default::default()) {
+        Err(error) if error.to_string().ends_with(COLOURED) => Ok(None),
         file => {
             let net = file?.net;
             net.warnings().iter().for_each(|warning| terminal::note(format!("{}: {warning}", source.name)));

@@ -6,16 +6,16 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use clap::Args;
 
+use super::exit::{Exit, Outcome};
 use super::listing::{Format, Listing};
 use super::problem_arguments::ProblemArguments;
 use super::solve::EXPLANATION_FLOOR;
 use super::terminal::{self, Output};
-use super::{Exit, Outcome};
 use crate::batch::folder::RESULTS;
 use crate::batch::merge::Merger;
 use crate::engine::Options;
-use crate::engine::explain::explain;
-use crate::formats::result::StoredResult;
+use crate::engine::questions::explain::explain;
+use crate::formats::results::StoredResult;
 use crate::report::summary::Summary;
 
 /// Join the results of a split problem's parts into the result of the whole
@@ -54,7 +54,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     solutions.iter().try_for_each(|solution| listing.solution(solution, out))?;
     let mut summary = Summary { solutions: solutions.len(), stop, ..Summary::default() };
     if solutions.is_empty() && summary.stop.is_none() {
-        summary.why_empty = Some(explain(&problem, None, &Options::new(), EXPLANATION_FLOOR));
+        summary.why_empty = Some(explain(&problem, None, &Options::new().timeout(EXPLANATION_FLOOR)));
     }
     summary.time = terminal::elapsed();
     listing.finish(&summary, out)?;

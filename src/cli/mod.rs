@@ -5,6 +5,7 @@ mod batch;
 mod compare;
 mod completions;
 mod crosscheck;
+mod exit;
 mod export;
 mod info;
 mod invariants;
@@ -26,6 +27,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::engine;
 use crate::error::Error;
+use exit::{Exit, Outcome};
 pub use last_resort::ReportingAllocator;
 
 /// Lists every firing count vector of a Petri net that reaches a target within K steps, each with a witness.
@@ -67,17 +69,6 @@ enum Command {
     Man(completions::ManArguments),
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Exit {
-    Finished = 0,
-    CheckFailed = 1,
-    BadInput = 2,
-    Partial = 3,
-    Failure = 4,
-}
-
-type Outcome = anyhow::Result<Exit>;
-
 /// Runs the program and ends the process.
 pub fn main() -> ! {
     last_resort::install();
@@ -116,8 +107,8 @@ fn run() -> Outcome {
         Command::Compare(arguments) => compare::run(&arguments, out),
         Command::Split(arguments) => split::run(&arguments, out),
         Command::Merge(arguments) => merge::run(&arguments, out),
-        Command::Completions(arguments) => completions::run(&arguments, out),
-        Command::Man(arguments) => completions::run_man(&arguments, out),
+        Command::Completions(arguments) => completions::run(&arguments, command(), out),
+        Command::Man(arguments) => completions::run_man(&arguments, command(), out),
     };
     match (outcome, out.flush()) {
         // A failed check stays one, even if nobody reads why.

@@ -9,10 +9,12 @@ use clap::Args;
 use super::arguments::choice;
 use super::terminal;
 use crate::builder::parse;
-use crate::formats::net_file::{Feature, ReadOptions};
-use crate::formats::source::Source;
-use crate::formats::spec::{self, Spec};
-use crate::formats::{json, property};
+use crate::formats::nets::reading::{Feature, ReadOptions};
+use crate::formats::questions::property;
+use crate::formats::questions::spec::{self, Spec};
+use crate::formats::text::json;
+use crate::formats::text::source::Source;
+use crate::model::distinct;
 use crate::model::{MarkingSet, Mode, Net, NodeKind, Predicate, Problem, limits};
 
 #[derive(Args)]
@@ -136,7 +138,7 @@ impl Query {
                 true => Ok(json::read(&Source::flag("--source", text), |value| spec::sources(value, net))?),
                 false => Err(anyhow!("--source: expected a marking in JSON, such as '{{\"idle\": 2}}' or '[2, 0, 0]'")),
             };
-            problem.sources = spec::distinct(self.source.iter().map(read).collect::<Result<Vec<_>>>()?.concat());
+            problem.sources = distinct(self.source.iter().map(read).collect::<Result<Vec<_>>>()?.concat());
         }
         if !self.via.is_empty() {
             problem.waypoints = self.via.iter().map(|text| marking_set("--via", text, net)).collect::<Result<_>>()?;
@@ -160,7 +162,7 @@ impl Query {
             union.markings.extend(set.markings);
             union.predicates.extend(set.predicates);
         }
-        Ok(MarkingSet { markings: spec::distinct(union.markings), ..union })
+        Ok(MarkingSet { markings: distinct(union.markings), ..union })
     }
 }
 

@@ -1,25 +1,21 @@
 //! `firecount sequences`.
 
 use std::io::{self, Write};
-use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::ensure;
 use clap::Args;
 
 use super::arguments::{self, Limits};
+use super::exit::{Exit, Outcome};
 use super::problem_arguments::{Bound, Query};
 use super::terminal::{self, Output};
-use super::{Exit, Outcome};
-use crate::analysis::sequences::Sequences;
-use crate::engine::StopReason;
-use crate::error::Error;
-use crate::formats::json;
-use crate::formats::source::Source;
-use crate::formats::vectors::VectorReader;
-use crate::memory;
-use crate::model::{Replayer, Solution, limits, names};
+use crate::api::sequences::Sequences;
+use crate::engine::{self, Options};
+use crate::formats::results::vectors::VectorReader;
+use crate::formats::text::json;
+use crate::formats::text::source::Source;
+use crate::model::{Solution, limits, names};
 use crate::report::trace;
 
 /// List every legal sequence of one count vector, one to a line, or count them
@@ -50,11 +46,6 @@ pub struct Arguments {
     limits: Limits,
 }
 
-enum Ending {
-    Stopped(StopReason),
-    Failed(anyhow::Error),
-}
-
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let mut spec = arguments.query.spec()?;
     let vector = Source::flag("--counts", &arguments.counts);
@@ -70,51 +61,35 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         (spec.problem.bound, spec.has_bound) = (counts.length(), true);
     }
     let problem = Arc::new(spec.finish()?);
-    let (cancelled, most_bytes) = (terminal::cancel_flag(), memory::limit(arguments.limits.memory) / 2);
-    let mut poll = |bytes: usize| match arguments.limits.time_left() {
-        Some(left) if left.is_zero() => Break(Ending::Stopped(StopReason::Timeout)),
-        _ if cancelled.load(Relaxed) => Break(Ending::Stopped(StopReason::Interrupted)),
-        _ if bytes as u64 > most_bytes => Break(Ending::Stopped(StopReason::Memory)),
-        _ => Continue(()),
-    };
-    let (sequences, mut replayer, mut listed) =
-        (Sequences::new(&problem, &counts), Replayer::new(Arc::clone(&problem)), 0);
-    let flow = match arguments.count {
-        true => match sequences.count(&mut poll) {
-            Continue(count) => or_break(writeln!(out, "{count}")),
-            Break(ending) => Break(ending),
-        },
-        false => sequences.list(&mut poll, |witness| {
-            if arguments.limit == Some(listed) {
-                return Break(Ending::Stopped(StopReason::Limit));
+    let flaw = problem.check_vector(&counts).err();
+    let mut sequences =
+        Sequences::new(problem, counts, &Options { limit: arguments.limit, ..arguments.limits.options() });
+    if arguments.count {
+        match sequences.total() {
+            Ok(total) => writeln!(out, "{total}")?,
+            Err(reason) => {
+                terminal::note(format!("there is no count: the work is partial, as {reason}"));
+                return Ok(Exit::Partial);
             }
-            listed += 1;
-            let replayed =
-                replayer.replay(witness).map_err(|flaw| Error::Failure(format!("a sequence does not replay: {flaw}")));
-            or_break(print(&or_break(replayed)?, arguments, out))
-        }),
-    };
+        }
+        return Ok(Exit::Finished);
+    }
+    let mut is_empty = true;
+    for solution in sequences.by_ref() {
+        is_empty = false;
+        print(&solution, arguments, out)?;
+    }
     out.flush()?;
-    match flow {
-        Continue(()) if listed == 0 && !arguments.count => {
-            let cause = problem.check_vector(&counts).err().map_or(String::new(), |flaw| format!(": {flaw}"));
-            terminal::note(format!("this vector has no legal sequence{cause}"));
-        }
-        Continue(()) => {}
-        Break(Ending::Failed(error)) => return Err(error),
-        Break(Ending::Stopped(reason)) => {
-            terminal::note(format!(
-                "{} is partial, as {reason}",
-                if arguments.count { "there is no count: the work" } else { "the list" }
-            ));
-            return Ok(Exit::Partial);
-        }
+    if let engine::Outcome::Partial { reason, .. } = sequences.finish()? {
+        terminal::note(format!("the list is partial, as {reason}"));
+        return Ok(Exit::Partial);
+    } else if is_empty {
+        terminal::note(format!(
+            "this vector has no legal sequence{}",
+            flaw.map_or(String::new(), |flaw| format!(": {flaw}"))
+        ));
     }
     Ok(Exit::Finished)
-}
-
-fn or_break<T>(result: Result<T, impl Into<anyhow::Error>>) -> ControlFlow<Ending, T> {
-    result.map_or_else(|error| Break(Ending::Failed(error.into())), Continue)
 }
 
 fn print(solution: &Solution, arguments: &Arguments, out: &mut Output) -> io::Result<()> {

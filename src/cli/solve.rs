@@ -8,20 +8,20 @@ use std::sync::PoisonError;
 use std::task::Poll;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 
 use super::arguments::{self, Limits};
+use super::exit::{Exit, Outcome};
 use super::listing::{Format, Listing};
 use super::problem_arguments::{Bound, ProblemArguments};
 use super::terminal::{self, Output, Progress};
-use super::{Exit, Outcome};
 use crate::atomic_file::AtomicFile;
-use crate::engine::explain::{WhyEmpty, cheaper_than, explain};
-use crate::engine::reach::{self, Proof, Reach};
+use crate::engine::questions::explain::{WhyEmpty, cheaper_than, explain};
+use crate::engine::questions::reach::{self, Proof, Reach};
 use crate::engine::{self, Engine, Options, Run, StopReason};
 use crate::error::Error;
-use crate::formats::tina;
+use crate::formats::exports::scenario::scenario;
 use crate::model::{Mode, Problem, Solution, names};
 use crate::report::html::SolvePage;
 use crate::report::invariants::TransitionInvariants;
@@ -102,7 +102,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         cost = Some(solution.cost);
         listing.solution(&solution, out)?;
         if let Some(folder) = &arguments.scn {
-            AtomicFile::write(&folder.join(format!("{number}.scn")), tina::scenario(solution.sequence()))?;
+            AtomicFile::write(&folder.join(format!("{number}.scn")), scenario(solution.sequence()))?;
         }
         if arguments.report.is_some() {
             page.add(solution);
@@ -117,8 +117,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         summary.why_empty = Some(arguments.explain(problem, None));
     }
     if problem.mode == Mode::Cheapest && arguments.problem.query.bound == Some(Bound::Auto) {
-        let (options, time) = (arguments.limits.options(), arguments.explanation_time());
-        summary.cheaper = cost.map(|cost| cheaper_than(problem, cost, &options, time));
+        summary.cheaper = cost.map(|cost| cheaper_than(problem, cost, &arguments.explanation_options()));
     }
     summary.time = terminal::elapsed();
     if let Some((file, tree)) = tree_file.zip(summary.tree.as_ref()) {
@@ -145,10 +144,8 @@ impl Arguments {
             self.format != Format::Csv || !(self.tree || self.decompose),
             "CSV has no place for --tree or --decompose"
         );
-        if (self.alpha || self.decompose) && problem.single_ends().is_none() {
-            bail!(
-                "--alpha and --decompose use the complemented net, which needs one source marking and one target marking"
-            );
+        if self.decompose {
+            problem.complemented_ends("--decompose")?;
         }
         Ok(())
     }
@@ -165,12 +162,12 @@ impl Arguments {
     }
 
     fn explain(&self, problem: &Problem, proof: Option<Proof>) -> WhyEmpty {
-        explain(problem, proof, &self.limits.options(), self.explanation_time())
+        explain(problem, proof, &self.explanation_options())
     }
 
-    fn explanation_time(&self) -> Duration {
+    fn explanation_options(&self) -> Options {
         let time = self.explain_timeout.unwrap_or((terminal::elapsed() / EXPLANATION_SHARE).max(EXPLANATION_FLOOR));
-        time.min(self.limits.time_left().unwrap_or(time))
+        self.limits.options().timeout(time.min(self.limits.time_left().unwrap_or(time)))
     }
 }
 

@@ -9,13 +9,13 @@ use anyhow::{Context, bail};
 use clap::Args;
 
 use super::arguments;
+use super::exit::{Exit, Outcome};
 use super::problem_arguments::ProblemArguments;
 use super::terminal::{self, Output};
-use super::{Exit, Outcome};
 use crate::atomic_file::AtomicFile;
 use crate::batch::split;
 use crate::engine::Options;
-use crate::formats::spec;
+use crate::formats::questions::spec;
 use crate::model::names;
 use crate::report;
 

@@ -1,29 +1,19 @@
-//! The engines, and the one driver that they all report to.
+//! The engines, in four layers. Each uses only those before it.
+//!
+//! 1. [`interface`]: what an engine is given, and how it reports.
+//! 2. [`methods`]: the engines themselves.
+//! 3. [`run`]: what runs engines, and turns their reports into a result.
+//! 4. [`questions`]: what is answered by way of runs.
 
-mod driver;
-pub mod explain;
-pub mod ilp;
-mod ledger;
-mod options;
-mod outcome;
-mod partition;
-pub mod reach;
-mod search;
-mod sink;
-mod smt;
-mod task;
-pub mod tree;
-mod turns;
-mod workers;
+pub mod interface;
+pub mod methods;
+pub mod questions;
+pub mod run;
 
-pub use driver::{Run, solve};
-pub use options::{Engine, Options};
-pub use outcome::{Outcome, StopReason};
-pub use sink::Work;
-pub use smt::shortest_uncovered;
-pub use workers::catching_panics;
-
-/// The names and versions of the solvers, as the linked libraries report them.
-pub fn solver_versions() -> [(&'static str, String); 2] {
-    [("z3", smt::version()), ("highs", ilp::version())]
-}
+pub use interface::options::{Engine, Options, Switches};
+pub use interface::outcome::{Outcome, StopReason};
+pub use interface::threads::catching_panics;
+pub use interface::work::Work;
+pub use methods::smt::shortest_uncovered;
+pub use methods::solver_versions;
+pub use run::driver::{Run, solve};

@@ -1,35 +1,13 @@
-//! Everything that is read from or written to a file, one format to a module.
+//! Everything that is read from or written to a file. Each group uses only those before it.
+//!
+//! 1. [`text`]: turning bytes into text, numbers, tables and trees.
+//! 2. [`nets`]: the readers of nets.
+//! 3. [`questions`]: specs, predicates and properties.
+//! 4. [`results`]: firecount's results, and other people's lists of vectors.
+//! 5. [`exports`]: problems and nets for other tools.
 
-pub mod dot;
-mod expression;
-mod foreign;
-mod greatspn;
-mod grid;
-mod inline_net;
-pub mod json;
-mod lola;
-mod lola_formula;
-pub mod lp;
-mod matlab;
-pub mod matrices;
-pub mod mcc;
-pub mod mps;
-pub mod net_file;
-mod number;
-pub mod pnml;
-pub mod predicate;
-pub mod property;
-pub mod result;
-pub mod smt_lib;
-pub mod source;
-pub mod spec;
-pub mod tina;
-pub mod vectors;
-mod vocabulary;
-mod xml;
-
-/// Keeps a spreadsheet from running a CSV cell as a formula.
-pub fn spreadsheet_text(text: &str) -> std::borrow::Cow<'_, str> {
-    let runs = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    if runs { format!("'{text}").into() } else { text.into() }
-}
+pub mod exports;
+pub mod nets;
+pub mod questions;
+pub mod results;
+pub mod text;

@@ -63,6 +63,17 @@ impl Counts {
     }
 }
 
+impl Net {
+    /// `source + C * counts`, which is negative somewhere only for a vector that cannot fire.
+    pub(crate) fn state_equation(&self, source: &[i64], counts: &Counts) -> Vec<i128> {
+        let mut end: Vec<i128> = source.iter().map(|&tokens| tokens.into()).collect();
+        for (t, count) in counts.iter() {
+            self.arcs[t].effect.iter().for_each(|&(p, change)| end[p] += i128::from(change) * i128::from(count));
+        }
+        end
+    }
+}
+
 impl Ord for Counts {
     fn cmp(&self, other: &Self) -> Ordering {
         let key = |&(t, count): &(u32, u32)| (t, Reverse(count));

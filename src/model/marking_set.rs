@@ -1,9 +1,15 @@
 //! Sets of markings: targets and waypoints.
 
-use super::{Comparison, Formula, Net, NodeKind, names};
+use std::collections::HashSet;
 
-/// Tokens by place.
-pub type Marking = Vec<i64>;
+use super::{Comparison, Formula, Marking, Net, NodeKind, names};
+
+/// The markings in order, each once.
+pub fn distinct(mut markings: Vec<Marking>) -> Vec<Marking> {
+    let mut seen = HashSet::new();
+    markings.retain(|marking| seen.insert(marking.clone()));
+    markings
+}
 
 /// A formula with the text that says it, for messages and for writing the spec out again.
 #[derive(Debug, Clone, PartialEq, Eq)]

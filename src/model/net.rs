@@ -2,7 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::{Comparison, Counts, Formula, Marking, NetBuilder, names};
+use super::{Comparison, Formula, names};
+
+/// Tokens by place.
+pub type Marking = Vec<i64>;
 
 /// `(place, weight)` pairs in order of place.
 pub type Arcs = Vec<(usize, i64)>;
@@ -106,11 +109,6 @@ pub struct Net {
 }
 
 impl Net {
-    /// Starts an empty net.
-    pub fn builder() -> NetBuilder {
-        NetBuilder::default()
-    }
-
     /// The names of the places, in the order of a marking's entries.
     pub fn places(&self) -> impl ExactSizeIterator<Item = &str> {
         self.nodes(NodeKind::Place).iter().map(|node| node.id.as_str())
@@ -194,15 +192,6 @@ impl Net {
             }
         }
         rows
-    }
-
-    /// `source + C * counts`, which is negative somewhere only for a vector that cannot fire.
-    pub(crate) fn state_equation(&self, source: &[i64], counts: &Counts) -> Vec<i128> {
-        let mut end: Vec<i128> = source.iter().map(|&tokens| tokens.into()).collect();
-        for (t, count) in counts.iter() {
-            self.arcs[t].effect.iter().for_each(|&(p, change)| end[p] += i128::from(change) * i128::from(count));
-        }
-        end
     }
 
     /// The markings that enable nothing.

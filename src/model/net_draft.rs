@@ -134,6 +134,13 @@ pub struct NetBuilder {
     mistake: Option<String>,
 }
 
+impl Net {
+    /// Starts an empty net.
+    pub fn builder() -> NetBuilder {
+        NetBuilder::default()
+    }
+}
+
 impl NetBuilder {
     /// Adds a place with its initial tokens.
     pub fn place(self, name: &str, tokens: u64) -> Self {

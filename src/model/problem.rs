@@ -69,6 +69,11 @@ impl Problem {
         self.bound
     }
 
+    /// The same problem under another bound, unless that is past a limit.
+    pub fn with_bound(&self, bound: usize) -> Result<Self> {
+        Self { bound, ..self.clone() }.checked()
+    }
+
     /// Reaching `target` from the initial marking, with no further constraint.
     pub(crate) fn plain(net: Arc<Net>, target: MarkingSet, bound: usize) -> Self {
         Self {
@@ -88,7 +93,16 @@ impl Problem {
 
     /// The source and the target, if there is just one marking of each.
     pub(crate) fn single_ends(&self) -> Option<(&[i64], &[i64])> {
-        self.target.single().filter(|_| self.sources.len() == 1).map(|target| (&self.sources[0][..], &target[..]))
+        match (&self.sources[..], self.target.single()) {
+            ([source], Some(target)) => Some((source, target)),
+            _ => None,
+        }
+    }
+
+    /// The same, for a `flag` that cannot do without them.
+    pub(crate) fn complemented_ends(&self, flag: &str) -> Result<(&[i64], &[i64])> {
+        let cause = "uses the complemented net, which needs one source marking and one target marking";
+        self.single_ends().ok_or_else(|| Error::Input(format!("{flag} {cause}")))
     }
 
     /// The most tokens that the place holds in any source.

@@ -3,14 +3,7 @@
 use std::sync::Arc;
 
 use super::counts::Tally;
-use super::{Counts, Marking, NodeKind, Problem, Solution, names};
-
-/// An engine's claim that `sequence`, fired from the source with this index, solves the problem.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Witness {
-    pub source: usize,
-    pub sequence: Vec<u32>,
-}
+use super::{Counts, Marking, NodeKind, Problem, Solution, Witness, names};
 
 /// Why a witness is not one.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

@@ -3,7 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Counts, NodeKind, Problem, Witness};
+use super::{Counts, NodeKind, Problem};
+
+/// An engine's claim that `sequence`, fired from the source with this index, solves the problem.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Witness {
+    pub source: usize,
+    pub sequence: Vec<u32>,
+}
 
 /// A firing count vector with a witness: one legal sequence that has those counts.
 ///

@@ -5,6 +5,7 @@ use serde_json::{Map, Value, json};
 
 use crate::analysis::invariants::{self, Invariant};
 use crate::error::Result;
+use crate::formats::text::json::big_number;
 use crate::model::{Counts, Net, NodeKind, Problem, describe_sum, names};
 
 /// The T-invariants of a net, or of the complemented net if the problem has single ends.
@@ -32,7 +33,7 @@ impl<'a> TransitionInvariants<'a> {
             let (own, complementary) = self.split(invariant);
             let mut entry = json!({"name": tau(index), "counts": weights(self.net, NodeKind::Transition, own)});
             if self.complemented {
-                entry["complementary"] = number(&complementary);
+                entry["complementary"] = big_number(&complementary);
                 entry["class"] = invariants::class(invariant, self.net).into();
             }
             entry
@@ -72,7 +73,7 @@ impl<'a> TransitionInvariants<'a> {
 
 pub fn places_to_json(problem: &Problem, list: &[Invariant]) -> Value {
     let entry = |invariant: &Invariant| {
-        let tokens: Vec<Value> = totals(problem, invariant).iter().map(number).collect();
+        let tokens: Vec<Value> = totals(problem, invariant).iter().map(big_number).collect();
         json!({"weights": weights(problem.net(), NodeKind::Place, invariant), "tokens": tokens})
     };
     list.iter().map(entry).collect()
@@ -105,10 +106,5 @@ fn sum(net: &Net, kind: NodeKind, entries: &[(usize, BigInt)]) -> String {
 }
 
 fn weights(net: &Net, kind: NodeKind, entries: &[(usize, BigInt)]) -> Map<String, Value> {
-    entries.iter().map(|(node, weight)| (net.id(kind, *node).into(), number(weight))).collect()
-}
-
-/// A JSON number, or a string of digits beyond 64 bits.
-pub fn number(value: &BigInt) -> Value {
-    i64::try_from(value).map_or_else(|_| value.to_string().into(), Value::from)
+    entries.iter().map(|(node, weight)| (net.id(kind, *node).into(), big_number(weight))).collect()
 }

@@ -7,9 +7,9 @@ use serde_json::{Map, Value, json};
 
 use super::tree::Tree;
 use super::why_empty;
-use crate::engine::explain::{Cheaper, WhyEmpty};
+use crate::engine::questions::explain::{Cheaper, WhyEmpty};
 use crate::engine::{self, Work};
-use crate::formats::result::FORMAT;
+use crate::formats::results::FORMAT;
 use crate::memory;
 use crate::model::{Mode, Problem, names};
 

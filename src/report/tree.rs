@@ -6,8 +6,8 @@ use std::io::{self, Write};
 use serde_json::{Map, Value, json};
 
 use crate::analysis::dominance::Dominance;
-use crate::engine::tree::{Branch, TreeNode};
-use crate::formats::dot;
+use crate::engine::interface::tree::{Branch, TreeNode};
+use crate::formats::exports::dot;
 use crate::model::{Counts, Net, NodeKind, names};
 
 #[derive(Debug)]

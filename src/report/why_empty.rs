@@ -2,7 +2,8 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::engine::explain::{Cheaper, Constraint, Obstacle, WhyEmpty};
+use crate::engine::questions::explain::{Cheaper, Constraint, Obstacle, WhyEmpty};
+use crate::formats::text::json::big_number;
 use crate::model::{Net, NodeKind, Problem, describe_sum, names};
 
 pub fn words(why: &WhyEmpty, problem: &Problem) -> String {
@@ -111,7 +112,7 @@ fn obstacle_json(obstacle: &Obstacle, net: &Net) -> Value {
     match obstacle {
         Obstacle::Invariant { weights, value } => {
             let weights = Map::from_iter(weights.iter().map(|(place, weight)| (id(place).into(), (*weight).into())));
-            json!({"kind": "place_invariant", "weights": weights, "value": super::invariants::number(&(*value).into())})
+            json!({"kind": "place_invariant", "weights": weights, "value": big_number(&(*value).into())})
         }
         Obstacle::Siphon(places) => json!({"kind": "empty_siphon", "places": places.iter().map(id).collect::<Value>()}),
         Obstacle::Trap(places) => json!({"kind": "marked_trap", "places": places.iter().map(id).collect::<Value>()}),

@@ -112,11 +112,7 @@ impl Case {
             if !self.always.iter().all(|condition| self.holds(condition, last)) {
                 continue;
             }
-            if self.contains(&self.target, last)
-                && self.meets_waypoints(&markings, 0, 1)
-                && self.counts.iter().all(|condition| self.holds(condition, &counts))
-                && self.max_cost.is_none_or(|most| self.cost(&counts) <= most)
-            {
+            if self.contains(&self.target, last) && self.meets_waypoints(&markings, 0, 1) && self.allows(&counts) {
                 found.entry(counts).or_default().insert(sequence.clone());
             }
             for (t, transition) in self.transitions.iter().enumerate().filter(|_| sequence.len() < self.bound) {
@@ -128,9 +124,43 @@ impl Case {
         found
     }
 
+    /// The counts of `sequences`, for problems with too many of those. Sequences that agree in their
+    /// counts, their marking and a choice of the waypoints met so far are tried once.
+    pub fn vectors(&self) -> BTreeSet<Vec<i64>> {
+        let start = |source: &Marking| (self.tally(&[]), source.clone(), vec![false; self.waypoints.len()]);
+        let (mut found, mut layer) = (BTreeSet::new(), BTreeSet::from_iter(self.sources.iter().map(start)));
+        for _ in 0..=self.bound {
+            let mut next = BTreeSet::new();
+            for (counts, marking, met) in layer {
+                if !self.always.iter().all(|condition| self.holds(condition, &marking)) {
+                    continue;
+                }
+                if self.contains(&self.target, &marking) && !met.contains(&false) && self.allows(&counts) {
+                    found.insert(counts.clone());
+                }
+                for (t, transition) in self.transitions.iter().enumerate() {
+                    let Some(after) = transition.fire(&marking) else { continue };
+                    let mut counts = counts.clone();
+                    counts[t] += 1;
+                    let meets =
+                        |w: usize| (!self.ordered || w == 0 || met[w - 1]) && self.contains(&self.waypoints[w], &after);
+                    next.insert((counts.clone(), after.clone(), (0..met.len()).map(|w| met[w] || meets(w)).collect()));
+                    next.insert((counts, after.clone(), met.clone()));
+                }
+            }
+            layer = next;
+        }
+        found
+    }
+
+    fn allows(&self, counts: &[i64]) -> bool {
+        self.counts.iter().all(|condition| self.holds(condition, counts))
+            && self.max_cost.is_none_or(|most| self.cost(counts) <= most)
+    }
+
     /// The vectors that the mode picks, each with whether it is minimal, in the order of a result.
     pub fn answer(&self) -> Vec<(Vector, bool)> {
-        let mut all: Vec<Vec<i64>> = self.sequences().into_keys().rev().collect();
+        let mut all: Vec<Vec<i64>> = self.vectors().into_iter().rev().collect();
         let length = |counts: &[i64]| counts.iter().sum::<i64>();
         all.sort_by_key(|counts| length(counts));
         let is_minimal = |counts: &Vec<i64>| {

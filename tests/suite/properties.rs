@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use firecount::{Engine, Options};
+use std::time::Duration;
+
+use firecount::{Engine, Options, Switches};
 use serde_json::Value;
 
 use crate::naive::Case;
@@ -15,12 +17,19 @@ fn answer(scratch: &Scratch, spec: &Value, options: &Options) -> Vec<(Vector, bo
 }
 
 /// The options are drawn too: one thread or two, and each reduction on or off.
-fn drawn_options(engine: Engine, seed: u64) -> Options {
+pub fn drawn_options(engine: Engine, seed: u64) -> Options {
     let mut random = fastrand::Rng::with_seed(!seed);
-    Options::new()
-        .engine(engine)
-        .threads(random.usize(1..=2))
-        .reductions_for_tests([(); 4].map(|()| random.u8(..4) > 0))
+    Options::new().engine(engine).threads(random.usize(1..=2)).switches_for_tests(switches(|| random.u8(..4) > 0))
+}
+
+pub fn switches(mut is_on: impl FnMut() -> bool) -> Switches {
+    Switches {
+        stubborn_sets: is_on(),
+        distance: is_on(),
+        sleep_sets: is_on(),
+        dominance: is_on(),
+        ..Switches::default()
+    }
 }
 
 fn agrees_with_naive(engine: Engine, cases: u64) {
@@ -50,6 +59,47 @@ fn auto_agrees_with_naive() {
 }
 
 #[test]
+fn the_two_halves_of_auto_agree_with_naive_when_they_race() {
+    let (scratch, mut raced) = (Scratch::new(), 0);
+    for seed in seeds(200) {
+        let case = if seed % 2 == 0 { random::small(seed) } else { random::machines(seed) };
+        // Z3 takes some milliseconds to start, so these pauses let either half settle any length.
+        let search_pause = Duration::from_micros(fastrand::Rng::with_seed(seed).u64(500..12_000));
+        let options =
+            drawn_options(Engine::Auto, seed).switches_for_tests(Switches { search_pause, ..Switches::default() });
+        let mut run = firecount::solve(&scratch.problem(&case.spec()), &options);
+        let listed: Vec<_> = run.by_ref().map(|solution| (vector(&solution), solution.is_minimal())).collect();
+        raced += u64::from(run.solver_calls() > 0);
+        assert_eq!((listed, run.finish()), (case.answer(), Ok(firecount::Outcome::Complete)), "seed {seed}");
+    }
+    assert!(raced > seeds(200).end / 10, "Z3 took part in only {raced} runs");
+}
+
+#[test]
+fn state_machines_that_share_resources_agree_with_naive() {
+    let (scratch, mut solutions) = (Scratch::new(), 0);
+    for seed in seeds(600) {
+        let (case, engine) = (random::machines(seed), if seed % 10 == 0 { Engine::SmtCounts } else { Engine::Search });
+        let expected = case.answer();
+        solutions += expected.len() as u64;
+        assert_eq!(
+            answer(&scratch, &case.spec(), &drawn_options(engine, seed)),
+            expected,
+            "seed {seed}: {}",
+            case.spec()
+        );
+    }
+    assert!(solutions > 3 * seeds(600).end, "the generator makes too few solutions");
+}
+
+#[test]
+fn the_two_naive_enumerators_agree() {
+    for case in seeds(500).map(random::small) {
+        assert_eq!(case.vectors(), case.sequences().into_keys().collect(), "{}", case.spec());
+    }
+}
+
+#[test]
 fn smt_counts_agrees_with_naive() {
     agrees_with_naive(Engine::SmtCounts, 400);
 }
@@ -74,7 +124,8 @@ fn reductions_change_no_answer_on_concurrent_nets() {
     let scratch = Scratch::new();
     for seed in seeds(500) {
         let spec = random::medium(seed).spec();
-        let plain = answer(&scratch, &spec, &Options::new().engine(Engine::Search).reductions_for_tests([false; 4]));
+        let plain =
+            answer(&scratch, &spec, &Options::new().engine(Engine::Search).switches_for_tests(switches(|| false)));
         assert_eq!(answer(&scratch, &spec, &Options::new().engine(Engine::Search)), plain, "seed {seed}: {spec}");
         assert_eq!(answer(&scratch, &spec, &drawn_options(Engine::Auto, seed)), plain, "seed {seed}: {spec}");
         if plain.len() < 30 && seed % 5 == 0 {

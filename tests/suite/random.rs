@@ -22,14 +22,58 @@ pub fn medium(seed: u64) -> Case {
     case(&mut random, size)
 }
 
+/// Two to four state machines whose steps take, give back or test shared resources, in up to 16 places.
+pub fn machines(seed: u64) -> Case {
+    let random = &mut Rng::with_seed(seed);
+    let (machines, resources) = (random.usize(2..=4), random.usize(1..=3));
+    let states = random.usize(2..=((16 - resources) / machines).min(5));
+    let places = machines * states + resources;
+    let (mut transitions, mut source) = (Vec::new(), vec![0; places]);
+    for machine in 0..machines {
+        source[machine * states] = 1;
+        // A ring, on which a resource is held for a while, and a few shortcuts.
+        let (held, taken_at, freed_at) =
+            (places - random.usize(1..=resources), random.usize(..states), random.usize(..states));
+        for step in 0..states + random.usize(0..=2) {
+            let (from, to) = if step < states {
+                (step, (step + 1) % states)
+            } else {
+                (random.usize(..states), random.usize(..states))
+            };
+            let mut it = Transition { pre: vec![0; places], post: vec![0; places], inhibit: vec![None; places] };
+            (it.pre[machine * states + from], it.post[machine * states + to]) = (1, 1);
+            (it.pre[held], it.post[held]) = ((step == taken_at).into(), (step == freed_at).into());
+            let other = random.usize(..places);
+            match random.u8(..10) {
+                0 if it.pre[other] + it.post[other] == 0 => (it.pre[other], it.post[other]) = (1, 1),
+                1 => it.inhibit[other] = Some(random.i64(1..=2)),
+                _ => {}
+            }
+            transitions.push(it);
+        }
+    }
+    source[machines * states..].iter_mut().for_each(|tokens| *tokens = random.i64(1..=2));
+    let bound = random.usize(6..=if machines == 4 { 9 } else { 12 });
+    question(random, transitions, vec![source], bound)
+}
+
+fn marking(random: &mut Rng, places: usize) -> Marking {
+    (0..places).map(|_| [0, 0, 1, 1, 2, 3][random.usize(..6)]).collect()
+}
+
 fn case(random: &mut Rng, (places, transitions, bound): (usize, usize, usize)) -> Case {
-    let marking =
-        |random: &mut Rng| -> Marking { (0..places).map(|_| [0, 0, 1, 1, 2, 3][random.usize(..6)]).collect() };
+    let transitions = (0..transitions).map(|_| transition(random, places)).collect();
+    let sources = (0..[1, 1, 1, 2, 3][random.usize(..5)]).map(|_| marking(random, places)).collect();
+    question(random, transitions, sources, bound)
+}
+
+fn question(random: &mut Rng, arcs: Vec<Transition>, sources: Vec<Marking>, bound: usize) -> Case {
+    let (places, transitions) = (sources[0].len(), arcs.len());
     let mut case = Case {
         places: (0..places).map(|p| format!("p{p}")).collect(),
         names: (0..transitions).map(|t| format!("t{t}")).collect(),
-        transitions: (0..transitions).map(|_| transition(random, places)).collect(),
-        sources: (0..[1, 1, 1, 2, 3][random.usize(..5)]).map(|_| marking(random)).collect(),
+        transitions: arcs,
+        sources,
         bound,
         target: Vec::new(),
         waypoints: Vec::new(),
@@ -57,7 +101,7 @@ fn case(random: &mut Rng, (places, transitions, bound): (usize, usize, usize)) -
             (0..[0, 0, 1, 2][random.usize(..4)]).map(|_| random.choice(&walk).unwrap().clone()).collect();
         [planted.clone()].into_iter().chain(others).map(|marking| member(random, marking)).collect()
     };
-    let end = if random.u8(..12) == 0 { marking(random) } else { walk.last().unwrap().clone() };
+    let end = if random.u8(..12) == 0 { marking(random, places) } else { walk.last().unwrap().clone() };
     case.target = set_near(random, &case, &end);
     let mut steps: Vec<usize> = (0..[0, 0, 1, 2, 3][random.usize(..5)]).map(|_| random.usize(..walk.len())).collect();
     steps.sort_unstable();

@@ -1,0 +1,68 @@
+//! Why an answer is empty.
+
+use std::fmt;
+
+use crate::engine::Options;
+use crate::engine::interface::budget::Budget;
+use crate::engine::questions::explain::{self, WhyEmpty};
+use crate::engine::questions::reach;
+use crate::error::{Error, Result};
+use crate::model::Problem;
+use crate::report::why_empty;
+
+/// Why a problem has no solution within its bound. `Display` gives it in words.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Explanation {
+    pub(crate) why: WhyEmpty,
+    pub(crate) problem: Problem,
+}
+
+/// Explains why the problem has no solution; `None` if it has one.
+///
+/// A time limit makes the explanation weaker, and without one this may never end. It is an error
+/// if a limit comes before the problem is known to have no solution.
+///
+/// ```
+/// use firecount::{Net, Options, Problem};
+///
+/// let net = Net::builder().place("a", 2).place("b", 0).transition("move", [("a", 1)], [("b", 1)]).build()?;
+/// let problem = Problem::builder(net, 5).target("b = 3").build()?;
+/// let explanation = firecount::explain(&problem, &Options::new())?.expect("there is no solution");
+/// assert!(explanation.holds_for_every_bound());
+/// assert!(explanation.to_string().contains("invariant a + b = 2"));
+/// # Ok::<(), firecount::Error>(())
+/// ```
+pub fn explain(problem: &Problem, options: &Options) -> Result<Option<Explanation>> {
+    let budget = Budget::new(options);
+    match reach::solvable(problem, options)? {
+        Some(true) => Ok(None),
+        Some(false) => {
+            Ok(Some(Explanation { why: explain::explain(problem, None, &budget.share(1)), problem: problem.clone() }))
+        }
+        None => Err(Error::Limit("a limit came before it was known whether there is a solution".into())),
+    }
+}
+
+impl Explanation {
+    /// Whether it shows that no K at all has a solution.
+    pub fn holds_for_every_bound(&self) -> bool {
+        self.why.holds_for_every_bound()
+    }
+
+    /// The least K that has a solution, if that was found.
+    pub fn least_bound(&self) -> Option<usize> {
+        if let WhyEmpty::BoundTooSmall { least, exact: true, .. } = self.why { Some(least) } else { None }
+    }
+
+    /// The JSON text that a result has under `why_empty`.
+    pub fn to_json(&self) -> String {
+        why_empty::to_json(&self.why, &self.problem).to_string()
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&why_empty::words(&self.why, &self.problem))
+    }
+}

@@ -1,0 +1,43 @@
+//! The least bound that has a solution.
+
+use crate::engine::questions::reach::{self, Reach};
+use crate::engine::{Options, StopReason};
+use crate::error::Result;
+use crate::model::Problem;
+
+/// The least K for which a problem has a solution.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LeastBound {
+    /// This K has one, and no smaller K has.
+    Found(usize),
+    /// It is proved that no K has one.
+    Never,
+    /// Neither was shown.
+    #[non_exhaustive]
+    Unknown {
+        /// No smaller K has one.
+        at_least: usize,
+        /// What stopped the search; `None` if it came to the greatest bound that firecount supports.
+        reason: Option<StopReason>,
+    },
+}
+
+/// Finds the least K with a solution, whatever the problem's own bound. Without a time limit this may never end.
+///
+/// ```
+/// use firecount::{LeastBound, Net, Options, Problem};
+///
+/// let net = Net::builder().place("a", 3).place("b", 0).transition("move", [("a", 1)], [("b", 1)]).build()?;
+/// let problem = Problem::builder(net, 0).target("b = 3").build()?;
+/// assert_eq!(firecount::least_bound(&problem, &Options::new())?, LeastBound::Found(3));
+/// assert_eq!(firecount::solve(&problem.with_bound(3)?, &Options::new()).count(), 1);
+/// # Ok::<(), firecount::Error>(())
+/// ```
+pub fn least_bound(problem: &Problem, options: &Options) -> Result<LeastBound> {
+    Ok(match reach::shortest(problem, options)? {
+        Reach::Found(solution) => LeastBound::Found(solution.length()),
+        Reach::Never(_) => LeastBound::Never,
+        Reach::Undecided { at_least, reason } => LeastBound::Unknown { at_least, reason },
+    })
+}

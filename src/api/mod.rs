@@ -1,0 +1,7 @@
+//! The library's interface to what is built on runs. The command line is one of its users.
+
+pub mod cross_check;
+pub mod explanation;
+pub mod least_bound;
+pub mod sequences;
+pub mod verification;

@@ -1,0 +1,59 @@
+//! What stops the engines of one pass, and what holds the solver back.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Condvar, Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+const SHORT_HOLD: Duration = Duration::from_millis(30);
+
+/// What the driver shares with the engines of one pass.
+#[derive(Debug, Default)]
+pub struct Control {
+    pub deadline: Option<Instant>,
+    pub memory_limit: u64,
+    /// The furthest that any engine has come, as in [`Event::SettledBelow`].
+    pub settled_below: AtomicUsize,
+    /// Until this many microseconds after `started`, the solver leaves the cores to the search.
+    solver_held_until: AtomicU64,
+    started: OnceLock<Instant>,
+    stopped: AtomicBool,
+    wake: (Mutex<()>, Condvar),
+}
+
+impl Control {
+    pub fn new(deadline: Option<Instant>, memory_limit: u64) -> Self {
+        Self { deadline, memory_limit, ..Self::default() }
+    }
+
+    pub fn stop(&self) {
+        let _no_sleeper_misses_it = self.wake.0.lock();
+        self.stopped.store(true, Relaxed);
+        self.wake.1.notify_all();
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.stopped.load(Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Keeps the solver waiting for `time` more, but never for longer than the run has lasted, or
+    /// than [`SHORT_HOLD`]. So a search that stalls at most doubles the solver's time.
+    pub fn hold_solver(&self, time: Duration) {
+        let now = self.age();
+        let held_until = Duration::from_micros(self.solver_held_until.load(Relaxed)).max(now);
+        self.solver_held_until.store((held_until + time).min(now + now.max(SHORT_HOLD)).as_micros() as u64, Relaxed);
+    }
+
+    pub fn solver_hold(&self) -> Duration {
+        Duration::from_micros(self.solver_held_until.load(Relaxed)).saturating_sub(self.age())
+    }
+
+    fn age(&self) -> Duration {
+        self.started.get_or_init(Instant::now).elapsed()
+    }
+
+    /// Sleeps, but not past a call of `stop`.
+    pub fn sleep(&self, time: Duration) {
+        let guard = self.wake.0.lock().unwrap_or_else(PoisonError::into_inner);
+        drop(self.wake.1.wait_timeout_while(guard, time, |()| !self.stopped.load(Relaxed)));
+    }
+}

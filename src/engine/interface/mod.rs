@@ -1,0 +1,12 @@
+//! What an engine is given, and how it reports.
+
+pub mod budget;
+pub mod control;
+pub mod options;
+pub mod outcome;
+pub mod sink;
+pub mod task;
+pub mod threads;
+pub mod tree;
+pub mod turns;
+pub mod work;

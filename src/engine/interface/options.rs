@@ -1,0 +1,140 @@
+//! How to solve: the engine and the limits.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+/// A method of enumeration. Every engine gives the same vectors in the same order.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The fastest way to the answer: races `Search` against `SmtCounts`.
+    #[default]
+    Auto,
+    /// Native search with partial-order reduction.
+    Search,
+    /// Z3 proposes vectors from the state equation; a native search decides if they can fire.
+    SmtCounts,
+    /// The K-step constraints in Z3, over bit-vector markings.
+    SmtBv,
+    /// The K-step constraints in Z3, over integer markings.
+    SmtInt,
+    /// The integer linear program of Cordone, Basile and Piroddi, in HiGHS.
+    Ilp,
+}
+
+impl Engine {
+    pub(crate) const ALL: [Self; 6] = [Self::Auto, Self::Search, Self::SmtCounts, Self::SmtBv, Self::SmtInt, Self::Ilp];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Search => "search",
+            Self::SmtCounts => "smt-counts",
+            Self::SmtBv => "smt-bv",
+            Self::SmtInt => "smt-int",
+            Self::Ilp => "ilp",
+        }
+    }
+
+    /// Whether the engine enumerates by the Property-1 partition, and so has a branching tree.
+    pub(crate) fn partitions(self) -> bool {
+        matches!(self, Self::SmtBv | Self::SmtInt | Self::Ilp)
+    }
+}
+
+/// Choices that never change an answer. The property tests draw them at random to show it.
+#[derive(Debug, Clone, Copy)]
+pub struct Switches {
+    /// Leaves out orders that differ only by concurrency.
+    pub stubborn_sets: bool,
+    /// Drops states and prefixes that are too far from a goal.
+    pub distance: bool,
+    /// Builds each prefix once.
+    pub sleep_sets: bool,
+    /// Drops prefixes that another beats.
+    pub dominance: bool,
+    /// Makes the search in `auto` wait this long at each length, so that Z3 takes part in small problems too.
+    pub search_pause: Duration,
+}
+
+impl Default for Switches {
+    fn default() -> Self {
+        Self { stubborn_sets: true, distance: true, sleep_sets: true, dominance: true, search_pause: Duration::ZERO }
+    }
+}
+
+/// The engine and the limits for [`solve`](crate::solve).
+///
+/// ```
+/// use firecount::{Engine, Options};
+///
+/// let options = Options::new().engine(Engine::SmtBv).timeout(std::time::Duration::from_secs(60)).limit(10);
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use]
+#[non_exhaustive]
+pub struct Options {
+    pub(crate) engine: Engine,
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) limit: Option<usize>,
+    pub(crate) memory: Option<u64>,
+    pub(crate) threads: Option<usize>,
+    pub(crate) cancel: Option<Arc<AtomicBool>>,
+    pub(crate) record_tree: bool,
+    pub(crate) invariant_rows: bool,
+    pub(crate) switches: Switches,
+}
+
+impl Options {
+    /// The `Auto` engine on every core, with no limit but the default one on memory.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the engine.
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// Stops after this much wall-clock time.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout: Some(timeout), ..self }
+    }
+
+    /// Stops after this many solutions.
+    pub fn limit(self, solutions: usize) -> Self {
+        Self { limit: Some(solutions), ..self }
+    }
+
+    /// Stops when the process has grown by this many bytes. The default is half of what is
+    /// available, and at most 4 GiB.
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
+    /// Runs at most this many solvers or searches at a time.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// Stops soon after another thread or a signal handler sets `flag`.
+    pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancel: Some(flag), ..self }
+    }
+
+    /// For the crate's own tests; not part of the stable interface.
+    #[doc(hidden)]
+    pub fn switches_for_tests(self, switches: Switches) -> Self {
+        Self { switches, ..self }
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed))
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).max(1)
+    }
+}

@@ -1,0 +1,121 @@
+//! An engine's line to the driver.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::SyncSender;
+use std::time::Duration;
+
+use super::control::Control;
+use super::task::{Halt, Proof};
+use super::turns::TimeShare;
+use super::work::Work;
+use crate::model::Witness;
+
+/// About the least that a solution costs the solver. While the search lists them faster than that,
+/// the solver would only take a core from the driver.
+const SOLVER_TIME_PER_SOLUTION: Duration = Duration::from_micros(300);
+pub enum Event {
+    /// Solutions in the order of the result, every shorter length being settled.
+    InOrder(Vec<Witness>),
+    /// A solution in no particular order.
+    Found(Witness),
+    /// Everything wanted that is shorter than this has been reported.
+    SettledBelow(usize),
+    Ended(Result<Proof, Halt>),
+}
+
+pub struct Sink {
+    events: SyncSender<Event>,
+    pub control: Arc<Control>,
+    pub work: Arc<Work>,
+    /// Present when two engines share one core.
+    pub time_share: Option<TimeShare>,
+    settled_below: AtomicUsize,
+}
+
+impl Sink {
+    pub fn new(
+        events: SyncSender<Event>,
+        control: Arc<Control>,
+        work: Arc<Work>,
+        time_share: Option<TimeShare>,
+    ) -> Self {
+        Self { events, control, work, time_share, settled_below: AtomicUsize::new(0) }
+    }
+
+    /// Engines call this often: it is where they stop, and where they take turns.
+    pub fn checkpoint(&self) -> Result<(), Halt> {
+        if let Some(time_share) = &self.time_share {
+            time_share.take_turns(|| self.control.is_stopped());
+        }
+        if self.control.is_stopped() { Err(Halt::Stopped) } else { Ok(()) }
+    }
+
+    /// A checkpoint before a solver call, which also waits while the search holds the solver back.
+    pub fn solver_checkpoint(&self) -> Result<(), Halt> {
+        while let hold = self.control.solver_hold()
+            && !hold.is_zero()
+        {
+            match &self.time_share {
+                Some(time_share) if time_share.pass(|| self.control.is_stopped()) => {}
+                _ => self.control.sleep(hold),
+            }
+            self.checkpoint()?;
+        }
+        self.checkpoint()
+    }
+
+    /// A checkpoint for a native search whose tables have reserved `bytes`. They grow by doubling,
+    /// so half of the limit is the most that is safe, and it leaves room for the solver.
+    pub fn checkpoint_using(&self, bytes: usize) -> Result<(), Halt> {
+        // Beyond this, the 32-bit numbers of states and edges could run out.
+        const ADDRESSABLE: u64 = 16 << 30;
+        if bytes as u64 > (self.control.memory_limit / 2).min(ADDRESSABLE) {
+            return Err(Halt::OutOfMemory);
+        }
+        self.checkpoint()
+    }
+
+    /// Waits, as tests ask the search to.
+    pub fn pause(&self, time: Duration) -> Result<(), Halt> {
+        if time.is_zero() {
+            return Ok(());
+        }
+        self.control.sleep(time);
+        self.checkpoint()
+    }
+
+    pub fn found(&self, witness: Witness) -> Result<(), Halt> {
+        let length = witness.sequence.len();
+        if length < self.settled_below.load(Relaxed) {
+            return Err(Halt::failure(format!("the solver ruled out length {length} and then found a solution of it")));
+        }
+        self.send(Event::Found(witness))
+    }
+
+    pub fn in_order(&self, witnesses: Vec<Witness>) -> Result<(), Halt> {
+        self.control.hold_solver(SOLVER_TIME_PER_SOLUTION * witnesses.len() as u32);
+        self.send(Event::InOrder(witnesses))
+    }
+
+    pub fn settle_below(&self, length: usize) -> Result<(), Halt> {
+        if self.settled_below.fetch_max(length, Relaxed) < length {
+            self.send(Event::SettledBelow(length))?;
+            self.control.settled_below.fetch_max(length, Relaxed);
+        }
+        Ok(())
+    }
+
+    pub fn end(self, ending: Result<Proof, Halt>) {
+        let ending = if self.control.is_stopped() { Err(Halt::Stopped) } else { ending };
+        let _driver_may_be_gone = self.events.send(Event::Ended(ending));
+    }
+
+    /// An interrupted solver may say anything, so nothing gets through after a stop.
+    fn send(&self, event: Event) -> Result<(), Halt> {
+        if self.control.is_stopped() {
+            return Err(Halt::Stopped);
+        }
+        self.events.send(event).map_err(|_| Halt::Stopped)
+    }
+}

@@ -1,0 +1,90 @@
+//! What the driver asks of an engine, and how an engine ends.
+
+use std::sync::Arc;
+
+use crate::engine::Options;
+use crate::error::Error;
+use crate::model::{Mode, Problem};
+
+/// What an engine must find. It may report more; the driver filters.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Aim {
+    All,
+    Minimal,
+    Shortest,
+    /// One solution of the least cost.
+    LeastCost,
+    /// Every solution within `max_cost`, which is known to be the least cost.
+    Cheapest,
+    /// Any one solution.
+    Any,
+}
+
+impl Aim {
+    /// `cheapest` takes two passes, and starts with the least cost.
+    pub fn first_for(mode: Mode) -> Self {
+        match mode {
+            Mode::All => Self::All,
+            Mode::Minimal => Self::Minimal,
+            Mode::Shortest => Self::Shortest,
+            Mode::Cheapest => Self::LeastCost,
+        }
+    }
+
+    /// Whether a vector above a solution can be wanted too.
+    pub fn wants_dominated(self) -> bool {
+        matches!(self, Self::All | Self::Cheapest)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Task {
+    pub problem: Arc<Problem>,
+    pub aim: Aim,
+    /// The problem's `max_cost`, or the least cost once that is known.
+    pub max_cost: Option<i64>,
+    /// The problem's bound only keeps the arithmetic safe: a proof for every K is what is wanted.
+    pub unbounded: bool,
+    pub options: Options,
+}
+
+impl Task {
+    /// The greatest length that a solution can have.
+    pub fn bound(&self) -> usize {
+        self.problem.bound.min(self.problem.affordable_length(self.max_cost).unwrap_or(usize::MAX))
+    }
+}
+
+/// How an engine knows that it has left nothing out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Proof {
+    /// Only as far as the bound.
+    WithinBound,
+    /// For every K: the search ran out of states.
+    StateSpace,
+    /// For every K: the state equation, with siphons and traps, has no further solution.
+    StateEquation,
+}
+
+/// Why an engine ended without finishing.
+#[derive(Debug, Clone)]
+pub enum Halt {
+    /// The driver asked it to.
+    Stopped,
+    OutOfMemory,
+    /// It was asked about every K, and has nothing more to say than that there is no solution so far.
+    AtLargestBound,
+    Failed(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+impl Halt {
+    pub fn failure(cause: impl Into<String>) -> Self {
+        Self::Failed(Error::Failure(cause.into()))
+    }
+}

@@ -1,0 +1,11 @@
+//! The engines. Each is a function from a task and a sink to a proof that it has left nothing out.
+
+pub mod ilp;
+mod partition;
+pub mod search;
+pub mod smt;
+
+/// The names and versions of the solvers.
+pub fn solver_versions() -> [(&'static str, String); 2] {
+    [("z3", smt::version()), ("highs", ilp::version())]
+}

@@ -1,0 +1,190 @@
+//! The part of the graph that lies on a way to a goal, with the exact distances left.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::graph::Edges;
+use super::space::Edge;
+use super::truncation::Truncation;
+use crate::engine::interface::task::{Aim, Task};
+
+const UNREACHED: u32 = u32::MAX;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Step {
+    /// The transition, as an index into [`Routes::transitions`].
+    pub field: u32,
+    pub to: u32,
+    /// The steps from `to` to a goal.
+    pub left: u32,
+}
+
+pub struct Routes {
+    /// The transitions on some route, in order.
+    pub transitions: Vec<u32>,
+    /// `(source, state)`.
+    pub roots: Vec<(usize, u32)>,
+    /// By state, the least steps to a goal.
+    pub steps_left: Vec<u32>,
+    /// By state, the least cost to a goal; `None` if costs do not matter.
+    pub cost_left: Option<Vec<i64>>,
+    /// By state, whether routes of different lengths lead to it; `None` except for `minimal`.
+    has_several_depths: Option<Vec<bool>>,
+    starts: Vec<u32>,
+    steps: Vec<Step>,
+}
+
+impl Routes {
+    pub fn new(graph: &Edges, task: &Task, bound: usize, truncation: &Truncation) -> Self {
+        let arriving = Arriving::new(graph);
+        let steps_left = arriving.steps_to_goal(graph);
+        let costs_matter = task.max_cost.is_some() || task.aim == Aim::LeastCost;
+        let cost_left = costs_matter.then(|| arriving.cost_to_goal(graph, &task.problem.costs));
+        drop(arriving);
+        let is_in_time = |depth: u32, state: u32| {
+            let left = steps_left[state as usize];
+            let fits = depth as usize + left as usize <= bound;
+            if !fits && left != UNREACHED {
+                truncation.note();
+            }
+            fits
+        };
+        let roots = graph.roots.iter().copied().filter(|&(_, state)| is_in_time(0, state)).collect();
+        let (mut starts, mut steps) = (vec![0], Vec::new());
+        for (number, state) in graph.states.iter().enumerate() {
+            let first = steps.len();
+            for edge in graph.leaving(number).iter().filter(|edge| is_in_time(state.depth + 1, edge.to)) {
+                steps.push(Step { field: edge.transition, to: edge.to, left: steps_left[edge.to as usize] });
+            }
+            steps[first..].sort_unstable_by_key(|step| step.left);
+            starts.push(steps.len() as u32);
+        }
+        let transitions = number_fields(&mut steps, task.problem.net.transition_count());
+        let mut routes = Self { transitions, roots, steps_left, cost_left, has_several_depths: None, starts, steps };
+        if task.aim == Aim::Minimal {
+            routes.has_several_depths = Some(routes.find_several_depths(graph));
+        }
+        routes
+    }
+
+    /// Whether prefixes of different lengths can reach the state. Only there can one be below another.
+    pub fn has_several_depths(&self, state: usize) -> bool {
+        self.has_several_depths.as_ref().is_none_or(|states| states[state])
+    }
+
+    /// The steps from a state, nearest to a goal first.
+    pub fn leaving(&self, state: usize) -> &[Step] {
+        &self.steps[self.starts[state] as usize..self.starts[state + 1] as usize]
+    }
+
+    /// The states that lie after a step which is not on a shortest way to its end.
+    fn find_several_depths(&self, graph: &Edges) -> Vec<bool> {
+        let mut open = Vec::new();
+        for (from, state) in graph.states.iter().enumerate() {
+            let detours =
+                self.leaving(from).iter().filter(|step| graph.states[step.to as usize].depth != state.depth + 1);
+            open.extend(detours.map(|step| step.to as usize));
+        }
+        let mut found = vec![false; graph.states.len()];
+        while let Some(state) = open.pop() {
+            if !found[state] {
+                found[state] = true;
+                open.extend(self.leaving(state).iter().map(|step| step.to as usize).filter(|&to| !found[to]));
+            }
+        }
+        found
+    }
+
+    pub fn first_step(&self, state: usize) -> usize {
+        self.starts[state] as usize
+    }
+
+    pub fn step_count(&self) -> usize {
+        self.steps.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.steps.capacity() * size_of::<Step>()
+            + (self.starts.capacity() + self.steps_left.len()) * 4
+            + self.cost_left.as_ref().map_or(0, |costs| costs.len() * 8)
+    }
+}
+
+/// Replaces each step's transition by its index among those that occur, and gives these.
+fn number_fields(steps: &mut [Step], transitions: usize) -> Vec<u32> {
+    let mut occurs = vec![false; transitions];
+    for step in steps.iter() {
+        occurs[step.field as usize] = true;
+    }
+    let occurring: Vec<u32> = (0..transitions as u32).filter(|&t| occurs[t as usize]).collect();
+    let mut fields = vec![0; transitions];
+    for (field, &t) in (0..).zip(&occurring) {
+        fields[t as usize] = field;
+    }
+    for step in steps {
+        step.field = fields[step.field as usize];
+    }
+    occurring
+}
+
+/// The reversed graph.
+struct Arriving {
+    starts: Vec<u32>,
+    edges: Vec<Edge>,
+}
+
+impl Arriving {
+    fn new(graph: &Edges) -> Self {
+        let all = || (0..graph.states.len()).flat_map(|from| graph.leaving(from).iter().map(move |edge| (from, edge)));
+        let mut starts = vec![0u32; graph.states.len() + 1];
+        for (_, edge) in all() {
+            starts[edge.to as usize] += 1;
+        }
+        for state in 1..starts.len() {
+            starts[state] += starts[state - 1];
+        }
+        let mut edges = vec![Edge { transition: 0, to: 0 }; starts[graph.states.len()] as usize];
+        for (from, edge) in all() {
+            starts[edge.to as usize] -= 1;
+            edges[starts[edge.to as usize] as usize] = Edge { transition: edge.transition, to: from as u32 };
+        }
+        Self { starts, edges }
+    }
+
+    fn at(&self, state: usize) -> &[Edge] {
+        &self.edges[self.starts[state] as usize..self.starts[state + 1] as usize]
+    }
+
+    fn steps_to_goal(&self, graph: &Edges) -> Vec<u32> {
+        let mut steps: Vec<u32> = graph.states.iter().map(|state| if state.is_goal { 0 } else { UNREACHED }).collect();
+        let mut queue: std::collections::VecDeque<u32> = (0..).zip(&steps).filter(|s| *s.1 == 0).map(|s| s.0).collect();
+        while let Some(state) = queue.pop_front() {
+            for edge in self.at(state as usize) {
+                if steps[edge.to as usize] == UNREACHED {
+                    steps[edge.to as usize] = steps[state as usize] + 1;
+                    queue.push_back(edge.to);
+                }
+            }
+        }
+        steps
+    }
+
+    fn cost_to_goal(&self, graph: &Edges, costs: &[i64]) -> Vec<i64> {
+        let mut least: Vec<i64> = graph.states.iter().map(|state| if state.is_goal { 0 } else { i64::MAX }).collect();
+        let mut queue: BinaryHeap<_> =
+            (0u32..).zip(&least).filter(|s| *s.1 == 0).map(|s| Reverse((0i64, s.0))).collect();
+        while let Some(Reverse((cost, state))) = queue.pop() {
+            if cost > least[state as usize] {
+                continue;
+            }
+            for edge in self.at(state as usize) {
+                let through = cost.saturating_add(costs[edge.transition as usize]);
+                if through < least[edge.to as usize] {
+                    least[edge.to as usize] = through;
+                    queue.push(Reverse((through, edge.to)));
+                }
+            }
+        }
+        least
+    }
+}

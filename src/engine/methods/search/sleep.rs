@@ -1,0 +1,55 @@
+//! Sleep sets on the routes, so that a vector is built once rather than once for each last firing.
+//!
+//! Suppose that from a state both `a b` and `b a` lead to the same state, and b comes before a in
+//! the net. Then a prefix that arrived by a need not go on with b: the prefix that took b goes on
+//! with a. That one may sleep too, but only in favour of a still later transition, so the vector is
+//! built in the end. This reads the graph alone, so it holds whatever made the edges.
+
+use super::routes::Routes;
+
+/// Not a possible mask, as only the first 63 steps from a state can sleep.
+const UNKNOWN: u64 = u64::MAX;
+
+#[derive(Default)]
+pub struct SleepSets {
+    /// By step, filled on demand; `None` until the walk is large enough to repay the work.
+    masks: Option<Vec<u64>>,
+}
+
+impl SleepSets {
+    /// Starts to work once there have been more prefixes than the routes have steps.
+    pub fn wake_if_worthwhile(&mut self, routes: &Routes, prefixes: usize) {
+        if prefixes > routes.step_count() {
+            self.masks.get_or_insert_with(|| vec![UNKNOWN; routes.step_count()]);
+        }
+    }
+
+    /// After the step with this index from `state`, a bit for each next step that can be left out.
+    #[inline]
+    pub fn after(&mut self, routes: &Routes, state: usize, index: usize) -> u64 {
+        let Some(masks) = &mut self.masks else { return 0 };
+        let mask = &mut masks[routes.first_step(state) + index];
+        if *mask == UNKNOWN {
+            *mask = commuting(routes, state, index);
+        }
+        *mask
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.masks.as_ref().map_or(0, |masks| masks.len() * 8)
+    }
+}
+
+fn commuting(routes: &Routes, state: usize, index: usize) -> u64 {
+    let first = routes.leaving(state)[index];
+    let by = |state: u32, field: u32| {
+        routes.leaving(state as usize).iter().find(|step| step.field == field).map(|step| step.to)
+    };
+    let next_steps = routes.leaving(first.to as usize).iter().take(63).enumerate();
+    next_steps
+        .filter(|(_, next)| {
+            next.field < first.field
+                && by(state as u32, next.field).and_then(|middle| by(middle, first.field)) == Some(next.to)
+        })
+        .fold(0, |mask, (bit, _)| mask | 1 << bit)
+}

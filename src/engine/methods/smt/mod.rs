@@ -1,0 +1,30 @@
+//! The engines that use Z3. Each thread has its own Z3 context, and no term leaves it.
+
+mod context;
+mod counts;
+mod coverage;
+mod cuts;
+mod invariant;
+mod k_step;
+mod library;
+mod relaxation;
+mod session;
+mod terms;
+mod unrolling;
+
+pub use counts::run as run_counts;
+pub use coverage::shortest_uncovered;
+pub use invariant::broken_invariant;
+pub use library::version;
+
+use crate::engine::interface::sink::Sink;
+use crate::engine::interface::task::{Halt, Proof, Task};
+use terms::Sort;
+
+pub fn run_bit_vectors(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+    k_step::run(task, sink, Sort::BitVector)
+}
+
+pub fn run_integers(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+    k_step::run(task, sink, Sort::Integer)
+}

@@ -1,0 +1,223 @@
+//! The problem over the count vector alone: the state equation, with one more vector for each
+//! waypoint. Every solution satisfies it, but a vector that satisfies it may not be fireable.
+
+use z3::Model;
+use z3::ast::{Bool, Int};
+
+use super::cuts::{self, Cut};
+use super::session::{Session, chosen, value};
+use super::terms::{holds_on_integers, int, sum, weighted_sum};
+use crate::analysis::siphons::{Largest, Shape};
+use crate::engine::interface::sink::Sink;
+use crate::engine::interface::task::{Halt, Task};
+use crate::model::{Counts, Predicate, Problem};
+
+/// A moment of the sequence: what has fired by then, and the marking that this gives.
+struct Stage {
+    counts: Vec<Int>,
+    marking: Vec<Int>,
+}
+
+const START: usize = 0;
+const END: usize = 1;
+
+pub struct Relaxation<'a> {
+    pub session: Session<'a>,
+    pub length: Int,
+    /// The transitions that are not dead from the start; the others' counts are zero.
+    pub live: Vec<usize>,
+    problem: &'a Problem,
+    starts_in: Vec<Bool>,
+    /// The start, the end, then the waypoints.
+    stages: Vec<Stage>,
+    /// Pairs of stages of which the first comes no later than the second.
+    segments: Vec<(usize, usize)>,
+}
+
+impl<'a> Relaxation<'a> {
+    pub fn new(task: &'a Task, sink: &'a Sink) -> Result<Self, Halt> {
+        let (problem, net) = (&*task.problem, task.problem.net());
+        let empty = Largest::never_marked(net, &problem.sources);
+        let mut this = Self {
+            session: Session::new(sink),
+            length: int(0),
+            live: (0..net.transition_count()).filter(|&t| empty.holding_up(t).is_none()).collect(),
+            problem,
+            starts_in: Vec::new(),
+            stages: Vec::new(),
+            segments: Vec::new(),
+        };
+        this.add_start();
+        let (rows, always) = (net.incidence_rows(), Predicate::conjunction(&problem.always));
+        for set in std::iter::once(&problem.target).chain(&problem.waypoints) {
+            sink.checkpoint()?;
+            let stage = this.new_stage(&rows);
+            this.session.assert(holds_on_integers(&set.formula(), &stage.marking));
+            this.stages.push(stage);
+        }
+        this.stages.iter().for_each(|stage| this.session.assert(holds_on_integers(&always, &stage.marking)));
+        this.order_stages();
+        this.length = this.length_at(END);
+        this.session.assert(holds_on_integers(&Predicate::conjunction(&problem.counts), &this.stages[END].counts));
+        if let Some(most) = task.max_cost {
+            this.limit_cost(most);
+        }
+        if !task.unbounded {
+            this.session.assert(this.length.le(int(task.bound() as u64)));
+        }
+        Ok(this)
+    }
+
+    pub fn count(&self, transition: usize) -> &Int {
+        &self.stages[END].counts[transition]
+    }
+
+    pub fn limit_cost(&mut self, most: i64) {
+        let cost = weighted_sum(self.live.iter().map(|&t| (self.problem.costs[t], self.count(t))));
+        self.session.assert(cost.le(int(most)));
+    }
+
+    /// The blocking clause that rules out `counts` and everything above it.
+    pub fn not_above(&self, counts: &Counts) -> Bool {
+        Bool::or(&counts.iter().map(|(t, count)| self.count(t).le(int(count - 1))).collect::<Vec<_>>())
+    }
+
+    /// A vector that satisfies the relaxation and passes every siphon and trap test, adding cuts
+    /// until one does. Counts past 32 bits are clamped; such a vector is past any bound.
+    pub fn propose(&mut self, assumptions: &[Bool]) -> Result<Option<Counts>, Halt> {
+        while let Some(model) = self.session.check(assumptions)? {
+            let vectors =
+                (0..self.stages.len()).map(|stage| self.read(&model, stage)).collect::<Result<Vec<_>, _>>()?;
+            let source = chosen(&model, &self.starts_in)?;
+            if vectors[END].length() > self.problem.bound || !self.cut_off(source, &vectors) {
+                return Ok(vectors.into_iter().nth(END));
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn no_longer_than(&self, length: usize) -> Bool {
+        self.length.le(int(length as u64))
+    }
+
+    /// The same as [`propose`](Self::propose), under one more constraint that is then dropped.
+    pub fn propose_with(&mut self, assumptions: &[Bool], constraint: &Bool) -> Result<Option<Counts>, Halt> {
+        let guard = self.session.guard(constraint);
+        let proposal = self.propose(&[assumptions, std::slice::from_ref(&guard)].concat());
+        self.session.retire(&guard);
+        proposal
+    }
+
+    /// Bisects from a vector down to a shortest one, or to one that shows that all are past the
+    /// bound. None is shorter than `floor`, and `raised` is told each time that this rises.
+    pub fn shorten(
+        &mut self,
+        mut shortest: Counts,
+        mut floor: usize,
+        assumptions: &[Bool],
+        mut raised: impl FnMut(&mut Self, usize) -> Result<(), Halt>,
+    ) -> Result<Counts, Halt> {
+        while floor < shortest.length() && floor <= self.problem.bound {
+            let middle = (floor + (shortest.length() - 1 - floor) / 2).min(self.problem.bound);
+            match self.propose_with(assumptions, &self.no_longer_than(middle))? {
+                Some(shorter) => shortest = shorter,
+                None => {
+                    floor = middle + 1;
+                    raised(self, floor)?;
+                }
+            }
+        }
+        Ok(shortest)
+    }
+
+    fn add_start(&mut self) {
+        let (net, sources) = (self.problem.net(), &self.problem.sources);
+        let varies = |place: usize| sources.iter().any(|source| source[place] != sources[0][place]);
+        let varying: Vec<usize> = (0..net.place_count()).filter(|&place| varies(place)).collect();
+        let mut marking: Vec<Int> = sources[0].iter().map(|&tokens| int(tokens)).collect();
+        varying.iter().for_each(|&place| marking[place] = Int::fresh_const("source"));
+        for source in sources {
+            let equal: Vec<Bool> = varying.iter().map(|&place| marking[place].eq(int(source[place]))).collect();
+            self.starts_in.push(Bool::and(&equal));
+        }
+        self.session.assert(Bool::or(&self.starts_in));
+        self.stages.push(Stage { counts: vec![int(0); net.transition_count()], marking });
+    }
+
+    fn new_stage(&mut self, rows: &[Vec<(usize, i64)>]) -> Stage {
+        let Stage { counts, marking: start } = &self.stages[START];
+        let mut counts = counts.clone();
+        for &t in &self.live {
+            counts[t] = Int::fresh_const("count");
+            self.session.assert(counts[t].ge(int(0)));
+        }
+        let tokens = |(row, start): (&Vec<(usize, i64)>, &Int)| {
+            weighted_sum(row.iter().map(|&(t, change)| (change, &counts[t])).chain([(1, start)]))
+        };
+        let marking: Vec<Int> = rows.iter().zip(start).map(tokens).collect();
+        marking.iter().for_each(|tokens| self.session.assert(tokens.ge(int(0))));
+        Stage { counts, marking }
+    }
+
+    fn order_stages(&mut self) {
+        self.segments.push((START, END));
+        for waypoint in END + 1..self.stages.len() {
+            let before = if self.problem.ordered && waypoint > END + 1 { waypoint - 1 } else { START };
+            self.session.assert(self.length_at(before).lt(self.length_at(waypoint)));
+            self.segments.push((before, waypoint));
+            if !self.problem.ordered || waypoint + 1 == self.stages.len() {
+                self.segments.push((waypoint, END));
+            }
+        }
+        for &(from, to) in self.segments.iter().filter(|&&(from, _)| from != START) {
+            for &t in &self.live {
+                self.session.assert(self.stages[from].counts[t].le(&self.stages[to].counts[t]));
+            }
+        }
+    }
+
+    fn length_at(&self, stage: usize) -> Int {
+        sum(self.live.iter().map(|&t| &self.stages[stage].counts[t]))
+    }
+
+    fn read(&self, model: &Model, stage: usize) -> Result<Counts, Halt> {
+        if stage == START {
+            return Ok(Counts::default());
+        }
+        let mut counts = vec![0; self.problem.net.transition_count()];
+        for &t in &self.live {
+            let count = value(model, &self.stages[stage].counts[t])?.as_u64();
+            counts[t] = count.and_then(|count| u32::try_from(count).ok()).unwrap_or(u32::MAX);
+        }
+        Ok(Counts::of_dense(counts))
+    }
+
+    /// Adds the cuts that these vectors violate, and says whether there was one.
+    fn cut_off(&mut self, source: usize, vectors: &[Counts]) -> bool {
+        let net = self.problem.net();
+        let empty_after = |stage: usize| cuts::empty_places(net, &self.problem.sources[source], &vectors[stage]);
+        for &(from, to) in &self.segments {
+            let fired = vectors[to].iter().filter(|&(t, count)| count > vectors[from].get(t));
+            let support: Vec<usize> = fired.map(|(t, _)| t).collect();
+            for (shape, stage) in [(Shape::Siphon, from), (Shape::Trap, to)] {
+                let violated = cuts::violated(net, shape, &support, empty_after(stage));
+                for cut in &violated {
+                    self.session.assert(self.encode_cut(cut, stage, (from, to)));
+                }
+                if !violated.is_empty() {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    fn encode_cut(&self, cut: &Cut, empty_at: usize, (from, to): (usize, usize)) -> Bool {
+        let any_fires = |transitions: &[usize]| {
+            let total = |stage: usize| sum(transitions.iter().map(|&t| &self.stages[stage].counts[t]));
+            total(from).lt(total(to))
+        };
+        let marked = sum(cut.places.iter().map(|&place| &self.stages[empty_at].marking[place])).ge(int(1));
+        Bool::or(&[marked, any_fires(&cut.waiting).not(), any_fires(&cut.releasing)])
+    }
+}

@@ -1,0 +1,73 @@
+//! Finding out why a problem has no solution, and what a larger bound would change.
+
+mod conflict;
+mod obstacle;
+mod why;
+
+use std::time::Duration;
+
+pub use why::{Constraint, Obstacle, WhyEmpty};
+
+use super::reach::{self, Proof, Reach};
+use crate::engine::Options;
+use crate::engine::interface::budget::Budget;
+use crate::model::Problem;
+
+/// Explains a problem that is known to have no solution within its bound. `proof` is one for every
+/// K, if the caller has it. A question that fails or runs out of time only makes the answer weaker.
+pub fn explain(problem: &Problem, mut proof: Option<Proof>, options: &Options) -> WhyEmpty {
+    let budget = Budget::new(options);
+    let mut least = problem.bound + 1;
+    if options.timeout != Some(Duration::ZERO) {
+        if proof.is_none() {
+            match reach::shortest(problem, &budget.share(2)) {
+                Ok(Reach::Found(solution)) => return bound_too_small(problem, solution.length(), true, &budget),
+                Ok(Reach::Never(never)) => proof = Some(never),
+                Ok(Reach::Undecided { at_least, .. }) => least = least.max(at_least),
+                Err(_) => {}
+            }
+        }
+        if let Some(conflict) = conflict::find(problem, proof.is_some(), &budget) {
+            return conflict;
+        } else if let Some(obstacles) = obstacle::find(problem, budget.deadline()) {
+            return WhyEmpty::Impossible(obstacles);
+        }
+    }
+    match proof {
+        Some(proof) => {
+            conflict::with_max_cost(problem, &budget).unwrap_or(WhyEmpty::Impossible(vec![Obstacle::from(proof)]))
+        }
+        None if least > problem.bound + 1 => bound_too_small(problem, least, false, &budget),
+        None => WhyEmpty::Unknown,
+    }
+}
+
+fn bound_too_small(problem: &Problem, least: usize, exact: bool, budget: &Budget) -> WhyEmpty {
+    let only_for_max_cost = problem.max_cost.is_some()
+        && reach::solvable(&Problem { max_cost: None, ..problem.clone() }, &budget.share(1)) == Ok(Some(true));
+    WhyEmpty::BoundTooSmall { least, exact, only_for_max_cost }
+}
+
+/// What a larger bound would do to the least cost.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Cheaper {
+    /// The least bound with a cheaper solution, and the cost of one such.
+    Within {
+        bound: usize,
+        cost: i64,
+    },
+    Never,
+    Unknown,
+}
+
+/// Looks for a solution of any length that costs less than `cost`.
+pub fn cheaper_than(problem: &Problem, cost: i64, options: &Options) -> Cheaper {
+    if cost == 0 || !problem.has_costs() {
+        return Cheaper::Never;
+    }
+    match reach::shortest(&Problem { max_cost: Some(cost - 1), ..problem.clone() }, options) {
+        Ok(Reach::Found(solution)) => Cheaper::Within { bound: solution.length(), cost: solution.cost },
+        Ok(Reach::Never(_)) => Cheaper::Never,
+        Ok(Reach::Undecided { .. }) | Err(_) => Cheaper::Unknown,
+    }
+}

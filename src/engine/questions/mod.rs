@@ -1,0 +1,4 @@
+//! Questions that are answered by way of runs.
+
+pub mod explain;
+pub mod reach;

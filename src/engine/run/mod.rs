@@ -1,0 +1,5 @@
+//! Running engines, and turning what they report into a result.
+
+pub mod driver;
+mod ledger;
+mod workers;

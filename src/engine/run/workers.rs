@@ -1,0 +1,95 @@
+//! Runs the engines of one pass on their own threads, so that the deadline stays outside any solver.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use crate::engine::Engine;
+use crate::engine::interface::control::Control;
+use crate::engine::interface::sink::{Event, Sink};
+use crate::engine::interface::task::{Halt, Proof, Task};
+use crate::engine::interface::threads::{STACK_BYTES, catching_panics};
+use crate::engine::interface::turns::TimeShare;
+use crate::engine::interface::work::Work;
+use crate::engine::methods::{ilp, search, smt};
+
+/// Events that may wait for a slow reader before the engines pause.
+const QUEUE: usize = 32;
+/// In `auto` the search starts alone, since most small queries end before Z3 would be ready.
+const SEARCH_HEAD_START: Duration = Duration::from_millis(4);
+/// A solver that ignores its interrupt for this long is left to end by itself.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// The interface of an engine: report to the sink until nothing is left.
+type Method = fn(&Task, &Sink) -> Result<Proof, Halt>;
+
+fn methods(engine: Engine) -> Vec<Method> {
+    match engine {
+        Engine::Auto => vec![search_beside_solver, solver_after_head_start],
+        Engine::Search => vec![search::run],
+        Engine::SmtCounts => vec![smt::run_counts],
+        Engine::SmtBv => vec![smt::run_bit_vectors],
+        Engine::SmtInt => vec![smt::run_integers],
+        Engine::Ilp => vec![ilp::run],
+    }
+}
+
+/// A search that has only come to the largest bound has not ended a question about every K.
+fn search_beside_solver(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+    match search::run(task, sink)? {
+        Proof::WithinBound if task.unbounded && task.bound() == task.problem.bound => Err(Halt::AtLargestBound),
+        proof => Ok(proof),
+    }
+}
+
+fn solver_after_head_start(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+    if task.options.switches.search_pause.is_zero() {
+        sink.control.hold_solver(SEARCH_HEAD_START);
+    }
+    sink.solver_checkpoint()?;
+    smt::run_counts(task, sink)
+}
+
+pub struct Workers {
+    pub events: Receiver<Event>,
+    pub control: Arc<Control>,
+    pub running: usize,
+    threads: Vec<JoinHandle<()>>,
+}
+
+impl Workers {
+    pub fn start(task: &Task, control: Control, work: &Arc<Work>) -> Self {
+        let (sender, events) = mpsc::sync_channel(QUEUE);
+        let methods = methods(task.options.engine);
+        let shares_one_core = methods.len() > 1 && task.options.thread_count() == 1;
+        let time_shares = if shares_one_core { TimeShare::pair().map(Some) } else { [None, None] };
+        let mut workers = Self { events, control: Arc::new(control), running: methods.len(), threads: Vec::new() };
+        for (method, time_share) in methods.into_iter().zip(time_shares) {
+            let sink = Sink::new(sender.clone(), Arc::clone(&workers.control), Arc::clone(work), time_share);
+            let task = task.clone();
+            let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+                let ending = catching_panics(|| method(&task, &sink)).map_err(Halt::from).flatten();
+                sink.end(ending);
+            });
+            match spawned {
+                Ok(thread) => workers.threads.push(thread),
+                Err(_) => drop(sender.try_send(Event::Ended(Err(Halt::OutOfMemory)))),
+            }
+        }
+        workers
+    }
+}
+
+impl Drop for Workers {
+    /// Waits for the threads, because a solver that runs while the process exits can crash it.
+    fn drop(&mut self) {
+        self.control.stop();
+        let started = Instant::now();
+        while self.threads.iter().any(|thread| !thread.is_finished()) && started.elapsed() < PATIENCE {
+            self.events.try_iter().for_each(drop);
+            thread::sleep(Duration::from_micros(100));
+        }
+        self.threads.drain(..).filter(JoinHandle::is_finished).for_each(|thread| drop(thread.join()));
+    }
+}

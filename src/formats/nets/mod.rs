@@ -1,0 +1,13 @@
+//! The readers of nets. [`file`] picks one, and [`reading`] has what they share.
+
+pub mod file;
+pub mod foreign;
+mod greatspn;
+pub mod inline;
+mod lola;
+mod matlab;
+pub mod matrices;
+mod pnml;
+pub mod reading;
+mod tina;
+mod vocabulary;

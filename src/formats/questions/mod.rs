@@ -1,0 +1,9 @@
+//! What is asked of a net: specs, predicates, and reachability properties.
+
+mod expression;
+mod lola_formula;
+pub mod mcc;
+pub mod predicate;
+pub mod property;
+pub mod question;
+pub mod spec;

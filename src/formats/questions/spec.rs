@@ -1,0 +1,322 @@
+//! The spec: a problem as JSON.
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::lola_formula;
+use super::predicate;
+use super::question::Question;
+use crate::error::{Error, Result};
+use crate::formats::nets::file::{self, Format};
+use crate::formats::nets::inline::named;
+use crate::formats::nets::reading::{Feature, ReadOptions, Remarks};
+use crate::formats::nets::{foreign, inline};
+use crate::formats::text::json::{self, Json};
+use crate::formats::text::source::Source;
+use crate::model::distinct;
+use crate::model::{Comparison, Formula, Marking, MarkingSet, Mode, Net, NodeKind, Predicate, Problem, limits, names};
+
+const KEYS: [&str; 13] = [
+    "$schema",
+    "description",
+    "net",
+    "bound",
+    "source",
+    "target",
+    "waypoints",
+    "ordered",
+    "always",
+    "counts",
+    "costs",
+    "max_cost",
+    "solutions",
+];
+
+/// A problem as a file gives it, before flags fill in or override its parts.
+#[derive(Debug, Clone)]
+pub struct Spec {
+    /// The file's name, for messages.
+    pub name: String,
+    pub description: Option<String>,
+    pub problem: Problem,
+    pub has_bound: bool,
+    pub has_target: bool,
+    /// If the target comes from a property: that property's truth, should there be a solution.
+    pub truth_if_reached: Option<bool>,
+    pub net_format: Format,
+    pub remarks: Remarks,
+}
+
+impl Spec {
+    /// Reads a spec, or a bare net as a spec that says nothing else.
+    pub fn read(path: &Path, options: &ReadOptions) -> Result<Self> {
+        let source = Source::read_net(path, options.encoding.as_deref())?;
+        if Format::of(&source)? != Format::Json {
+            return Ok(Self::of_net(&source, file::read(&source, options)?));
+        }
+        json::read(&source, |top| {
+            if ["places", "pre"].iter().any(|key| top.get(key).is_some()) {
+                return Ok(Self::of_net(&source, read_net(top, options)?));
+            }
+            let keys: Vec<&str> = top.entries()?.iter().map(|entry| entry.key).collect();
+            if keys.len() > 1 && !keys.iter().any(|key| KEYS[2..].contains(key)) {
+                return Err(source.error(format!("{}: it has neither \"net\" nor \"places\"", foreign::unknown())));
+            }
+            Self::of_json(top, options)
+        })
+    }
+
+    fn of_net(source: &Source, mut file: file::NetFile) -> Self {
+        let question = own_question(&mut file);
+        let mut target = MarkingSet { markings: file.net.finals.clone(), predicates: Vec::new() };
+        if let Some(question) = &question {
+            target = Predicate::spelling(question.target.clone(), &file.net, NodeKind::Place).into();
+        }
+        Self {
+            name: source.name.clone(),
+            description: None,
+            has_bound: false,
+            has_target: target != MarkingSet::default(),
+            truth_if_reached: question.map(|question| question.truth_if_reached),
+            problem: Problem::plain(Arc::new(file.net), target, 0),
+            net_format: file.format,
+            remarks: file.remarks,
+        }
+    }
+
+    fn of_json(top: Json, options: &ReadOptions) -> Result<Self> {
+        let [
+            _,
+            description,
+            net,
+            bound,
+            source,
+            target,
+            waypoints,
+            ordered,
+            always,
+            counts,
+            costs,
+            max_cost,
+            solutions,
+        ] = top.fields(KEYS)?;
+        let mut spec = Self::of_net(top.source, read_net(net.ok_or_else(|| top.missing("net"))?, options)?);
+        let net = &*Arc::clone(&spec.problem.net);
+        let problem = &mut spec.problem;
+        spec.description = description.map(Json::text).transpose()?.map(String::from);
+        if let Some(bound) = bound {
+            problem.bound = Some(bound.natural()? as usize)
+                .filter(|&steps| steps <= limits::BOUND)
+                .ok_or_else(|| bound.error(format!("the bound is above the limit of {}", limits::BOUND)))?;
+            spec.has_bound = true;
+        }
+        if let Some(source) = source {
+            problem.sources = distinct(sources(source, net)?);
+        }
+        if let Some(target) = target {
+            problem.target = marking_set(target, net)?;
+            (spec.has_target, spec.truth_if_reached) = (true, None);
+        }
+        let waypoints = waypoints.map_or(Ok(Vec::new()), Json::items)?;
+        problem.waypoints = waypoints.into_iter().map(|set| marking_set(set, net)).collect::<Result<_>>()?;
+        problem.ordered = ordered.map_or(Ok(false), Json::boolean)?;
+        for item in always.into_iter().flat_map(Json::one_or_more) {
+            if item.is_object() {
+                problem.always.extend(gmecs(item, net)?);
+            } else {
+                problem.always.push(predicate_in(item, net, NodeKind::Place)?);
+            }
+        }
+        for item in counts.into_iter().flat_map(Json::one_or_more) {
+            problem.counts.push(predicate_in(item, net, NodeKind::Transition)?);
+        }
+        if let Some(costs) = costs {
+            problem.costs = by_name(costs, net, NodeKind::Transition, 1)?;
+        }
+        problem.max_cost = max_cost.map(Json::natural).transpose()?;
+        problem.mode = solutions.map_or(Ok(Mode::default()), |mode| mode.choice(&Mode::ALL, Mode::name))?;
+        Ok(spec)
+    }
+
+    /// The problem, once it is whole and within the limits.
+    pub fn finish(self) -> Result<Problem> {
+        let lacking = |what: &str| Err(Error::Input(format!("{}: there is no {what}", self.name)));
+        if !self.has_bound {
+            return lacking("bound; give \"bound\" in a spec, or pass -k");
+        } else if !self.has_target {
+            return lacking("target; give \"target\" in a spec, or pass --target");
+        }
+        self.problem.checked().map_err(|error| Error::Limit(format!("{}: {error}", self.name)))
+    }
+}
+
+impl Problem {
+    /// Reads a spec. The net's path in it is relative to the spec.
+    pub fn from_spec(path: impl AsRef<Path>) -> Result<Self> {
+        Spec::read(path.as_ref(), &ReadOptions::default())?.finish()
+    }
+}
+
+/// What a LoLA file asks of its own net. The net is of use without that, so a task that firecount
+/// cannot do is only a warning.
+fn own_question(file: &mut file::NetFile) -> Option<Question> {
+    let task = file.task.as_ref()?;
+    let cause = match lola_formula::read(task, &file.net) {
+        Ok((quantifier, predicate)) => return Some(Question::new(quantifier, predicate)),
+        Err(_) if task.starts_with("ANALYSE") => "only a FORMULA is read".into(),
+        Err(mistake) => mistake.cause,
+    };
+    file.remarks.warn(&format!("the task after the net was passed over: {cause}"));
+    file.net.warnings.clone_from(&file.remarks.warnings);
+    None
+}
+
+fn read_net(net: Json, options: &ReadOptions) -> Result<file::NetFile> {
+    let (mut options, mut file) = (options.clone(), net);
+    if net.get("file").is_some() {
+        let [path, id, ignore, encoding] = net.fields(["file", "id", "ignore", "encoding"])?;
+        file = path.unwrap_or(net);
+        options.net_id = options.net_id.or(id.map(Json::text).transpose()?.map(String::from));
+        options.encoding = options.encoding.or(encoding.map(Json::text).transpose()?.map(String::from));
+        for feature in ignore.into_iter().flat_map(Json::one_or_more) {
+            options.ignore.push(feature.choice(&Feature::ALL, Feature::name)?);
+        }
+    } else if net.is_object() {
+        let mut remarks = Remarks::default();
+        let net = inline::read(net, &options, &mut remarks)?;
+        return Ok(file::NetFile::new(net, Format::Json, remarks));
+    }
+    let path = net.source.sibling(file.as_text().ok_or_else(|| file.expected("a file name or a net"))?);
+    let source = Source::read_net(&path, options.encoding.as_deref())
+        .map_err(|error| if path.is_file() { error } else { file.error(error) })?;
+    file::read(&source, &options)
+}
+
+/// A number for each node: `{name: number}` with `default` for the others, or a full vector.
+pub fn by_name(value: Json, net: &Net, kind: NodeKind, default: i64) -> Result<Vec<i64>> {
+    let size = net.nodes(kind).len();
+    if !value.is_object() {
+        let items =
+            value.items().map_err(|_| value.expected(&format!("{{{}: number}} or a list of numbers", kind.word())))?;
+        if items.len() != size {
+            let cause =
+                format!("the vector has length {}, but the net has {}", items.len(), names::plural(size, kind.word()));
+            return Err(value.error(cause));
+        }
+        return items.into_iter().map(Json::natural).collect();
+    }
+    let (mut numbers, mut given) = (vec![default; size], HashSet::new());
+    for entry in value.entries()? {
+        let index = net.find(kind, entry.key).map_err(|cause| entry.key_error(cause))?;
+        if !given.insert(index) {
+            return Err(
+                entry.key_error(format!("duplicate {0}: this {0} is given by its id and by its label", kind.word()))
+            );
+        }
+        numbers[index] = entry.natural()?;
+    }
+    Ok(numbers)
+}
+
+/// One marking to start from, or a list of them.
+pub fn sources(value: Json, net: &Net) -> Result<Vec<Marking>> {
+    let mut sources = Vec::new();
+    for member in members(value, net)? {
+        let source = by_name(member, net, NodeKind::Place, 0)?;
+        net.check_capacities(&source).map_err(|cause| member.error(cause))?;
+        sources.push(source);
+    }
+    Ok(sources)
+}
+
+/// `{"L": matrix, "b": vector}`, which says `L * m <= b`: a predicate for each row.
+fn gmecs(value: Json, net: &Net) -> Result<Vec<Predicate>> {
+    let [rows, limits] = value.fields(["L", "b"])?;
+    let rows = rows.ok_or_else(|| value.missing("L"))?.one_or_more();
+    let limits = limits.ok_or_else(|| value.missing("b"))?;
+    let entries = limits.items().unwrap_or_else(|_| vec![limits]);
+    if entries.len() != rows.len() {
+        return Err(limits.error(format!(
+            "b has length {}, but L has {}",
+            entries.len(),
+            names::plural(rows.len(), "row")
+        )));
+    }
+    let mut predicates = Vec::new();
+    for (row, limit) in rows.into_iter().zip(entries) {
+        let weights = row.items()?.into_iter().map(Json::integer).collect::<Result<Vec<_>>>()?;
+        if weights.len() != net.place_count() {
+            let places = names::plural(net.place_count(), "place");
+            return Err(row.error(format!("this row has length {}, but the net has {places}", weights.len())));
+        } else if weights.iter().map(|weight| i128::from(weight.abs())).sum::<i128>() > limits::NUMBER.into() {
+            return Err(row.error("the coefficients add up to more than the limit of 2^62"));
+        }
+        // MATLAB writes a column as a list of rows.
+        let limit = match limit.items().as_deref() {
+            Ok([only]) => only.integer()?,
+            _ => limit.integer()?,
+        };
+        let terms = weights.into_iter().enumerate().filter(|&(_, weight)| weight != 0).collect();
+        predicates.push(Predicate::spelling(
+            Formula::compare(terms, Comparison::Le, limit.into()),
+            net,
+            NodeKind::Place,
+        ));
+    }
+    Ok(predicates)
+}
+
+pub fn marking_set(value: Json, net: &Net) -> Result<MarkingSet> {
+    let mut set = MarkingSet::default();
+    for member in members(value, net)? {
+        match member.as_text() {
+            Some(_) => set.predicates.push(predicate_in(member, net, NodeKind::Place)?),
+            None => set.markings.push(by_name(member, net, NodeKind::Place, 0)?),
+        }
+    }
+    Ok(MarkingSet { markings: distinct(set.markings), ..set })
+}
+
+fn members<'a>(value: Json<'a>, net: &Net) -> Result<Vec<Json<'a>>> {
+    let members = value.one_or_more();
+    if members.is_empty() {
+        return Err(value.error("the list is empty; write {} for the marking without tokens"));
+    } else if members.len().saturating_mul(net.place_count()) > limits::MARKING_ENTRIES {
+        return Err(value.error(format!("markings times places is above the limit of {}", limits::MARKING_ENTRIES)));
+    }
+    Ok(members)
+}
+
+fn predicate_in(value: Json, net: &Net, variables: NodeKind) -> Result<Predicate> {
+    predicate::parse(value.text()?, net, variables)
+        .map_err(|mistake| value.error_within(1 + mistake.offset, mistake.cause))
+}
+
+/// A spec that needs no other file.
+pub fn write(problem: &Problem, description: &str) -> Value {
+    let net = problem.net();
+    let marking = |marking: &Marking| Value::from(named(net, NodeKind::Place, marking, 0));
+    let texts =
+        |predicates: &[Predicate]| predicates.iter().map(|predicate| Value::from(&*predicate.text)).collect::<Vec<_>>();
+    let set = |set: &MarkingSet| set.markings.iter().map(marking).chain(texts(&set.predicates)).collect::<Value>();
+    let mut spec = json!({
+        "description": description,
+        "net": inline::write(net),
+        "bound": problem.bound,
+        "source": problem.sources.iter().map(marking).collect::<Value>(),
+        "target": set(&problem.target),
+        "waypoints": problem.waypoints.iter().map(set).collect::<Value>(),
+        "ordered": problem.ordered,
+        "always": texts(&problem.always),
+        "counts": texts(&problem.counts),
+        "costs": named(net, NodeKind::Transition, &problem.costs, 1),
+        "solutions": problem.mode.name(),
+    });
+    if let Some(most) = problem.max_cost {
+        spec["max_cost"] = most.into();
+    }
+    spec
+}

@@ -1,0 +1,173 @@
+//! Reading a stored result, without trusting it. Unknown keys are passed over, so that the format can grow.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::Deserialize;
+
+use super::FORMAT;
+use crate::error::{Error, Result};
+use crate::formats::text::source::Source;
+use crate::model::{Counts, Net, NodeKind, Problem, Witness, limits};
+
+#[derive(Debug, Clone, Deserialize)]
+pub struct StoredSolution {
+    pub counts: BTreeMap<String, u32>,
+    pub length: usize,
+    pub cost: Option<i64>,
+    pub minimal: bool,
+    pub source: BTreeMap<String, i64>,
+    pub sequence: Vec<String>,
+    pub waypoint_steps: Vec<usize>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Status {
+    Complete,
+    Partial,
+}
+
+#[derive(Debug, Default, Deserialize)]
+struct StoredProblem {
+    counts: Vec<String>,
+}
+
+#[derive(Debug, Default, Deserialize)]
+pub struct StoredStatistics {
+    pub solutions: Option<usize>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct StoredWhyEmpty {
+    pub kind: String,
+    #[serde(default)]
+    pub reasons: Vec<StoredReason>,
+    pub least_bound: Option<usize>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct StoredReason {
+    pub kind: String,
+    #[serde(default)]
+    pub weights: BTreeMap<String, i64>,
+    /// A number, or a string of digits.
+    pub value: Option<serde_json::Value>,
+    #[serde(default)]
+    pub places: Vec<String>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct StoredResult {
+    #[serde(skip)]
+    pub name: String,
+    status: Status,
+    pub complete_to_length: i64,
+    pub fingerprint: Option<String>,
+    #[serde(default)]
+    pub statistics: StoredStatistics,
+    #[serde(default)]
+    problem: StoredProblem,
+    #[serde(default)]
+    pub solutions: Vec<StoredSolution>,
+    pub why_empty: Option<StoredWhyEmpty>,
+}
+
+#[derive(Deserialize)]
+struct Versioned {
+    format: Option<u32>,
+}
+
+impl StoredResult {
+    pub fn load(path: &Path, encoding: Option<&str>) -> Result<Source> {
+        Source::read_up_to(path, encoding, limits::RESULT_BYTES)
+    }
+
+    /// Whether the text is meant as a result of firecount's, rather than a bare list of vectors.
+    pub fn recognises(source: &Source) -> bool {
+        source.text.trim_start().starts_with('{')
+            && source.text.contains("\"format\"")
+            && source.text.contains("\"status\"")
+    }
+
+    pub fn read(path: &Path, encoding: Option<&str>) -> Result<Self> {
+        Self::parse(&Self::load(path, encoding)?)
+    }
+
+    /// Reads JSON, or JSON Lines.
+    pub fn parse(source: &Source) -> Result<Self> {
+        let invalid = |error: serde_json::Error| {
+            let text = error.to_string();
+            let cause = text.rsplit_once(" at line ").map_or(&*text, |(cause, _)| cause);
+            Error::Input(format!(
+                "{}, line {}, column {}: this is not a firecount result: {cause}",
+                source.name,
+                error.line(),
+                error.column()
+            ))
+        };
+        let values = serde_json::Deserializer::from_str(&source.text).into_iter::<Versioned>();
+        let versions =
+            values.map(|value| value.map(|value| value.format)).collect::<Result<Vec<_>, _>>().map_err(invalid)?;
+        match versions.last() {
+            Some(Some(FORMAT)) => {}
+            Some(Some(other)) => {
+                return Err(
+                    source.error(format!("it has result format {other}, but this release reads format {FORMAT}"))
+                );
+            }
+            _ => return Err(source.error("this is not a whole firecount result: it has no \"format\"")),
+        }
+        let mut stream = serde_json::Deserializer::from_str(&source.text);
+        let lines = (1..versions.len())
+            .map(|_| StoredSolution::deserialize(&mut stream))
+            .collect::<Result<Vec<_>, _>>()
+            .map_err(invalid)?;
+        let mut result = Self::deserialize(&mut stream).map_err(invalid)?;
+        result.solutions.extend(lines);
+        result.name.clone_from(&source.name);
+        Ok(result)
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.status == Status::Complete
+    }
+
+    /// The result claims every solution shorter than this; `usize::MAX` if it claims them all.
+    pub fn complete_below(&self) -> usize {
+        if self.is_complete() {
+            usize::MAX
+        } else {
+            usize::try_from(self.complete_to_length.saturating_add(1)).unwrap_or(0)
+        }
+    }
+
+    /// The `counts` constraints of the problem that was solved, which tell the parts of a split apart.
+    pub fn counts_constraints(&self) -> &[String] {
+        &self.problem.counts
+    }
+}
+
+impl StoredSolution {
+    pub fn vector(&self, net: &Net) -> Result<Counts, String> {
+        let mut dense = vec![0; net.transition_count()];
+        for (name, &count) in &self.counts {
+            dense[net.find(NodeKind::Transition, name)?] = count;
+        }
+        Ok(Counts::of_dense(dense))
+    }
+
+    pub fn witness(&self, problem: &Problem) -> Result<Witness, String> {
+        let mut marking = vec![0; problem.net.place_count()];
+        for (name, &tokens) in &self.source {
+            marking[problem.net.find(NodeKind::Place, name)?] = tokens;
+        }
+        let source = problem
+            .sources
+            .iter()
+            .position(|source| *source == marking)
+            .ok_or("it does not start in a source marking")?;
+        let sequence = self.sequence.iter().map(|name| problem.net.find(NodeKind::Transition, name).map(|t| t as u32));
+        Ok(Witness { source, sequence: sequence.collect::<Result<_, _>>()? })
+    }
+}
