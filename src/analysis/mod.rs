@@ -3,6 +3,7 @@
 pub mod bits;
 pub mod cursor;
 mod dependencies;
+pub mod diagram;
 pub mod dominance;
 pub mod fireability;
 pub mod invariants;

@@ -41,7 +41,7 @@ pub struct CrossCheck {
 impl CrossCheck {
     /// The limits in `options` hold for each engine, and again for deciding vectors that have no witness.
     pub fn new(problem: &Problem, options: &Options) -> Self {
-        Self { problem: Arc::new(problem.clone()), options: options.clone(), sides: Vec::new(), engines: 0 }
+        Self { problem: Arc::new(problem.clone()), options: options.without_selection(), sides: Vec::new(), engines: 0 }
     }
 
     /// Runs an engine. If it fails, its answer is left out.

@@ -71,8 +71,13 @@ pub fn faults(problem: &Arc<Problem>, result: &StoredResult) -> Vec<String> {
     let mut first_seen = HashMap::new();
     let mut fault = |index: usize, cause: &str| faults.push(format!("solution {}: {cause}", index + 1));
     for (index, stored) in result.solutions.iter().enumerate() {
-        if index > 0 && stored.length < result.solutions[index - 1].length {
-            fault(index, "it is out of order: the one before it is longer");
+        if let Some(before) = index.checked_sub(1).map(|before| &result.solutions[before]) {
+            let by_cost = result.sorted_by.as_deref() == Some("cost");
+            if by_cost && stored.cost < before.cost {
+                fault(index, "it is out of order: the one before it costs more");
+            } else if stored.length < before.length && (!by_cost || stored.cost == before.cost) {
+                fault(index, "it is out of order: the one before it is longer");
+            }
         }
         match replay(problem, &mut replayer, stored) {
             Err(cause) => fault(index, &cause),

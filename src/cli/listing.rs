@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 
 use clap::ValueEnum;
+use serde_json::{Map, Value};
 
 use super::terminal::{self, Output};
 use crate::formats::results::{CsvWriter, JsonWriter};
 use crate::model::{Problem, Solution};
 use crate::report::invariants::TransitionInvariants;
-use crate::report::summary::{self, Summary};
+use crate::report::summary::Summary;
 use crate::report::table::SolutionTable;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -38,7 +39,7 @@ impl<'a> Listing<'a> {
     pub fn new(
         problem: &'a Problem,
         format: Format,
-        engine: &str,
+        mut header: Map<String, Value>,
         with_traces: bool,
         invariants: Option<TransitionInvariants<'a>>,
     ) -> Self {
@@ -46,7 +47,6 @@ impl<'a> Listing<'a> {
             Format::Table => Writer::Table(SolutionTable::new(problem, with_traces)),
             Format::Csv => Writer::Csv(CsvWriter::new(problem)),
             Format::Json | Format::Jsonl => {
-                let mut header = summary::header(problem, engine);
                 header.extend(invariants.as_ref().map(|invariants| ("invariants".into(), invariants.to_json())));
                 Writer::Json(JsonWriter::new(problem, header, format == Format::Jsonl))
             }

@@ -6,17 +6,17 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use clap::Args;
 
+use super::asking::EXPLANATION_FLOOR;
 use super::exit::{Exit, Outcome};
 use super::listing::{Format, Listing};
 use super::problem_arguments::ProblemArguments;
-use super::solve::EXPLANATION_FLOOR;
 use super::terminal::{self, Output};
 use crate::batch::folder::RESULTS;
 use crate::batch::merge::Merger;
 use crate::engine::Options;
 use crate::engine::questions::explain::explain;
 use crate::formats::results::StoredResult;
-use crate::report::summary::Summary;
+use crate::report::summary::{self, Summary};
 
 /// Join the results of a split problem's parts into the result of the whole
 #[derive(Args)]
@@ -50,7 +50,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         }
     }
     let (solutions, stop) = merger.finish()?;
-    let mut listing = Listing::new(&problem, arguments.format, "merge", false, None);
+    let mut listing = Listing::new(&problem, arguments.format, summary::header(&problem, "merge"), false, None);
     solutions.iter().try_for_each(|solution| listing.solution(solution, out))?;
     let mut summary = Summary { solutions: solutions.len(), stop, ..Summary::default() };
     if solutions.is_empty() && summary.stop.is_none() {

@@ -1,9 +1,11 @@
 //! The command line: one file for each command.
 
 mod arguments;
+mod asking;
 mod batch;
 mod compare;
 mod completions;
+mod count;
 mod crosscheck;
 mod exit;
 mod export;
@@ -42,6 +44,7 @@ const AFTER_HELP: &str = "\
 Examples:
   firecount solve specs/cell.json
   firecount solve specs/cell.pnml -k 20 --target 'done >= 2' --via 'turning >= 1'
+  firecount count specs/vehicle.json --solutions all
   firecount crosscheck specs/cell.json --against cplex.csv
 
 Exit codes:
@@ -54,6 +57,7 @@ Exit codes:
 #[derive(Subcommand)]
 enum Command {
     Solve(solve::Arguments),
+    Count(count::Arguments),
     Sequences(sequences::Arguments),
     Crosscheck(crosscheck::Arguments),
     Verify(verify::Arguments),
@@ -96,6 +100,7 @@ fn run() -> Outcome {
     let out = &mut terminal::standard_output()?;
     let outcome = match cli.command {
         Command::Solve(arguments) => solve::run(&arguments, out),
+        Command::Count(arguments) => count::run(&arguments, out),
         Command::Sequences(arguments) => sequences::run(&arguments, out),
         Command::Crosscheck(arguments) => crosscheck::run(&arguments, out),
         Command::Verify(arguments) => verify::run(&arguments, out),

@@ -9,28 +9,34 @@ use std::task::Poll;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use clap::Args;
+use clap::{Args, ValueEnum};
 
-use super::arguments::{self, Limits};
+use super::arguments::{self};
+use super::asking::Asking;
 use super::exit::{Exit, Outcome};
 use super::listing::{Format, Listing};
-use super::problem_arguments::{Bound, ProblemArguments};
 use super::terminal::{self, Output, Progress};
 use crate::atomic_file::AtomicFile;
-use crate::engine::questions::explain::{WhyEmpty, cheaper_than, explain};
-use crate::engine::questions::reach::{self, Proof, Reach};
-use crate::engine::{self, Engine, Options, Run, StopReason};
+use crate::engine::{self, Engine, Options, Run};
 use crate::error::Error;
 use crate::formats::exports::scenario::scenario;
-use crate::model::{Mode, Problem, Solution, names};
+use crate::model::{Problem, Solution, names};
 use crate::report::html::SolvePage;
 use crate::report::invariants::TransitionInvariants;
 use crate::report::summary::{self, Stop, Summary};
+use crate::report::totals;
 use crate::report::tree::Tree;
 
-/// Explaining an empty answer gets this share of the time that finding it took, or the floor.
-const EXPLANATION_SHARE: u32 = 5;
-pub const EXPLANATION_FLOOR: Duration = Duration::from_millis(400);
+/// On a terminal, a list waits this long to learn whether it has more than `LONG_LIST` solutions.
+const SIZING_TIME: Duration = Duration::from_millis(700);
+const LONG_LIST: u32 = 10_000;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+enum Sort {
+    #[default]
+    Length,
+    Cost,
+}
 
 /// List the firing count vectors that reach the target, each with a witness
 #[derive(Args)]
@@ -48,9 +54,18 @@ pub struct Arguments {
     /// How to print the result
     #[arg(long, value_enum, default_value_t)]
     format: Format,
-    /// Stop after this many solutions
+    /// List only the first N solutions
     #[arg(long, value_name = "N", value_parser = arguments::positive)]
     limit: Option<usize>,
+    /// The order of the list; with cost, --limit gives the N cheapest
+    #[arg(long, value_enum, default_value_t)]
+    sort: Sort,
+    /// List N distinct solutions drawn uniformly from all of them
+    #[arg(long, value_name = "N", value_parser = arguments::positive, conflicts_with = "limit")]
+    sample: Option<usize>,
+    /// Which sample to draw; the same seed gives the same one
+    #[arg(long, value_name = "S", default_value_t = 0, requires = "sample")]
+    seed: u64,
     /// Print each witness step by step (table format)
     #[arg(long)]
     trace: bool,
@@ -72,17 +87,12 @@ pub struct Arguments {
     /// Add Problem 1's constraint on T-invariants to the ILP; it never changes the answer
     #[arg(long)]
     alpha: bool,
-    /// The time for explaining an empty answer; 0 for none [default: a fifth of the run, at least 0.4]
-    #[arg(long, value_name = "SECONDS", value_parser = arguments::seconds)]
-    explain_timeout: Option<Duration>,
     #[command(flatten)]
-    problem: ProblemArguments,
-    #[command(flatten)]
-    limits: Limits,
+    asking: Asking,
 }
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
-    let spec = arguments.problem.spec()?;
+    let spec = arguments.asking.problem.spec()?;
     let mut page = SolvePage::new(&spec.name, spec.description.as_deref(), arguments.engine.name());
     let mut problem = spec.finish()?;
     arguments.check(&problem)?;
@@ -92,11 +102,14 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     if let Some(folder) = &arguments.scn {
         fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
     }
-    let settled =
-        if arguments.problem.query.bound == Some(Bound::Auto) { grow_bound(&mut problem, arguments)? } else { None };
+    let settled = arguments.asking.settle_bound(&mut problem)?;
     let problem = &problem;
     let invariants = arguments.decompose.then(|| TransitionInvariants::of(problem)).transpose()?;
-    let mut listing = Listing::new(problem, arguments.format, arguments.engine.name(), arguments.trace, invariants);
+    let mut header = summary::header(problem, arguments.engine.name());
+    if arguments.sort == Sort::Cost {
+        header.insert("sorted_by".into(), "cost".into());
+    }
+    let mut listing = Listing::new(problem, arguments.format, header, arguments.trace, invariants);
     let mut cost = None;
     let mut take = |number: usize, solution: Solution, out: &mut Output| -> Result<()> {
         cost = Some(solution.cost);
@@ -113,13 +126,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         Some(summary) => (summary, None),
         None => enumerate(problem, arguments, out, &mut take)?,
     };
-    if summary.solutions == 0 && summary.stop.is_none() && summary.why_empty.is_none() {
-        summary.why_empty = Some(arguments.explain(problem, None));
-    }
-    if problem.mode == Mode::Cheapest && arguments.problem.query.bound == Some(Bound::Auto) {
-        summary.cheaper = cost.map(|cost| cheaper_than(problem, cost, &arguments.explanation_options()));
-    }
-    summary.time = terminal::elapsed();
+    arguments.asking.explain(problem, cost, &mut summary);
     if let Some((file, tree)) = tree_file.zip(summary.tree.as_ref()) {
         file.fill(|out| tree.write_dot(problem.net(), out))?;
     }
@@ -155,44 +162,13 @@ impl Arguments {
         Options {
             engine: self.engine,
             limit: self.limit,
+            by_cost: self.sort == Sort::Cost,
+            sample: self.sample.map(|size| (size, self.seed)),
             record_tree,
             invariant_rows: self.alpha,
-            ..self.limits.options()
+            ..self.asking.limits.options()
         }
     }
-
-    fn explain(&self, problem: &Problem, proof: Option<Proof>) -> WhyEmpty {
-        explain(problem, proof, &self.explanation_options())
-    }
-
-    fn explanation_options(&self) -> Options {
-        let time = self.explain_timeout.unwrap_or((terminal::elapsed() / EXPLANATION_SHARE).max(EXPLANATION_FLOOR));
-        self.limits.options().timeout(time.min(self.limits.time_left().unwrap_or(time)))
-    }
-}
-
-/// Sets the least bound that has a solution. If there is none, or none is found, that is the whole result.
-fn grow_bound(problem: &mut Problem, arguments: &Arguments) -> Result<Option<Summary>> {
-    Ok(match reach::shortest(problem, &arguments.limits.options())? {
-        Reach::Found(solution) => {
-            problem.bound = solution.length();
-            terminal::note(format!("the least K with a solution is {}", problem.bound));
-            None
-        }
-        Reach::Never(proof) => Some(Summary {
-            for_every_bound: true,
-            why_empty: Some(arguments.explain(problem, Some(proof))),
-            ..Summary::default()
-        }),
-        Reach::Undecided { at_least, reason } => {
-            problem.bound = at_least.min(problem.largest_bound());
-            let mut stop = stop(reason.unwrap_or(StopReason::Limit), at_least.checked_sub(1));
-            if reason.is_none() {
-                stop.words = "the greatest possible bound was reached".into();
-            }
-            Some(Summary { stop: Some(stop), ..Summary::default() })
-        }
-    })
 }
 
 /// Streams the solutions to `take`. A failure after the first of them comes back beside the
@@ -208,6 +184,9 @@ fn enumerate(
     let mut run: ManuallyDrop<Run> = ManuallyDrop::new(engine::solve(problem, &options));
     let (mut summary, mut progress, shares_screen) =
         (Summary::default(), Progress::default(), out.get_ref().is_terminal());
+    if shares_screen && arguments.limit.is_none() && arguments.sample.is_none() {
+        announce_long_list(&mut run);
+    }
     loop {
         match run.poll() {
             Poll::Ready(None) => break,
@@ -232,8 +211,7 @@ fn enumerate(
     summary.tree = options.record_tree.then(|| Tree::new(nodes(), problem.net()));
     let outcome = run.outcome();
     summary.stop = match &outcome {
-        Ok(engine::Outcome::Complete) => None,
-        Ok(engine::Outcome::Partial { reason, complete_to_length }) => Some(stop(*reason, *complete_to_length)),
+        Ok(outcome) => Stop::of(*outcome),
         Err(error) if summary.solutions == 0 => return Err(error.clone().into()),
         Err(_) => Some(Stop {
             name: "error",
@@ -244,6 +222,13 @@ fn enumerate(
     Ok((summary, outcome.err()))
 }
 
-fn stop(reason: StopReason, complete_to_length: Option<usize>) -> Stop {
-    Stop { name: reason.name(), words: reason.to_string(), complete_to_length }
+fn announce_long_list(run: &mut Run) {
+    let (size, is_all) = run.size_within(SIZING_TIME);
+    if size > LONG_LIST.into() {
+        terminal::note(format!(
+            "this list has {}{} solutions. `firecount count` describes them all; --limit N and --sample N list a few",
+            if is_all { "" } else { "at least " },
+            totals::spelt(&size)
+        ));
+    }
 }

@@ -16,4 +16,4 @@ pub use interface::threads::catching_panics;
 pub use interface::work::Work;
 pub use methods::smt::shortest_uncovered;
 pub use methods::solver_versions;
-pub use run::driver::{Run, solve};
+pub use run::iterator::{Run, solve};

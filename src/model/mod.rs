@@ -12,8 +12,9 @@ mod problem;
 pub mod program;
 mod replay;
 mod solution;
+mod totals;
 
-pub use counts::Counts;
+pub use counts::{Counts, Tally};
 pub use fingerprint::hexadecimal;
 pub use formula::{Atom, Comparison, Formula, Relation, describe_sum};
 pub use marking_set::{MarkingSet, Predicate, distinct};
@@ -22,3 +23,4 @@ pub use net_draft::{ArcKind, NetBuilder, NetDraft};
 pub use problem::{Mode, Problem, Progress};
 pub use replay::Replayer;
 pub use solution::{Solution, Witness};
+pub use totals::{Totals, Usage};

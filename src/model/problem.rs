@@ -23,6 +23,11 @@ pub enum Mode {
 impl Mode {
     pub(crate) const ALL: [Self; 4] = [Self::All, Self::Minimal, Self::Shortest, Self::Cheapest];
 
+    /// "minimal solution".
+    pub(crate) fn noun(self) -> String {
+        if self == Self::All { "solution".into() } else { format!("{} solution", self.name()) }
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::All => "all",

@@ -6,6 +6,7 @@ pub mod html;
 pub mod invariants;
 pub mod summary;
 pub mod table;
+pub mod totals;
 pub mod trace;
 pub mod tree;
 pub mod why_empty;

@@ -7,11 +7,12 @@ use serde_json::{Map, Value, json};
 
 use super::tree::Tree;
 use super::why_empty;
+use crate::engine::interface::task::Proof;
 use crate::engine::questions::explain::{Cheaper, WhyEmpty};
-use crate::engine::{self, Work};
+use crate::engine::{self, Outcome, Work};
 use crate::formats::results::FORMAT;
 use crate::memory;
-use crate::model::{Mode, Problem, names};
+use crate::model::{Problem, names};
 
 /// Why a list is partial.
 #[derive(Debug, Clone)]
@@ -22,6 +23,14 @@ pub struct Stop {
     pub complete_to_length: Option<usize>,
 }
 
+impl Stop {
+    /// `None` for a complete run.
+    pub fn of(outcome: Outcome) -> Option<Self> {
+        let Outcome::Partial { reason, complete_to_length } = outcome else { return None };
+        Some(Self { name: reason.name(), words: reason.to_string(), complete_to_length })
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Summary {
     pub solutions: usize,
@@ -29,6 +38,8 @@ pub struct Summary {
     pub stop: Option<Stop>,
     /// Whether `-k auto` has shown that no bound has a solution.
     pub for_every_bound: bool,
+    /// How far the run has shown that nothing is left out.
+    pub proof: Proof,
     pub time: Duration,
     pub first_solution: Option<Duration>,
     pub work: Map<String, Value>,
@@ -104,13 +115,15 @@ impl Summary {
 
     /// One sentence that says how much was found and how complete that is.
     pub fn verdict(&self, problem: &Problem) -> String {
-        let noun =
-            if problem.mode == Mode::All { "solution".into() } else { format!("{} solution", problem.mode.name()) };
-        let (found, within) = (names::plural(self.solutions, &noun), names::plural(problem.bound, "step"));
+        let (found, within) =
+            (names::plural(self.solutions, &problem.mode.noun()), names::plural(problem.bound, "step"));
         match &self.stop {
             None if self.for_every_bound => "No solution for any K.".into(),
             None if self.solutions == 0 => format!("No solution within {within}."),
             None => format!("{found} within {within}; the list is complete."),
+            Some(Stop { name: "sample", .. }) => {
+                format!("A uniform sample of {found} within {within}; there are more.")
+            }
             Some(Stop { words, complete_to_length: Some(length), .. }) => {
                 format!(
                     "Partial result, as {words}: {found} so far, complete up to length {length} of {}.",

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::support::{Scratch, endless_spec};
+use crate::support::{Scratch, endless_spec, sprawling_spec};
 
 pub fn summary(scratch: &Scratch, folder: &str) -> Value {
     serde_json::from_str(&scratch.read(&format!("{folder}/summary.json"))).unwrap()
@@ -65,7 +65,7 @@ fn each_kind_of_trouble_is_recorded_and_the_rest_go_on() {
     add_hanging_spec(&scratch);
     scratch.write("in/=cut.json", "{\"net\": {");
     scratch.write("in/notes.json", "{\"author\": 1}");
-    scratch.write("in/greedy.json", endless_spec(60, 12).replace("\"true\"", "\"p = 12\""));
+    scratch.write("in/greedy.json", sprawling_spec(60, 12).replace("\"true\"", "\"p = 12\""));
     let ran = scratch.run("batch in --out out --engines search --timeout 3 --memory 16M --jobs 2").exits(0);
     assert!(ran.err.contains("passed over 1 JSON file") && ran.err.contains("notes.json"), "{}", ran.err);
     let expected = [

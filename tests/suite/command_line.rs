@@ -5,7 +5,7 @@ use std::process::Stdio;
 
 use serde_json::{Value, json};
 
-use crate::support::{Scratch, endless_spec, listed, run};
+use crate::support::{Scratch, endless_spec, listed, run, sprawling_spec};
 
 #[test]
 fn a_query_can_be_typed_as_flags() {
@@ -106,7 +106,7 @@ fn ctrl_c_gives_a_true_partial_result() {
 #[test]
 fn a_search_that_outgrows_its_memory_gives_way_or_ends_as_partial() {
     let scratch = Scratch::new();
-    scratch.write("spec.json", endless_spec(12, 40));
+    scratch.write("spec.json", sprawling_spec(12, 40));
     assert_truly_partial(
         &scratch.run("solve spec.json --engine search --memory 8M --format jsonl").exits(3).out,
         12,

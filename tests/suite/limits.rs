@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::readers::pnml;
-use crate::support::{Scratch, endless_spec};
+use crate::support::{Scratch, endless_spec, sprawling_spec};
 
 #[test]
 fn deep_nesting_is_refused() {
@@ -107,7 +107,7 @@ fn exploding_invariants_stop_with_a_message() {
 #[test]
 fn a_memory_cap_ends_a_run_as_partial() {
     let scratch = Scratch::new();
-    scratch.write("spec.json", endless_spec(40, 30));
+    scratch.write("spec.json", sprawling_spec(40, 30));
     let ran = scratch
         .shell("ulimit -v 600000; firecount solve spec.json --engine search --target p=30 --format json")
         .exits(3);

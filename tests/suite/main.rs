@@ -4,6 +4,7 @@ mod batches;
 mod checking;
 mod command_line;
 mod contest;
+mod counting;
 mod editors;
 mod empty_answers;
 mod exports;

@@ -23,13 +23,9 @@ pub fn drawn_options(engine: Engine, seed: u64) -> Options {
 }
 
 pub fn switches(mut is_on: impl FnMut() -> bool) -> Switches {
-    Switches {
-        stubborn_sets: is_on(),
-        distance: is_on(),
-        sleep_sets: is_on(),
-        dominance: is_on(),
-        ..Switches::default()
-    }
+    let walks_sets = if is_on() { Some(is_on()) } else { Some(false) };
+    let [stubborn_sets, distance, sleep_sets, dominance] = [(); 4].map(|()| is_on());
+    Switches { stubborn_sets, distance, sleep_sets, dominance, walks_sets, ..Switches::default() }
 }
 
 fn agrees_with_naive(engine: Engine, cases: u64) {
@@ -65,8 +61,8 @@ fn the_two_halves_of_auto_agree_with_naive_when_they_race() {
         let case = if seed % 2 == 0 { random::small(seed) } else { random::machines(seed) };
         // Z3 takes some milliseconds to start, so these pauses let either half settle any length.
         let search_pause = Duration::from_micros(fastrand::Rng::with_seed(seed).u64(500..12_000));
-        let options =
-            drawn_options(Engine::Auto, seed).switches_for_tests(Switches { search_pause, ..Switches::default() });
+        let switches = Switches { search_pause, walks_sets: Some(seed % 4 < 2), ..Switches::default() };
+        let options = drawn_options(Engine::Auto, seed).switches_for_tests(switches);
         let mut run = firecount::solve(&scratch.problem(&case.spec()), &options);
         let listed: Vec<_> = run.by_ref().map(|solution| (vector(&solution), solution.is_minimal())).collect();
         raced += u64::from(run.solver_calls() > 0);

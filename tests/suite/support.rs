@@ -152,3 +152,13 @@ pub fn endless_spec(n: usize, bound: usize) -> String {
         (0..n).map(|t| (format!("t{t}"), serde_json::json!({"post": {"p": 1}}))).collect();
     serde_json::json!({"net": {"places": {"p": 0}, "transitions": transitions}, "bound": bound, "target": "true", "solutions": "all"}).to_string()
 }
+
+/// The solutions of [`endless_spec`], but each ends in a marking of its own, so that they outgrow any memory.
+pub fn sprawling_spec(n: usize, bound: usize) -> String {
+    let mut spec: serde_json::Value = serde_json::from_str(&endless_spec(n, bound)).unwrap();
+    for t in 0..n {
+        spec["net"]["places"][format!("q{t}")] = 0.into();
+        spec["net"]["transitions"][format!("t{t}")]["post"][format!("q{t}")] = 1.into();
+    }
+    spec.to_string()
+}

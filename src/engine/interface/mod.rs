@@ -5,6 +5,7 @@ pub mod control;
 pub mod options;
 pub mod outcome;
 pub mod sink;
+pub mod solution_set;
 pub mod task;
 pub mod threads;
 pub mod tree;

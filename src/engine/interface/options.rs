@@ -55,13 +55,22 @@ pub struct Switches {
     pub sleep_sets: bool,
     /// Drops prefixes that another beats.
     pub dominance: bool,
+    /// Makes the search walk its routes with single vectors only, or with sets of them wherever it can.
+    pub walks_sets: Option<bool>,
     /// Makes the search in `auto` wait this long at each length, so that Z3 takes part in small problems too.
     pub search_pause: Duration,
 }
 
 impl Default for Switches {
     fn default() -> Self {
-        Self { stubborn_sets: true, distance: true, sleep_sets: true, dominance: true, search_pause: Duration::ZERO }
+        Self {
+            stubborn_sets: true,
+            distance: true,
+            sleep_sets: true,
+            dominance: true,
+            walks_sets: None,
+            search_pause: Duration::ZERO,
+        }
     }
 }
 
@@ -79,6 +88,9 @@ pub struct Options {
     pub(crate) engine: Engine,
     pub(crate) timeout: Option<Duration>,
     pub(crate) limit: Option<usize>,
+    pub(crate) by_cost: bool,
+    /// The size and the seed.
+    pub(crate) sample: Option<(usize, u64)>,
     pub(crate) memory: Option<u64>,
     pub(crate) threads: Option<usize>,
     pub(crate) cancel: Option<Arc<AtomicBool>>,
@@ -103,9 +115,25 @@ impl Options {
         Self { timeout: Some(timeout), ..self }
     }
 
-    /// Stops after this many solutions.
+    /// Stops after the first so many solutions, however many there are in all.
     pub fn limit(self, solutions: usize) -> Self {
         Self { limit: Some(solutions), ..self }
+    }
+
+    /// Lists the solutions in order of cost, and those of one cost in the usual order.
+    pub fn sort_by_cost(self) -> Self {
+        Self { by_cost: true, ..self }
+    }
+
+    /// Lists only so many distinct solutions, each subset being equally likely. The same seed gives
+    /// the same ones with every engine. A run that is stopped before it knows them all lists none.
+    pub fn sample(self, solutions: usize, seed: u64) -> Self {
+        Self { sample: Some((solutions, seed)), ..self }
+    }
+
+    /// The same limits, for a question of one's own that is not about which solutions to list.
+    pub(crate) fn without_selection(&self) -> Self {
+        Self { limit: None, by_cost: false, sample: None, ..self.clone() }
     }
 
     /// Stops when the process has grown by this many bytes. The default is half of what is

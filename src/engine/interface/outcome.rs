@@ -31,6 +31,8 @@ pub enum StopReason {
     Memory,
     /// The caller, or a signal.
     Interrupted,
+    /// Only a sample was asked for.
+    Sample,
 }
 
 impl StopReason {
@@ -40,6 +42,7 @@ impl StopReason {
             Self::Limit => "limit",
             Self::Memory => "memory",
             Self::Interrupted => "interrupted",
+            Self::Sample => "sample",
         }
     }
 }
@@ -51,6 +54,7 @@ impl fmt::Display for StopReason {
             Self::Limit => "the limit on solutions was reached",
             Self::Memory => "the memory limit was reached",
             Self::Interrupted => "the run was interrupted",
+            Self::Sample => "only a sample was asked for",
         })
     }
 }

@@ -6,6 +6,7 @@ use std::sync::mpsc::SyncSender;
 use std::time::Duration;
 
 use super::control::Control;
+use super::solution_set::SolutionSet;
 use super::task::{Halt, Proof};
 use super::turns::TimeShare;
 use super::work::Work;
@@ -17,6 +18,8 @@ const SOLVER_TIME_PER_SOLUTION: Duration = Duration::from_micros(300);
 pub enum Event {
     /// Solutions in the order of the result, every shorter length being settled.
     InOrder(Vec<Witness>),
+    /// All solutions of one length, every shorter length being settled.
+    Set(Box<SolutionSet>),
     /// A solution in no particular order.
     Found(Witness),
     /// Everything wanted that is shorter than this has been reported.
@@ -65,12 +68,17 @@ impl Sink {
         self.checkpoint()
     }
 
-    /// A checkpoint for a native search whose tables have reserved `bytes`. They grow by doubling,
-    /// so half of the limit is the most that is safe, and it leaves room for the solver.
-    pub fn checkpoint_using(&self, bytes: usize) -> Result<(), Halt> {
+    /// The most that a native search's tables may reserve. They grow by doubling, so half of the
+    /// limit is the most that is safe, and it leaves room for the solver.
+    pub fn most_bytes(&self) -> usize {
         // Beyond this, the 32-bit numbers of states and edges could run out.
         const ADDRESSABLE: u64 = 16 << 30;
-        if bytes as u64 > (self.control.memory_limit / 2).min(ADDRESSABLE) {
+        (self.control.memory_limit / 2).min(ADDRESSABLE) as usize
+    }
+
+    /// A checkpoint for a native search whose tables have reserved `bytes`.
+    pub fn checkpoint_using(&self, bytes: usize) -> Result<(), Halt> {
+        if bytes > self.most_bytes() {
             return Err(Halt::OutOfMemory);
         }
         self.checkpoint()
@@ -96,6 +104,12 @@ impl Sink {
     pub fn in_order(&self, witnesses: Vec<Witness>) -> Result<(), Halt> {
         self.control.hold_solver(SOLVER_TIME_PER_SOLUTION * witnesses.len() as u32);
         self.send(Event::InOrder(witnesses))
+    }
+
+    pub fn set(&self, set: SolutionSet) -> Result<(), Halt> {
+        let solutions = u32::try_from(set.vectors.size()).unwrap_or(u32::MAX);
+        self.control.hold_solver(SOLVER_TIME_PER_SOLUTION * solutions);
+        self.send(Event::Set(Box::new(set)))
     }
 
     pub fn settle_below(&self, length: usize) -> Result<(), Halt> {

@@ -45,10 +45,23 @@ pub struct Task {
     pub max_cost: Option<i64>,
     /// The problem's bound only keeps the arithmetic safe: a proof for every K is what is wanted.
     pub unbounded: bool,
+    /// Whether solutions must say if they are minimal. Counting them does not need that.
+    pub flags_minimal: bool,
     pub options: Options,
 }
 
 impl Task {
+    /// The first pass for the problem as it stands.
+    pub fn new(problem: Problem, options: &Options) -> Self {
+        Self {
+            aim: Aim::first_for(problem.mode),
+            max_cost: problem.max_cost,
+            problem: Arc::new(problem),
+            unbounded: false,
+            flags_minimal: true,
+            options: options.clone(),
+        }
+    }
     /// The greatest length that a solution can have.
     pub fn bound(&self) -> usize {
         self.problem.bound.min(self.problem.affordable_length(self.max_cost).unwrap_or(usize::MAX))
@@ -56,9 +69,10 @@ impl Task {
 }
 
 /// How an engine knows that it has left nothing out.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Proof {
     /// Only as far as the bound.
+    #[default]
     WithinBound,
     /// For every K: the search ran out of states.
     StateSpace,

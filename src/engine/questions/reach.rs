@@ -2,8 +2,6 @@
 //!
 //! Finding no witness proves nothing here. Only an exhausted state space or the state equation does.
 
-use std::sync::Arc;
-
 pub use crate::engine::interface::task::Proof;
 use crate::engine::interface::task::{Aim, Task};
 use crate::engine::{Engine, Options, Outcome, Run, StopReason};
@@ -60,6 +58,6 @@ fn ask(problem: &Problem, options: &Options, aim: Aim) -> Result<Reach> {
 }
 
 fn task(problem: Problem, options: &Options, aim: Aim, unbounded: bool) -> Task {
-    let options = Options { engine: Engine::Auto, limit: Some(1), record_tree: false, ..options.clone() };
-    Task { max_cost: problem.max_cost, problem: Arc::new(problem), aim, unbounded, options }
+    let options = Options { engine: Engine::Auto, limit: Some(1), record_tree: false, ..options.without_selection() };
+    Task { aim, unbounded, flags_minimal: false, ..Task::new(problem, &options) }
 }

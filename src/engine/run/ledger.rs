@@ -3,10 +3,36 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
+use num_bigint::BigUint;
+
+use crate::analysis::diagram::VectorSet;
 use crate::analysis::dominance::Dominance;
+use crate::engine::interface::solution_set::SolutionSet;
 use crate::engine::interface::task::{Aim, Task};
 use crate::error::{Error, Result};
 use crate::model::{Counts, Replayer, Solution, Witness};
+
+/// A part of the result. A length comes as one set, or as single solutions.
+pub enum Part {
+    One(Solution),
+    Set(Box<SolutionSet>),
+}
+
+impl Part {
+    pub fn length(&self) -> usize {
+        match self {
+            Self::One(solution) => solution.length(),
+            Self::Set(set) => set.vectors.length(),
+        }
+    }
+
+    pub fn size(&self) -> BigUint {
+        match self {
+            Self::One(_) => 1u8.into(),
+            Self::Set(set) => set.vectors.size(),
+        }
+    }
+}
 
 pub struct Ledger {
     aim: Aim,
@@ -17,11 +43,15 @@ pub struct Ledger {
     /// Every solution shorter than this has been released.
     settled_below: usize,
     waiting: BTreeMap<Counts, Solution>,
-    released: VecDeque<Solution>,
+    released: VecDeque<Part>,
     /// The last vector dealt with. Racing engines both report, and the slower one's copy is not after it.
     last: Option<Counts>,
     last_in_order: Option<Counts>,
+    /// Whether it matters which solutions are minimal.
+    sifts: bool,
+    /// The minimal solutions that came singly, and those that came in sets.
     minimal: Dominance,
+    minimal_sets: Vec<VectorSet>,
     least_cost: Option<i64>,
 }
 
@@ -38,6 +68,8 @@ impl Ledger {
             last: None,
             last_in_order: None,
             minimal: Dominance::new(task.problem.net.transition_count()),
+            sifts: task.flags_minimal || task.aim == Aim::Minimal,
+            minimal_sets: Vec::new(),
             least_cost: None,
         }
     }
@@ -46,7 +78,7 @@ impl Ledger {
         let solution = self.replay(witness)?;
         match self.aim {
             Aim::LeastCost => self.least_cost = Some(solution.cost.min(self.least_cost.unwrap_or(i64::MAX))),
-            Aim::Any => self.released.push_back(solution),
+            Aim::Any => self.released.push_back(Part::One(solution)),
             _ if solution.length() < self.settled_below => {}
             _ => drop(self.waiting.entry(solution.counts.clone()).or_insert(solution)),
         }
@@ -59,7 +91,31 @@ impl Ledger {
             return Err(Error::Failure("the search reported a solution out of order".into()));
         }
         self.last_in_order.get_or_insert_default().copy_from(&solution.counts);
-        self.release(solution);
+        if solution.length() == self.settled_below {
+            self.release(solution);
+        }
+        Ok(())
+    }
+
+    pub fn add_set(&mut self, set: Box<SolutionSet>) -> Result<()> {
+        let length = set.vectors.length();
+        if length > self.settled_below {
+            return Err(Error::Failure("the search reported a set of solutions out of order".into()));
+        } else if length < self.settled_below || length > self.last_length {
+            return Ok(());
+        }
+        // Its members are replayed as they are listed. One is now, since a set may only be counted.
+        if let Some(witness) = set.vectors.any().and_then(|counts| set.witnesses.find(&counts)) {
+            self.replay(witness)?;
+        }
+        self.waiting.retain(|counts, _| counts.length() > length);
+        self.settled_below = length + 1;
+        if self.aim == Aim::Shortest {
+            self.last_length = length;
+        } else if self.sifts {
+            self.minimal_sets.push(set.minimal.as_ref().unwrap_or(&set.vectors).clone());
+        }
+        self.released.push_back(Part::Set(set));
         Ok(())
     }
 
@@ -75,21 +131,17 @@ impl Ledger {
         self.release_below(self.settled_below + 1);
     }
 
-    /// Whether `release_open_length` would give at least this many solutions.
-    pub fn open_length_has(&mut self, wanted: usize) -> bool {
-        let open = self.waiting.keys().take_while(|counts| counts.length() == self.settled_below);
-        let mut sure = open
-            .filter(|&counts| Some(counts) > self.last.as_ref())
-            .filter(|counts| self.aim != Aim::Minimal || !self.minimal.has_below(0, counts.entries()));
-        sure.nth(wanted.saturating_sub(1)).is_some()
+    pub fn open_length_has_solution(&self) -> bool {
+        self.waiting.keys().next().is_some_and(|counts| counts.length() == self.settled_below)
     }
 
-    pub fn take(&mut self) -> Option<Solution> {
+    pub fn take(&mut self) -> Option<Part> {
         self.released.pop_front()
     }
 
-    pub fn next_length(&self) -> Option<usize> {
-        self.released.front().map(Solution::length)
+    /// What has been released and not taken.
+    pub fn ready(&self) -> &VecDeque<Part> {
+        &self.released
     }
 
     pub fn settled_below(&self) -> usize {
@@ -128,12 +180,15 @@ impl Ledger {
         if self.aim == Aim::Shortest {
             self.last_length = solution.length();
         }
-        solution.minimal = !self.minimal.has_below(0, solution.counts.entries());
-        if solution.minimal && solution.length() < self.last_length {
-            self.minimal.insert(0, solution.counts.entries());
+        if self.sifts {
+            solution.minimal = !self.minimal.has_below(0, solution.counts.entries())
+                && !self.minimal_sets.iter().any(|set| set.has_below(&solution.counts));
+            if solution.minimal && solution.length() < self.last_length {
+                self.minimal.insert(0, solution.counts.entries());
+            }
         }
         if solution.minimal || self.aim != Aim::Minimal {
-            self.released.push_back(solution);
+            self.released.push_back(Part::One(solution));
         }
     }
 }
@@ -146,7 +201,7 @@ mod tests {
     fn ledger(aim: Aim) -> Ledger {
         let net = Net::builder().place("a", 0).transition("t", [], [("a", 1)]).transition("u", [], [("a", 1)]);
         let problem = Problem::builder(net.build().unwrap(), 3).target("a >= 1").build().unwrap();
-        Ledger::new(&Task { problem: problem.into(), aim, max_cost: None, unbounded: false, options: Options::new() })
+        Ledger::new(&Task { aim, ..Task::new(problem, &Options::new()) })
     }
 
     fn witness(sequence: &[u32]) -> Witness {
@@ -161,7 +216,9 @@ mod tests {
         ledger.add_in_order(witness(&[0])).unwrap();
         ledger.settle_below(3);
         ledger.add_in_order(witness(&[1])).unwrap();
-        let listed: Vec<_> = std::iter::from_fn(|| ledger.take()).map(|s| (s.witness.sequence, s.minimal)).collect();
+        let listed: Vec<_> = std::iter::from_fn(|| ledger.take())
+            .filter_map(|part| if let Part::One(s) = part { Some((s.witness.sequence, s.minimal)) } else { None })
+            .collect();
         assert_eq!(listed, [(vec![0], true), (vec![1], true), (vec![1, 0], false)]);
     }
 

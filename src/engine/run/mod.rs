@@ -1,5 +1,9 @@
 //! Running engines, and turning what they report into a result.
 
+mod by_cost;
 pub mod driver;
-mod ledger;
+pub mod iterator;
+pub mod ledger;
+mod sample;
+mod unpacking;
 mod workers;

@@ -64,6 +64,9 @@ pub struct StoredResult {
     status: Status,
     pub complete_to_length: i64,
     pub fingerprint: Option<String>,
+    pub sorted_by: Option<String>,
+    /// Only the output of `count` has this, and that lists nothing.
+    count: Option<serde::de::IgnoredAny>,
     #[serde(default)]
     pub statistics: StoredStatistics,
     #[serde(default)]
@@ -124,6 +127,9 @@ impl StoredResult {
             .collect::<Result<Vec<_>, _>>()
             .map_err(invalid)?;
         let mut result = Self::deserialize(&mut stream).map_err(invalid)?;
+        if result.count.is_some() {
+            return Err(source.error("this is the output of `count`, which lists no solutions; give that of `solve`"));
+        }
         result.solutions.extend(lines);
         result.name.clone_from(&source.name);
         Ok(result)

@@ -1,9 +1,13 @@
 //! Reports what the walks find. A growing graph is walked several times, and each length is reported once.
 
+use std::sync::Arc;
+
 use super::graph::Edges;
 use super::routes::Routes;
+use super::sums::Sums;
 use super::truncation::Truncation;
-use super::walk::Walk;
+use super::walks::race::{Favourite, Race, Solutions};
+use super::walks::walk::Course;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Aim, Halt, Task};
 
@@ -16,12 +20,13 @@ pub struct Listing<'a> {
     listed_below: usize,
     /// The most that a wanted solution costs; it falls while the least cost is sought.
     ceiling: Option<i64>,
+    favourite: Favourite,
     done: bool,
 }
 
 impl<'a> Listing<'a> {
     pub fn new(task: &'a Task, sink: &'a Sink) -> Self {
-        Self { task, sink, listed_below: 0, ceiling: task.max_cost, done: false }
+        Self { task, sink, listed_below: 0, ceiling: task.max_cost, favourite: Favourite::default(), done: false }
     }
 
     /// The greatest length still of interest.
@@ -47,40 +52,43 @@ impl<'a> Listing<'a> {
         truncation: &Truncation,
         other_bytes: usize,
     ) -> Result<(), Halt> {
-        let routes = Routes::new(graph, self.task, bound, truncation);
-        let mut walk = Walk::new(self.task, &routes, bound, truncation, other_bytes + graph.bytes() + routes.bytes());
-        for length in 0..=bound {
-            let (solutions, extensible) = walk.sort_out(length, self.sink)?;
-            if length >= self.listed_below {
-                self.report(&walk, &solutions, length)?;
-                self.nothing_up_to(length)?;
+        let routes = Arc::new(Routes::new(graph, self.task, bound, truncation));
+        let sums = Sums::new(self.task, &routes, bound, truncation);
+        let other_bytes = other_bytes + graph.bytes() + routes.bytes() + sums.bytes();
+        let course = Course { task: self.task, routes, bound, sums, truncation };
+        let mut race = Race::new(&course, self.sink, other_bytes, self.favourite);
+        // One length past the bound has no solutions, but looking for them shows whether the bound has cut any.
+        for length in self.listed_below..=bound + 1 {
+            let Some(solutions) = race.solutions(length, self.ceiling)? else { break };
+            self.report(solutions)?;
+            self.nothing_up_to(length)?;
+            if self.done {
+                return Ok(());
             }
-            if self.done || extensible.is_empty() {
-                break;
-            }
-            walk.extend(&extensible, length, self.ceiling, self.sink)?;
         }
-        if !self.done {
-            self.nothing_up_to(bound)?;
-        }
-        Ok(())
+        self.favourite = race.favourite();
+        self.nothing_up_to(bound)
     }
 
-    fn report(&mut self, walk: &Walk, solutions: &[u32], length: usize) -> Result<(), Halt> {
-        match self.task.aim {
-            Aim::LeastCost | Aim::Any => {
-                let cheapest = solutions.iter().copied().min_by_key(|&prefix| walk.cost(prefix));
-                let Some(prefix) = cheapest else { return Ok(()) };
-                self.ceiling = Some(walk.cost(prefix) - 1);
-                self.done = self.task.aim == Aim::Any || self.ceiling < Some(0);
-                self.sink.found(walk.witness(prefix, length))
+    fn report(&mut self, solutions: Solutions) -> Result<(), Halt> {
+        let walk = match solutions {
+            Solutions::Single(walk) if !walk.solutions.is_empty() => walk,
+            Solutions::Set(Some(set)) => {
+                self.done = self.task.aim == Aim::Shortest;
+                return self.sink.set(set);
             }
-            aim => {
-                self.done = aim == Aim::Shortest && !solutions.is_empty();
-                solutions.chunks(BATCH_FIRINGS.div_ceil(length + 1)).try_for_each(|batch| {
-                    self.sink.in_order(batch.iter().map(|&prefix| walk.witness(prefix, length)).collect())
-                })
-            }
+            _ => return Ok(()),
+        };
+        if let Aim::LeastCost | Aim::Any = self.task.aim {
+            let Some(&cheapest) = walk.solutions.iter().min_by_key(|&&prefix| walk.cost(prefix)) else { return Ok(()) };
+            self.ceiling = Some(walk.cost(cheapest) - 1);
+            self.done = self.task.aim == Aim::Any || self.ceiling < Some(0);
+            return self.sink.found(walk.witness(cheapest));
         }
+        self.done = self.task.aim == Aim::Shortest;
+        for batch in walk.solutions.chunks(BATCH_FIRINGS.div_ceil(walk.length + 1)) {
+            self.sink.in_order(batch.iter().map(|&prefix| walk.witness(prefix)).collect())?;
+        }
+        Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! Engine `search`: exact native enumeration in two phases.
 //!
 //! First [`graph`] builds the graph of states, each a marking with the waypoints met so far. Then
-//! [`walk`] walks it one length at a time, keeping each pair of a count vector and a state once.
+//! [`walks`] walk it one length at a time, with single count vectors or with sets of them.
 //! Four reductions keep both small, and none loses a vector:
 //!
 //! * **Stubborn sets** keep a permutation of every path to a goal. `analysis::stubborn` has the
@@ -13,19 +13,20 @@
 //! * **Sleep sets** skip a way to build a prefix only where the graph itself shows another way.
 //! * **Dominance**, never for `all`. What can follow a prefix depends only on its state and on the
 //!   sums that `counts` looks at. So where two prefixes agree on those, and one is below the other
-//!   (or, for `cheapest`, no longer and cheaper), every completion of the other is beaten too.
+//!   (for `shortest`, shorter and no dearer; for `cheapest`, no longer and cheaper), every completion
+//!   of the other is beaten too.
 
 mod distance;
 mod graph;
 mod hunt;
 mod listing;
 mod lookahead;
-mod pruning;
+mod rivals;
 mod routes;
-mod sleep;
 mod space;
+mod sums;
 mod truncation;
-mod walk;
+mod walks;
 
 use std::time::{Duration, Instant};
 

@@ -6,7 +6,9 @@ use std::collections::BinaryHeap;
 use super::graph::Edges;
 use super::space::Edge;
 use super::truncation::Truncation;
+use crate::engine::interface::solution_set::WitnessFinder;
 use crate::engine::interface::task::{Aim, Task};
+use crate::model::{Counts, Witness};
 
 const UNREACHED: u32 = u32::MAX;
 
@@ -56,7 +58,7 @@ impl Routes {
             for edge in graph.leaving(number).iter().filter(|edge| is_in_time(state.depth + 1, edge.to)) {
                 steps.push(Step { field: edge.transition, to: edge.to, left: steps_left[edge.to as usize] });
             }
-            steps[first..].sort_unstable_by_key(|step| step.left);
+            steps[first..].sort_unstable_by_key(|step| (step.left, step.to));
             starts.push(steps.len() as u32);
         }
         let transitions = number_fields(&mut steps, task.problem.net.transition_count());
@@ -107,6 +109,46 @@ impl Routes {
         self.steps.capacity() * size_of::<Step>()
             + (self.starts.capacity() + self.steps_left.len()) * 4
             + self.cost_left.as_ref().map_or(0, |costs| costs.len() * 8)
+    }
+}
+
+impl WitnessFinder for Routes {
+    /// A depth-first search along the routes, which hold some order of every solution. It takes the
+    /// steps furthest from a goal first, so that it does not pass a loop by, and gives up soon.
+    fn find(&self, counts: &Counts) -> Option<Witness> {
+        const TRIES_PER_FIRING: usize = 30;
+        let mut owed = vec![0; self.transitions.len()];
+        for &(t, count) in counts.entries() {
+            owed[self.transitions.binary_search(&t).ok()?] = count;
+        }
+        let mut tries = TRIES_PER_FIRING * (counts.length() + self.roots.len());
+        // The steps taken, each as its state and its index there.
+        let mut path: Vec<(usize, usize)> = Vec::with_capacity(counts.length());
+        for &(source, root) in &self.roots {
+            let (mut state, mut untried) = (root as usize, self.leaving(root as usize).len());
+            loop {
+                let firings_left = counts.length() - path.len();
+                if firings_left == 0 && self.steps_left[state] == 0 {
+                    let transition =
+                        |&(state, index): &(usize, usize)| self.transitions[self.leaving(state)[index].field as usize];
+                    return Some(Witness { source, sequence: path.iter().map(transition).collect() });
+                }
+                tries = tries.checked_sub(1)?;
+                let can_take = |step: &Step| owed[step.field as usize] > 0 && (step.left as usize) < firings_left;
+                if let Some(index) = self.leaving(state)[..untried].iter().rposition(can_take) {
+                    let step = self.leaving(state)[index];
+                    owed[step.field as usize] -= 1;
+                    path.push((state, index));
+                    (state, untried) = (step.to as usize, self.leaving(step.to as usize).len());
+                } else if let Some(before) = path.pop() {
+                    (state, untried) = before;
+                    owed[self.leaving(state)[untried].field as usize] += 1;
+                } else {
+                    break;
+                }
+            }
+        }
+        None
     }
 }
 

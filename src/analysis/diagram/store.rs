@@ -1,0 +1,183 @@
+//! The nodes, each stored once; the cache of results; and freeing dead nodes.
+
+/// A node's number. Children have smaller numbers than their parents.
+pub type Set = u32;
+
+pub const EMPTY: Set = 0;
+/// The set whose one member fires nothing.
+pub const ZERO_VECTOR: Set = 1;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Node {
+    pub level: u32,
+    pub without: Set,
+    /// Never empty.
+    pub with: Set,
+}
+
+/// An operation and its two operands.
+pub type Call = [u32; 3];
+
+const TERMINAL: Node = Node { level: u32::MAX, without: EMPTY, with: EMPTY };
+const LEAST_SLOTS: usize = 64;
+const MOST_CACHED: usize = 1 << 21;
+
+#[derive(Debug, Clone)]
+pub struct Diagram {
+    pub(super) nodes: Vec<Node>,
+    /// Open addressing, at most half full. No inner node is [`EMPTY`], so that marks a free slot.
+    slots: Vec<Set>,
+    /// A later call overwrites an earlier one in its place.
+    cache: Vec<(Call, Set)>,
+    /// The calls that may still be worked out. At zero, every operation gives nonsense at once.
+    allowance: usize,
+}
+
+impl Diagram {
+    pub fn new() -> Self {
+        Self::of_nodes(vec![TERMINAL; 2])
+    }
+
+    fn of_nodes(nodes: Vec<Node>) -> Self {
+        let mut diagram = Self { nodes, slots: Vec::new(), cache: Vec::new(), allowance: usize::MAX };
+        diagram.rebuild_tables();
+        diagram
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.nodes.capacity() * size_of::<Node>() + self.slots.len() * 4 + self.cache.len() * size_of::<(Call, Set)>()
+    }
+
+    /// What `work` gives, unless it takes more than `allowance` calls, each of which may make a node.
+    /// The calls that it took are subtracted. What it had worked out stays in the cache.
+    pub fn within<T>(&mut self, allowance: &mut usize, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        self.allowance = *allowance;
+        let result = work(self);
+        *allowance = std::mem::replace(&mut self.allowance, usize::MAX);
+        (*allowance > 0).then_some(result)
+    }
+
+    #[inline]
+    pub(super) fn node(&self, set: Set) -> Node {
+        self.nodes[set as usize]
+    }
+
+    #[inline]
+    pub(super) fn make(&mut self, level: u32, without: Set, with: Set) -> Set {
+        if with == EMPTY || self.allowance == 0 {
+            return without;
+        }
+        let (node, mask) = (Node { level, without, with }, self.slots.len() - 1);
+        let mut slot = hash([level, without, with]) & mask;
+        while self.slots[slot] != EMPTY {
+            if self.node(self.slots[slot]) == node {
+                return self.slots[slot];
+            }
+            slot = (slot + 1) & mask;
+        }
+        let set = Set::try_from(self.nodes.len()).expect("the memory limit keeps a diagram under 2^32 nodes");
+        self.slots[slot] = set;
+        self.nodes.push(node);
+        if 2 * self.nodes.len() > self.slots.len() {
+            self.rebuild_tables();
+        }
+        set
+    }
+
+    /// The result of the call, from the cache or else from `work`.
+    #[inline]
+    pub(super) fn cached(&mut self, call: Call, work: impl FnOnce(&mut Self) -> Set) -> Set {
+        let hash = hash(call);
+        let (known, result) = self.cache[hash & (self.cache.len() - 1)];
+        if known == call {
+            return result;
+        } else if self.allowance == 0 {
+            return EMPTY;
+        }
+        self.allowance -= 1;
+        let result = work(self);
+        if self.allowance > 0 {
+            let place = hash & (self.cache.len() - 1);
+            self.cache[place] = (call, result);
+        }
+        result
+    }
+
+    /// Frees every node that is not below one of the roots, which are renumbered.
+    pub fn keep_only<'a>(&mut self, roots: impl Iterator<Item = &'a mut Set>) {
+        let mut roots: Vec<&mut Set> = roots.collect();
+        let mut numbers = vec![EMPTY; self.nodes.len()];
+        const LIVE: Set = Set::MAX;
+        roots.iter().for_each(|root| numbers[**root as usize] = LIVE);
+        for (set, node) in self.nodes.iter().enumerate().skip(2).rev() {
+            if numbers[set] == LIVE {
+                (numbers[node.without as usize], numbers[node.with as usize]) = (LIVE, LIVE);
+            }
+        }
+        numbers[..2].copy_from_slice(&[EMPTY, ZERO_VECTOR]);
+        let mut kept = 2;
+        for set in 2..self.nodes.len() {
+            if numbers[set] == LIVE {
+                let Node { level, without, with } = self.nodes[set];
+                self.nodes[kept] = Node { level, without: numbers[without as usize], with: numbers[with as usize] };
+                numbers[set] = kept as Set;
+                kept += 1;
+            }
+        }
+        roots.iter_mut().for_each(|root| **root = numbers[**root as usize]);
+        self.nodes.truncate(kept);
+        self.cache.fill(([0; 3], EMPTY));
+        self.rebuild_tables();
+    }
+
+    /// A diagram that holds just this set, and the set's number there.
+    pub(super) fn copy_of(&self, set: Set) -> (Self, Set) {
+        let mut numbers = hashbrown::HashMap::<Set, Set>::from([(EMPTY, EMPTY), (ZERO_VECTOR, ZERO_VECTOR)]);
+        let (mut nodes, mut open) = (vec![TERMINAL; 2], vec![set]);
+        while let Some(&top) = open.last() {
+            let node = self.node(top);
+            match [top, node.without, node.with].map(|set| numbers.get(&set).copied()) {
+                [Some(_), ..] => drop(open.pop()),
+                [_, None, _] => open.push(node.without),
+                [_, _, None] => open.push(node.with),
+                [None, Some(without), Some(with)] => {
+                    numbers.insert(top, nodes.len() as Set);
+                    nodes.push(Node { without, with, ..node });
+                }
+            }
+        }
+        (Self::of_nodes(nodes), numbers[&set])
+    }
+
+    /// The tables never shrink: a diagram that was once so large will be again.
+    #[cold]
+    fn rebuild_tables(&mut self) {
+        let size = (2 * self.nodes.len() + 1).next_power_of_two().max(LEAST_SLOTS).max(self.slots.len());
+        self.slots.clear();
+        self.slots.resize(size, EMPTY);
+        for (set, node) in (0..).zip(&self.nodes).skip(2) {
+            let mut slot = hash([node.level, node.without, node.with]) & (size - 1);
+            while self.slots[slot] != EMPTY {
+                slot = (slot + 1) & (size - 1);
+            }
+            self.slots[slot] = set;
+        }
+        if self.cache.len() < size.min(MOST_CACHED) {
+            // No operation has the number zero, so these match no call.
+            let old = std::mem::replace(&mut self.cache, vec![([0; 3], EMPTY); size.min(MOST_CACHED)]);
+            let mask = self.cache.len() - 1;
+            old.into_iter().for_each(|entry| self.cache[hash(entry.0) & mask] = entry);
+        }
+    }
+}
+
+#[inline]
+fn hash([a, b, c]: [u32; 3]) -> usize {
+    let mixed = (u64::from(b) << 32 | u64::from(c)).wrapping_add(u64::from(a).wrapping_mul(0xd6e8_feb8_6659_fd93));
+    let product = u128::from(mixed).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (product as u64 ^ (product >> 64) as u64) as usize
+}

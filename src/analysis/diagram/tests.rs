@@ -1,0 +1,104 @@
+//! The diagram against plain sets.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::*;
+use crate::model::{Counts, Totals};
+
+const LEVELS: usize = 6;
+
+/// Vectors by level.
+type Plain = BTreeSet<[u32; LEVELS]>;
+
+fn drawn(random: &mut Rng, most_members: usize, lengths: std::ops::RangeInclusive<usize>) -> Plain {
+    let mut plain = Plain::new();
+    for _ in 0..random.usize(..=most_members) {
+        let mut vector = [0; LEVELS];
+        (0..random.usize(lengths.clone()))
+            .for_each(|_| vector[random.usize(..LEVELS).min(random.usize(..=LEVELS))] += 1);
+        plain.insert(vector);
+    }
+    plain
+}
+
+/// Equal sets are the same node, so building the expected set checks a result.
+fn built(diagram: &mut Diagram, vectors: impl IntoIterator<Item = [u32; LEVELS]>) -> Set {
+    let mut set = EMPTY;
+    for vector in vectors {
+        let mut member = ZERO_VECTOR;
+        for (level, count) in (0..).zip(vector) {
+            (0..count).for_each(|_| member = diagram.add_firing(member, level));
+        }
+        set = diagram.union(set, member);
+    }
+    set
+}
+
+fn is_below(a: &[u32; LEVELS], b: &[u32; LEVELS]) -> bool {
+    a.iter().zip(b).all(|(a, b)| a <= b)
+}
+
+#[test]
+fn operations_agree_with_plain_sets() {
+    let (random, diagram) = (&mut Rng::with_seed(1), &mut Diagram::new());
+    for round in 0..1500 {
+        let (a, b, level) = (drawn(random, 25, 0..=7), drawn(random, 8, 0..=5), random.usize(..LEVELS));
+        let (mut x, mut y) = (built(diagram, a.clone()), built(diagram, b.clone()));
+        if round % 7 == 0 {
+            diagram.keep_only([&mut x, &mut y].into_iter());
+        }
+        // An operation that is broken off must leave nothing false behind.
+        let broken_off = diagram.within(&mut random.usize(1..12), |diagram| diagram.not_above(x, y));
+        let changed = |vector: &[u32; LEVELS], by: i32| {
+            let mut vector = *vector;
+            vector[level] = vector[level].checked_add_signed(by)?;
+            Some(vector)
+        };
+        let not_above = built(diagram, a.iter().copied().filter(|a| !b.iter().any(|b| is_below(b, a))));
+        assert_eq!((diagram.not_above(x, y), broken_off.unwrap_or(not_above)), (not_above, not_above));
+        assert_eq!(diagram.union(x, y), built(diagram, a.union(&b).copied()));
+        assert_eq!(diagram.difference(x, y), built(diagram, a.difference(&b).copied()));
+        assert_eq!(diagram.add_firing(x, level as u32), built(diagram, a.iter().filter_map(|a| changed(a, 1))));
+        assert_eq!(diagram.take_firing(x, level as u32), built(diagram, a.iter().filter_map(|a| changed(a, -1))));
+        assert_eq!(diagram.not_firing(x, level as u32), built(diagram, a.iter().copied().filter(|a| a[level] == 0)));
+    }
+}
+
+#[test]
+fn a_finished_set_agrees_with_its_list() {
+    let random = &mut Rng::with_seed(2);
+    for round in 0..300 {
+        // Now and then a set that is too large to be sorted at once.
+        let (most, length) = if round % 30 == 0 { (20_000, 14) } else { (30, random.usize(0..=6)) };
+        let (plain, mut diagram) = (drawn(random, most, length..=length), Diagram::new());
+        let mut transitions = Vec::from_iter(0..LEVELS as u32);
+        random.shuffle(&mut transitions);
+        let counts = |vector: &[u32; LEVELS]| {
+            Counts::of_dense((0..LEVELS as u32).map(|t| vector[transitions.iter().position(|&own| own == t).unwrap()]))
+        };
+        let root = built(&mut diagram, plain.clone());
+        let mut set = VectorSet::new(&diagram, root, Arc::from(&transitions[..]), length);
+        let sorted = Vec::from_iter(BTreeSet::from_iter(plain.iter().map(counts)));
+        assert_eq!((Vec::from_iter(Members::new(set.clone())), set.size()), (sorted.clone(), sorted.len().into()));
+        let mut ranking = Ranking::new(set.clone());
+        (0..=sorted.len()).for_each(|rank| assert_eq!(ranking.member(rank.into()).as_ref(), sorted.get(rank)));
+        for other in drawn(random, 20, length..=length + 2) {
+            assert_eq!(set.contains(&counts(&other)), plain.contains(&other));
+            assert_eq!(set.has_below(&counts(&other)), plain.iter().any(|member| is_below(member, &other)));
+        }
+        let costs: Vec<i64> = (0..LEVELS).map(|_| random.i64(0..4)).collect();
+        let cost = |counts: &Counts| counts.iter().map(|(t, count)| costs[t] * i64::from(count)).sum::<i64>();
+        let mut totals = Totals::default();
+        sorted.iter().for_each(|counts| totals.add_vector(counts, cost(counts)));
+        assert_eq!(set.totals(&costs), totals);
+        let (mut by_cost, mut listed) = (sorted.clone(), Vec::new());
+        by_cost.sort_by_key(cost);
+        while !set.is_empty() {
+            listed.extend(Members::new(set.split_off_cheapest(&costs)));
+        }
+        assert_eq!(listed, by_cost);
+    }
+}

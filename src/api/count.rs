@@ -1,0 +1,111 @@
+//! Describing the set of solutions without listing it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+
+use crate::engine::interface::task::Task;
+use crate::engine::questions::totals;
+use crate::engine::run::driver::Driver;
+use crate::engine::{Options, Outcome};
+use crate::error::Result;
+use crate::model::{NodeKind, Problem, Totals};
+use crate::report;
+
+/// How many solutions there are, and what they fire. `Display` gives it as `firecount count` does.
+///
+/// If the run stopped early, it is exact for the solutions up to the outcome's `complete_to_length`.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Count {
+    pub(crate) problem: Arc<Problem>,
+    pub(crate) totals: Totals,
+    pub(crate) outcome: Outcome,
+}
+
+/// How the solutions use one transition.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TransitionUse {
+    /// The transition.
+    pub name: String,
+    /// Its least count in any solution; 0 unless all fire it.
+    pub least: u64,
+    /// Its greatest count in any solution.
+    pub most: u64,
+    /// How many solutions fire it.
+    pub solutions: BigUint,
+}
+
+/// Describes the set that [`solve`](crate::solve) would list, however large it is.
+///
+/// ```
+/// use firecount::{BigUint, Net, Options, Problem};
+///
+/// let mut net = Net::builder().place("0", 1);
+/// for stage in 0..100 {
+///     let (from, to) = (stage.to_string(), (stage + 1).to_string());
+///     net = net.place(&to, 0);
+///     for way in ["mill", "turn"] {
+///         net = net.transition(&format!("{way}{stage}"), [(&*from, 1)], [(&*to, 1)]);
+///     }
+/// }
+/// let problem = Problem::builder(net.build()?, 100).target("'100' = 1").build()?;
+/// assert_eq!(firecount::count(&problem, &Options::new())?.total(), BigUint::from(2u8).pow(100));
+/// # Ok::<(), firecount::Error>(())
+/// ```
+pub fn count(problem: &Problem, options: &Options) -> Result<Count> {
+    Count::gather(&mut Count::start(problem, options), |_| {})
+}
+
+impl Count {
+    pub(crate) fn start(problem: &Problem, options: &Options) -> Driver {
+        Driver::start(Task { flags_minimal: false, ..Task::new(problem.clone(), &options.without_selection()) })
+    }
+
+    pub(crate) fn gather(driver: &mut Driver, watch: impl FnMut(&Driver)) -> Result<Self> {
+        let (totals, outcome) = totals::gather(driver, watch)?;
+        Ok(Self { problem: Arc::clone(&driver.task().problem), totals, outcome })
+    }
+
+    /// Whether these are all the solutions.
+    pub fn outcome(&self) -> Outcome {
+        self.outcome
+    }
+
+    /// The number of solutions.
+    pub fn total(&self) -> BigUint {
+        self.totals.solutions()
+    }
+
+    /// Each length that has solutions, with their number.
+    pub fn by_length(&self) -> impl Iterator<Item = (usize, &BigUint)> {
+        self.totals.by_length.iter().map(|(&length, solutions)| (length, solutions))
+    }
+
+    /// The least and the greatest cost; `None` if there is no solution.
+    pub fn cost_range(&self) -> Option<(u64, u64)> {
+        self.totals.costs.map(|(least, most)| (least.unsigned_abs(), most.unsigned_abs()))
+    }
+
+    /// The transitions that some solution fires, in the net's order.
+    pub fn transitions(&self) -> Vec<TransitionUse> {
+        let total = self.total();
+        let uses = self.totals.usage.iter().map(|(&t, usage)| TransitionUse {
+            name: self.problem.net.id(NodeKind::Transition, t).into(),
+            least: if usage.solutions == total { usage.least.into() } else { 0 },
+            most: usage.most.into(),
+            solutions: usage.solutions.clone(),
+        });
+        uses.collect()
+    }
+}
+
+impl fmt::Display for Count {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let stop = report::summary::Stop::of(self.outcome);
+        let summary = report::summary::Summary { stop, ..Default::default() };
+        formatter.write_str(&report::totals::words(&self.totals, &summary, &self.problem))
+    }
+}

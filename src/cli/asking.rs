@@ -1,0 +1,79 @@
+//! `-k auto`, and the explanations that follow a run, for `solve` and `count`.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use clap::Args;
+
+use super::arguments::{self, Limits};
+use super::problem_arguments::{Bound, ProblemArguments};
+use super::terminal;
+use crate::engine::questions::explain::{cheaper_than, explain};
+use crate::engine::questions::reach::{self, Proof, Reach};
+use crate::engine::{Options, Outcome, StopReason};
+use crate::model::{Mode, Problem};
+use crate::report::summary::{Stop, Summary};
+
+/// Explaining an empty answer gets this share of the time that finding it took, or the floor.
+const EXPLANATION_SHARE: u32 = 5;
+pub const EXPLANATION_FLOOR: Duration = Duration::from_millis(400);
+
+/// The flags of a command that answers one question.
+#[derive(Args)]
+pub struct Asking {
+    /// The time for explaining an empty answer; 0 for none [default: a fifth of the run, at least 0.4]
+    #[arg(long, value_name = "SECONDS", value_parser = arguments::seconds)]
+    explain_timeout: Option<Duration>,
+    #[command(flatten)]
+    pub problem: ProblemArguments,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+impl Asking {
+    /// Under `-k auto`, sets the least bound that has a solution. If there is none, or none is found,
+    /// that is the whole result.
+    pub fn settle_bound(&self, problem: &mut Problem) -> Result<Option<Summary>> {
+        if self.problem.query.bound != Some(Bound::Auto) {
+            return Ok(None);
+        }
+        Ok(match reach::shortest(problem, &self.limits.options())? {
+            Reach::Found(solution) => {
+                problem.bound = solution.length();
+                terminal::note(format!("the least K with a solution is {}", problem.bound));
+                None
+            }
+            Reach::Never(proof) => Some(Summary { for_every_bound: true, proof, ..Summary::default() }),
+            Reach::Undecided { at_least, reason } => {
+                problem.bound = at_least.min(problem.largest_bound());
+                let complete_to_length = at_least.checked_sub(1);
+                let mut stop =
+                    Stop::of(Outcome::Partial { reason: reason.unwrap_or(StopReason::Limit), complete_to_length });
+                if let (Some(stop), None) = (&mut stop, reason) {
+                    stop.words = "the greatest possible bound was reached".into();
+                }
+                Some(Summary { stop, ..Summary::default() })
+            }
+        })
+    }
+
+    /// Adds why the answer is empty, or whether a larger bound is cheaper. `cost` is that of some solution.
+    pub fn explain(&self, problem: &Problem, cost: Option<i64>, summary: &mut Summary) {
+        match cost {
+            None if summary.stop.is_none() => {
+                let proof = (summary.proof != Proof::WithinBound).then_some(summary.proof);
+                summary.why_empty = Some(explain(problem, proof, &self.explanation_options()));
+            }
+            Some(cost) if problem.mode == Mode::Cheapest && self.problem.query.bound == Some(Bound::Auto) => {
+                summary.cheaper = Some(cheaper_than(problem, cost, &self.explanation_options()));
+            }
+            _ => {}
+        }
+        summary.time = terminal::elapsed();
+    }
+
+    fn explanation_options(&self) -> Options {
+        let time = self.explain_timeout.unwrap_or((terminal::elapsed() / EXPLANATION_SHARE).max(EXPLANATION_FLOOR));
+        self.limits.options().timeout(time.min(self.limits.time_left().unwrap_or(time)))
+    }
+}

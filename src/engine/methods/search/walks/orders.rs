@@ -1,0 +1,99 @@
+//! Orders for the levels of a diagram. None is best on every net, so the race tries one after another.
+//!
+//! A diagram stays small if transitions whose counts depend on each other are near each other. A
+//! firing is cheapest to add at the top, so each order puts the late transitions there.
+
+use std::collections::VecDeque;
+
+use crate::engine::methods::search::routes::Routes;
+use crate::model::Net;
+
+const FORCE_ROUNDS: usize = 100;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    /// FORCE (Aloul, Markov and Sakallah): transitions that change the same place draw each other near.
+    Force,
+    /// As a depth-first search of the routes first meets them.
+    DepthFirst,
+    BreadthFirst,
+    /// As the net declares them, which often follows its structure.
+    Declared,
+}
+
+impl Order {
+    pub const ALL: [Self; 4] = [Self::Force, Self::DepthFirst, Self::Declared, Self::BreadthFirst];
+
+    /// The fields of the routes, from the top level down.
+    pub fn fields(self, net: &Net, routes: &Routes) -> Vec<u32> {
+        let mut fields = match self {
+            Self::Force => force(net, routes, by_first_use(routes, true)),
+            Self::DepthFirst => by_first_use(routes, true),
+            Self::BreadthFirst => by_first_use(routes, false),
+            Self::Declared => (0..routes.transitions.len() as u32).collect(),
+        };
+        fields.reverse();
+        fields
+    }
+}
+
+fn by_first_use(routes: &Routes, is_depth_first: bool) -> Vec<u32> {
+    let (mut is_placed, mut is_reached) = (vec![false; routes.transitions.len()], vec![false; routes.steps_left.len()]);
+    // Each state on the way, with the number of its steps that have been followed.
+    let mut open: VecDeque<(usize, usize)> = routes.roots.iter().map(|&(_, state)| (state as usize, 0)).collect();
+    let mut order = Vec::new();
+    while let Some((state, followed)) = open.pop_front() {
+        let Some(step) = routes.leaving(state).get(followed) else { continue };
+        open.push_front((state, followed + 1));
+        // Steps that lead to the same state are alternatives, and belong together.
+        for twin in routes.leaving(state)[followed..].iter().take_while(|twin| twin.to == step.to) {
+            if !std::mem::replace(&mut is_placed[twin.field as usize], true) {
+                order.push(twin.field);
+            }
+        }
+        match std::mem::replace(&mut is_reached[step.to as usize], true) {
+            true => {}
+            false if is_depth_first => open.push_front((step.to as usize, 0)),
+            false => open.push_back((step.to as usize, 0)),
+        }
+    }
+    order.extend((0..is_placed.len() as u32).filter(|&field| !is_placed[field as usize]));
+    order
+}
+
+/// Moves each transition to the mean of its places' centres of gravity, and keeps the order in which
+/// the places span least.
+fn force(net: &Net, routes: &Routes, mut order: Vec<u32>) -> Vec<u32> {
+    let mut groups = vec![Vec::new(); net.place_count()];
+    for (field, &t) in routes.transitions.iter().enumerate() {
+        let transition = &net.arcs[t as usize];
+        // One that changes nothing depends on what it reads.
+        let arcs = if transition.effect.is_empty() { &transition.pre } else { &transition.effect };
+        arcs.iter().for_each(|&(place, _)| groups[place].push(field));
+    }
+    groups.retain(|group| group.len() > 1);
+    let (mut best, mut positions) = ((usize::MAX, order.clone()), vec![0; order.len()]);
+    for _ in 0..FORCE_ROUNDS {
+        order.iter().enumerate().for_each(|(position, &field)| positions[field as usize] = position);
+        let (mut span, mut pulls) = (0, vec![(0.0, 0.0); order.len()]);
+        for group in &groups {
+            let own = || group.iter().map(|&field| positions[field]);
+            span += own().max().unwrap_or(0) - own().min().unwrap_or(0);
+            // A place that many share says little about any of them.
+            let (centre, weight) = (own().sum::<usize>() as f64 / group.len() as f64, 1.0 / group.len() as f64);
+            group.iter().for_each(|&field| pulls[field] = (pulls[field].0 + centre * weight, pulls[field].1 + weight));
+        }
+        if span < best.0 {
+            best = (span, order.clone());
+        }
+        let goal = |&field: &u32| match pulls[field as usize] {
+            (_, 0.0) => positions[field as usize] as f64,
+            (sum, weight) => sum / weight,
+        };
+        if order.is_sorted_by_key(goal) {
+            break;
+        }
+        order.sort_by(|a, b| goal(a).total_cmp(&goal(b)));
+    }
+    best.1
+}

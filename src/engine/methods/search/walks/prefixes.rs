@@ -1,0 +1,289 @@
+//! The walk with single vectors.
+//!
+//! A *prefix* is a count vector with the state that it leads to. Each is stored and extended once,
+//! however many orders lead to it. Only two lengths of prefixes are kept; of the earlier ones there
+//! remain a parent and a transition each, from which a witness is read backwards.
+
+use super::sleep::SleepSets;
+use super::walk::{Course, Phase, Stride};
+use crate::analysis::dominance::Dominance;
+use crate::analysis::packed::{KeySet, Layout};
+use crate::engine::interface::task::Aim;
+use crate::engine::methods::search::rivals::Rivals;
+use crate::engine::methods::search::routes::Routes;
+use crate::engine::methods::search::sums::Fate;
+use crate::model::Witness;
+
+/// Prefixes in one stride.
+const STRIDE: usize = 2048;
+/// The solutions' set among the minimal vectors; class c has set c + 1.
+const SOLUTIONS: usize = 0;
+
+/// The prefixes of one length. A key has a field for each transition of the routes, then the state.
+struct Layer {
+    keys: KeySet,
+    /// For each prefix; `None` if costs do not matter.
+    costs: Option<Vec<i64>>,
+    /// For each prefix, the steps from its state that it need not take.
+    asleep: Vec<u64>,
+    /// Where this layer's entries start in the trail.
+    trail_start: usize,
+}
+
+impl Layer {
+    fn new(words: usize, has_costs: bool, trail_start: usize) -> Self {
+        Self { keys: KeySet::new(words), costs: has_costs.then(Vec::new), asleep: Vec::new(), trail_start }
+    }
+
+    fn cost(&self, prefix: u32) -> i64 {
+        self.costs.as_ref().map_or(0, |costs| costs[prefix as usize])
+    }
+
+    fn push(&mut self, cost: i64, asleep: u64) {
+        if let Some(costs) = &mut self.costs {
+            costs.push(cost);
+        }
+        self.asleep.push(asleep);
+    }
+
+    fn restart(&mut self, words: usize, trail_start: usize) {
+        self.keys.clear(words);
+        if let Some(costs) = &mut self.costs {
+            costs.clear();
+        }
+        self.asleep.clear();
+        self.trail_start = trail_start;
+    }
+
+    fn bytes(&self) -> usize {
+        let costs = self.costs.as_ref().map_or(0, Vec::capacity);
+        self.keys.bytes() + (costs + self.asleep.capacity()) * 8 + self.keys.len() * 4
+    }
+}
+
+/// Room for this count of every transition, and for more if that takes no more words.
+fn layout_for(routes: &Routes, count: u64) -> Layout {
+    let holding =
+        |most: u64| Layout::new(routes.transitions.iter().map(|_| most).chain([routes.steps_left.len() as u64]));
+    let least = holding(count);
+    let roomier = (1..20).map(|doublings| holding(count << doublings));
+    roomier.take_while(|layout| layout.words() == least.words()).last().unwrap_or(least)
+}
+
+pub struct PrefixWalk<'a> {
+    course: &'a Course<'a>,
+    pub length: usize,
+    /// Of the present length, each vector once and in the order of the result.
+    pub solutions: Vec<u32>,
+    extensible: Vec<u32>,
+    phase: Phase,
+    layout: Layout,
+    layer: Layer,
+    next: Layer,
+    /// For every prefix so far, its parent's index here and its last transition. The first entries
+    /// stand for the roots, in their order.
+    trail: Vec<(u32, u32)>,
+    rivals: Option<Rivals>,
+    /// For `minimal`: the solutions, and the unbeaten prefixes of each class.
+    minimal: Dominance,
+    has_solutions: bool,
+    sleep: SleepSets,
+    /// Of the prefix being judged.
+    entries: Vec<(u32, u32)>,
+    sums: Vec<i128>,
+}
+
+impl<'a> PrefixWalk<'a> {
+    pub fn new(course: &'a Course<'a>) -> Self {
+        let (routes, has_costs) = (&course.routes, course.routes.cost_left.is_some());
+        let layout = layout_for(routes, 3);
+        let (mut layer, mut key) = (Layer::new(layout.words(), has_costs, 0), vec![0; layout.words()]);
+        for &(_, state) in &routes.roots {
+            layout.set(&mut key, routes.transitions.len(), state.into());
+            layer.keys.intern(&key);
+            layer.push(0, 0);
+        }
+        Self {
+            course,
+            length: 0,
+            solutions: Vec::new(),
+            extensible: Vec::new(),
+            phase: Phase::Judging(0),
+            next: Layer::new(layout.words(), has_costs, routes.roots.len()),
+            layout,
+            layer,
+            trail: vec![(0, 0); routes.roots.len()],
+            rivals: Rivals::new(course.task, &course.sums),
+            minimal: Dominance::new(course.task.problem.net.transition_count()),
+            has_solutions: false,
+            sleep: SleepSets::default(),
+            entries: Vec::new(),
+            sums: vec![0; course.sums.len()],
+        }
+    }
+
+    pub fn prefixes_made(&self) -> usize {
+        self.trail.len()
+    }
+
+    pub fn cost(&self, prefix: u32) -> i64 {
+        self.layer.cost(prefix)
+    }
+
+    /// `ceiling` is the most that a wanted solution costs.
+    pub fn stride(&mut self, ceiling: Option<i64>) -> Stride {
+        match self.phase {
+            Phase::Judging(done) => {
+                let end = self.layer.keys.len().min(done + STRIDE);
+                (done..end).for_each(|prefix| self.judge(prefix as u32));
+                if end < self.layer.keys.len() {
+                    self.phase = Phase::Judging(end);
+                    return Stride::Busy;
+                }
+                self.finish_length();
+                self.phase = Phase::Extending(0);
+                Stride::LengthDone
+            }
+            Phase::Extending(_) if self.extensible.is_empty() => Stride::Ended,
+            Phase::Extending(done) => {
+                let (end, mut key) = (self.extensible.len().min(done + STRIDE), Vec::new());
+                (done..end).for_each(|index| self.extend(self.extensible[index], ceiling, &mut key));
+                self.phase = Phase::Extending(end);
+                if end == self.extensible.len() {
+                    if self.next.keys.len() == 0 {
+                        return Stride::Ended;
+                    }
+                    self.start_next_length();
+                }
+                Stride::Busy
+            }
+        }
+    }
+
+    fn state_field(&self) -> usize {
+        self.course.routes.transitions.len()
+    }
+
+    fn state(&self, prefix: u32) -> usize {
+        self.layout.get(self.layer.keys.key(prefix), self.state_field()) as usize
+    }
+
+    #[inline]
+    fn judge(&mut self, prefix: u32) {
+        let (course, state) = (self.course, self.state(prefix));
+        let compares_vectors = self.rivals.is_some() && course.task.aim == Aim::Minimal;
+        let has_rivals = compares_vectors && course.routes.has_several_depths(state);
+        if !self.sums.is_empty() || self.has_solutions || has_rivals {
+            self.read_entries(prefix);
+        }
+        if !self.sums.is_empty() {
+            self.sums.fill(0);
+            self.entries.iter().for_each(|&(t, count)| course.sums.add(&mut self.sums, t, count));
+        }
+        let fate = course.sums.judge(&mut self.sums, state, course.bound - self.length);
+        if fate == Fate::Dropped || (self.has_solutions && self.minimal.has_below(SOLUTIONS, &self.entries)) {
+            return;
+        }
+        if let Some(rivals) = &mut self.rivals {
+            let class = rivals.class(state, &self.sums);
+            if rivals.is_outdone(class, self.length, self.layer.cost(prefix))
+                || (has_rivals && !self.minimal.admit(class + 1, &self.entries))
+            {
+                return;
+            }
+        }
+        let solves = fate == Fate::KeepsCounts && course.routes.steps_left[state] == 0;
+        if solves {
+            self.solutions.push(prefix);
+        }
+        if !solves || course.task.aim.wants_dominated() {
+            self.extensible.push(prefix);
+        }
+    }
+
+    fn finish_length(&mut self) {
+        let (keys, state_field) = (&self.layer.keys, self.state_field());
+        self.solutions.sort_unstable_by(|&a, &b| keys.key(b).cmp(keys.key(a)));
+        self.solutions.dedup_by(|a, b| {
+            let mut same_vector = true;
+            self.layout.differences(keys.key(*a), keys.key(*b), |field| same_vector &= field == state_field);
+            same_vector
+        });
+        if self.rivals.is_some() && self.course.task.aim == Aim::Minimal && !self.extensible.is_empty() {
+            for index in 0..self.solutions.len() {
+                self.read_entries(self.solutions[index]);
+                self.minimal.insert(SOLUTIONS, &self.entries);
+                self.has_solutions = true;
+            }
+        }
+        if self.course.task.options.switches.sleep_sets {
+            self.sleep.wake_if_worthwhile(&self.course.routes, self.trail.len());
+        }
+    }
+
+    fn read_entries(&mut self, prefix: u32) {
+        let transitions = &self.course.routes.transitions;
+        self.entries.clear();
+        self.layout.entries(self.layer.keys.key(prefix), |field, count| {
+            if field < transitions.len() {
+                self.entries.push((transitions[field], count as u32));
+            }
+        });
+    }
+
+    #[inline]
+    fn extend(&mut self, prefix: u32, ceiling: Option<i64>, key: &mut Vec<u64>) {
+        let (course, state, state_field) = (self.course, self.state(prefix), self.state_field());
+        let asleep = self.layer.asleep[prefix as usize];
+        for (index, step) in course.routes.leaving(state).iter().enumerate() {
+            if !course.is_in_time(self.length, step) {
+                break;
+            } else if asleep >> index.min(63) & 1 == 1 {
+                continue;
+            }
+            let Some(cost) = course.cost_after(self.layer.cost(prefix), step, ceiling) else { continue };
+            let field = step.field as usize;
+            let count = self.layout.get(self.layer.keys.key(prefix), field) + 1;
+            if !self.layout.fits(field, count) {
+                self.widen(count);
+            }
+            key.clear();
+            key.extend_from_slice(self.layer.keys.key(prefix));
+            self.layout.set(key, field, count);
+            self.layout.set(key, state_field, step.to.into());
+            if self.next.keys.intern(key).1 {
+                self.trail.push((self.layer.trail_start as u32 + prefix, course.routes.transitions[field]));
+                self.next.push(cost, self.sleep.after(&course.routes, state, index));
+            }
+        }
+    }
+
+    fn start_next_length(&mut self) {
+        std::mem::swap(&mut self.layer, &mut self.next);
+        self.next.restart(self.layout.words(), self.trail.len());
+        self.solutions.clear();
+        self.extensible.clear();
+        (self.length, self.phase) = (self.length + 1, Phase::Judging(0));
+    }
+
+    fn widen(&mut self, count: u64) {
+        let wider = layout_for(&self.course.routes, count);
+        self.layer.keys.repack(&self.layout, &wider);
+        self.next.keys.repack(&self.layout, &wider);
+        self.layout = wider;
+    }
+
+    pub fn witness(&self, prefix: u32) -> Witness {
+        let mut at = self.layer.trail_start + prefix as usize;
+        let mut sequence = vec![0; self.length];
+        for slot in sequence.iter_mut().rev() {
+            (at, *slot) = (self.trail[at].0 as usize, self.trail[at].1);
+        }
+        Witness { source: self.course.routes.roots[at].0, sequence }
+    }
+
+    pub fn bytes(&self) -> usize {
+        let pruning = self.rivals.as_ref().map_or(0, Rivals::bytes) + self.minimal.bytes() + self.sleep.bytes();
+        self.layer.bytes() + self.next.bytes() + self.trail.capacity() * 8 + pruning
+    }
+}

@@ -1,0 +1,293 @@
+//! The walk with sets of vectors.
+//!
+//! Prefixes of one length with the same *label*, which is their state, their sums and their cost,
+//! take the same steps. So they move as one set in a diagram: a step adds a firing to every member,
+//! and sets that arrive at one label are united. The pruning is that of the other walk, set by set.
+
+use std::sync::Arc;
+
+use super::walk::{Course, Phase, Stride};
+use crate::analysis::diagram::{Diagram, EMPTY, Set, VectorSet, ZERO_VECTOR};
+use crate::analysis::packed::KeySet;
+use crate::engine::interface::solution_set::SolutionSet;
+use crate::engine::interface::task::Aim;
+use crate::engine::methods::search::rivals::Rivals;
+use crate::engine::methods::search::sums::Fate;
+
+/// Calls of the diagram in one stride, unless a single operation needs more.
+const STRIDE: usize = 100_000;
+/// What a label or a step counts for besides its calls.
+const OVERHEAD: usize = 2;
+/// Levels plus length, which is how deep the diagram's operations recurse.
+const MOST_DEPTH: usize = 8_000;
+/// Dead nodes that are left lying, besides as many as there are live ones.
+const SPARE_NODES: usize = 100_000;
+/// The most that one call can add to the diagram and its tables.
+const BYTES_PER_CALL: usize = 40;
+
+#[derive(Clone, Default)]
+struct Label {
+    state: usize,
+    cost: i64,
+    sums: Vec<i128>,
+}
+
+/// The sets of one length, by the number of their label.
+struct Layer {
+    labels: KeySet,
+    sets: Vec<Set>,
+    fates: Vec<Fate>,
+    key: Vec<u64>,
+}
+
+impl Layer {
+    fn new(sums: usize) -> Self {
+        Self { labels: KeySet::new(2 + 2 * sums), sets: Vec::new(), fates: Vec::new(), key: Vec::new() }
+    }
+
+    fn set_of(&mut self, label: &Label, fate: Fate) -> &mut Set {
+        self.key.clear();
+        self.key.extend([label.state as u64, label.cost as u64]);
+        self.key.extend(label.sums.iter().flat_map(|&sum| [sum as u64, (sum >> 64) as u64]));
+        let (number, is_new) = self.labels.intern(&self.key);
+        if is_new {
+            self.sets.push(EMPTY);
+            self.fates.push(fate);
+        }
+        &mut self.sets[number as usize]
+    }
+
+    fn read(&self, number: usize, label: &mut Label) {
+        let key = self.labels.key(number as u32);
+        (label.state, label.cost) = (key[0] as usize, key[1] as i64);
+        label.sums.clear();
+        label.sums.extend(key[2..].chunks(2).map(|halves| i128::from(halves[1] as i64) << 64 | i128::from(halves[0])));
+    }
+
+    fn bytes(&self) -> usize {
+        self.labels.bytes() + self.sets.capacity() * 5
+    }
+}
+
+pub struct SetWalk<'a> {
+    course: &'a Course<'a>,
+    pub length: usize,
+    phase: Phase,
+    /// While extending, the steps of the next label that have been taken.
+    steps_taken: usize,
+    diagram: Diagram,
+    live_nodes: usize,
+    /// What the next stride may do. It doubles whenever one operation needs more.
+    allowance: usize,
+    /// By field of the routes, its level; and by level, its transition.
+    levels: Vec<u32>,
+    transitions: Arc<[u32]>,
+    layer: Layer,
+    next: Layer,
+    rivals: Option<Rivals>,
+    /// For `minimal`: by class, the unbeaten prefixes so far.
+    unbeaten: Vec<Set>,
+    /// The solutions of the present length, and the minimal ones among them.
+    solutions: Set,
+    minimal: Set,
+    /// The minimal solutions of the shorter lengths.
+    earlier: Set,
+    dearest_step: i64,
+    /// The label at hand, and the one that a step leads to.
+    label: Label,
+    after: Label,
+}
+
+impl<'a> SetWalk<'a> {
+    /// `order` has the fields of the routes, from the top level down.
+    pub fn new(course: &'a Course<'a>, order: &[u32]) -> Self {
+        let mut levels = vec![0; order.len()];
+        (0..).zip(order).for_each(|(level, &field)| levels[field as usize] = level);
+        let transitions: Arc<[u32]> = order.iter().map(|&field| course.routes.transitions[field as usize]).collect();
+        let mut layer = Layer::new(course.sums.len());
+        for &(_, state) in &course.routes.roots {
+            let mut label = Label { state: state as usize, cost: 0, sums: vec![0; course.sums.len()] };
+            let fate = course.sums.judge(&mut label.sums, label.state, course.bound);
+            if fate != Fate::Dropped {
+                *layer.set_of(&label, fate) = ZERO_VECTOR;
+            }
+        }
+        Self {
+            course,
+            length: 0,
+            phase: Phase::Judging(0),
+            steps_taken: 0,
+            diagram: Diagram::new(),
+            live_nodes: 0,
+            allowance: STRIDE,
+            levels,
+            dearest_step: transitions.iter().map(|&t| course.task.problem.costs[t as usize]).max().unwrap_or(0),
+            transitions,
+            layer,
+            next: Layer::new(course.sums.len()),
+            rivals: Rivals::new(course.task, &course.sums),
+            unbeaten: Vec::new(),
+            solutions: EMPTY,
+            minimal: EMPTY,
+            earlier: EMPTY,
+            label: Label::default(),
+            after: Label::default(),
+        }
+    }
+
+    /// `room` is the memory that it may still take.
+    pub fn stride(&mut self, room: usize) -> Stride {
+        if self.levels.len() + self.length > MOST_DEPTH
+            || (self.allowance > STRIDE && self.allowance * BYTES_PER_CALL > room)
+        {
+            return Stride::GaveUp;
+        }
+        self.free_dead_nodes();
+        let (mut left, mut has_advanced) = (self.allowance, false);
+        // Each piece of work changes nothing unless it ends, so one that is broken off is just done again.
+        while let Some(stride) = self.advance(&mut left) {
+            (self.allowance, has_advanced) = (STRIDE, true);
+            left = left.min(STRIDE).saturating_sub(OVERHEAD);
+            if stride != Stride::Busy || left < STRIDE / 2 {
+                return stride;
+            }
+        }
+        if !has_advanced {
+            self.allowance *= 2;
+        }
+        Stride::Busy
+    }
+
+    /// The solutions of the present length, if there are any.
+    pub fn solutions(&self) -> Option<SolutionSet> {
+        let copy = |set: Set| VectorSet::new(&self.diagram, set, Arc::clone(&self.transitions), self.length);
+        (self.solutions != EMPTY).then(|| SolutionSet {
+            vectors: copy(self.solutions),
+            minimal: (self.minimal != self.solutions).then(|| copy(self.minimal)),
+            witnesses: self.course.routes.clone(),
+        })
+    }
+
+    pub fn bytes(&self) -> usize {
+        let pruning = self.rivals.as_ref().map_or(0, Rivals::bytes) + self.unbeaten.capacity() * 4;
+        self.diagram.bytes() + self.layer.bytes() + self.next.bytes() + pruning
+    }
+
+    /// Does one piece of work; `None` if the allowance ran out in it.
+    fn advance(&mut self, allowance: &mut usize) -> Option<Stride> {
+        match self.phase {
+            Phase::Judging(number) if number < self.layer.sets.len() => {
+                self.judge(number, allowance)?;
+                self.phase = Phase::Judging(number + 1);
+            }
+            Phase::Judging(_) => {
+                self.find_minimal(allowance)?;
+                self.phase = Phase::Extending(0);
+                return Some(Stride::LengthDone);
+            }
+            Phase::Extending(number) if number < self.layer.sets.len() => {
+                if !self.take_step(number, allowance)? {
+                    (self.phase, self.steps_taken) = (Phase::Extending(number + 1), 0);
+                }
+            }
+            Phase::Extending(_) if self.next.sets.is_empty() => return Some(Stride::Ended),
+            Phase::Extending(_) => {
+                self.layer = std::mem::replace(&mut self.next, Layer::new(self.course.sums.len()));
+                (self.length, self.phase, self.solutions) = (self.length + 1, Phase::Judging(0), EMPTY);
+            }
+        }
+        Some(Stride::Busy)
+    }
+
+    /// Leaves in the layer what is to be extended.
+    fn judge(&mut self, number: usize, allowance: &mut usize) -> Option<()> {
+        let Self { course, diagram, label, .. } = self;
+        self.layer.read(number, label);
+        let (aim, mut set, mut class) = (course.task.aim, self.layer.sets[number], None);
+        if let Some(rivals) = &mut self.rivals {
+            let own = rivals.class(label.state, &label.sums);
+            if rivals.is_outdone(own, self.length, label.cost) {
+                set = EMPTY;
+            } else if aim == Aim::Minimal && course.routes.has_several_depths(label.state) {
+                self.unbeaten.resize(self.unbeaten.len().max(own + 1), EMPTY);
+                class = Some(own);
+            }
+        }
+        let solves = self.layer.fates[number] == Fate::KeepsCounts && course.routes.steps_left[label.state] == 0;
+        let is_beaten_by_solutions = aim == Aim::Minimal && (solves || self.rivals.is_some());
+        // A rival of this length that is already among the unbeaten has the same future, so dropping its twin loses nothing.
+        let (mut unbeaten, mut solutions) = (class.map_or(EMPTY, |class| self.unbeaten[class]), self.solutions);
+        diagram.within(allowance, |diagram| {
+            set = diagram.not_above(set, unbeaten);
+            if is_beaten_by_solutions {
+                set = diagram.not_above(set, self.earlier);
+            }
+            if class.is_some() {
+                unbeaten = diagram.union(unbeaten, set);
+            }
+            if solves {
+                solutions = diagram.union(solutions, set);
+            }
+        })?;
+        if let Some(class) = class {
+            self.unbeaten[class] = unbeaten;
+        }
+        self.solutions = solutions;
+        self.layer.sets[number] = if solves && !aim.wants_dominated() { EMPTY } else { set };
+        Some(())
+    }
+
+    fn find_minimal(&mut self, allowance: &mut usize) -> Option<()> {
+        let (task, solutions, earlier) = (self.course.task, self.solutions, self.earlier);
+        let sifts = task.aim.wants_dominated() && task.flags_minimal;
+        (self.minimal, self.earlier) = self.diagram.within(allowance, |diagram| {
+            let minimal = if sifts { diagram.not_above(solutions, earlier) } else { solutions };
+            (minimal, if sifts || task.aim == Aim::Minimal { diagram.union(earlier, minimal) } else { EMPTY })
+        })?;
+        Some(())
+    }
+
+    /// Takes the label's next step, and says whether there was one.
+    fn take_step(&mut self, number: usize, allowance: &mut usize) -> Option<bool> {
+        let Self { course, label, after, .. } = self;
+        let set = self.layer.sets[number];
+        if set == EMPTY {
+            return Some(false);
+        } else if self.steps_taken == 0 {
+            self.layer.read(number, label);
+        }
+        let step = course.routes.leaving(label.state).get(self.steps_taken);
+        let Some(step) = step.filter(|step| course.is_in_time(self.length, step)) else { return Some(false) };
+        if let Some(cost) = course.cost_after(label.cost, step, course.task.max_cost) {
+            let steps_left = course.bound - self.length - 1;
+            // A cost that can no longer pass the limit would only keep labels apart.
+            let is_safe = course.task.aim != Aim::Cheapest
+                && course.task.max_cost.is_none_or(|most| cost + self.dearest_step * steps_left as i64 <= most);
+            (after.state, after.cost) = (step.to as usize, if is_safe { 0 } else { cost });
+            after.sums.clone_from(&label.sums);
+            course.sums.add(&mut after.sums, course.routes.transitions[step.field as usize], 1);
+            let fate = course.sums.judge(&mut after.sums, after.state, steps_left);
+            if fate != Fate::Dropped {
+                let (arrived, level) = (self.next.set_of(after, fate), self.levels[step.field as usize]);
+                *arrived = self.diagram.within(allowance, |diagram| {
+                    let moved = diagram.add_firing(set, level);
+                    diagram.union(*arrived, moved)
+                })?;
+            }
+        }
+        self.steps_taken += 1;
+        Some(true)
+    }
+
+    fn free_dead_nodes(&mut self) {
+        // After an operation was broken off, the cache holds the part of it that is done.
+        if self.allowance == STRIDE && self.diagram.node_count() > 2 * self.live_nodes + SPARE_NODES {
+            if let Phase::Extending(done) = self.phase {
+                self.layer.sets[..done].fill(EMPTY);
+            }
+            let lists = self.layer.sets.iter_mut().chain(&mut self.next.sets).chain(&mut self.unbeaten);
+            self.diagram.keep_only(lists.chain([&mut self.solutions, &mut self.minimal, &mut self.earlier]));
+            self.live_nodes = self.diagram.node_count();
+        }
+    }
+}
