@@ -2,7 +2,7 @@
 
 pub mod bits;
 pub mod cursor;
-mod dependencies;
+pub mod dependencies;
 pub mod diagram;
 pub mod dominance;
 pub mod fireability;

@@ -82,7 +82,7 @@ impl Layout {
 }
 
 /// Distinct keys of one width, numbered in the order they came.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct KeySet {
     width: usize,
     words: Vec<u64>,
@@ -165,7 +165,7 @@ impl Widener {
     /// stored, every field is widened alike, which bounds the total work.
     pub fn widen(&mut self, layout: &Layout, field: usize, value: u64, keys: usize) -> Layout {
         self.keys_repacked += keys + layout.fields.len();
-        let all = self.keys_repacked > 8 * keys + 200_000;
+        let all = self.keys_repacked > 3 * keys + 100_000;
         let widened =
             |(index, old): (usize, &Field)| if all || index == field { old.mask.max(value) } else { old.mask };
         Layout::new(layout.fields.iter().enumerate().map(widened))

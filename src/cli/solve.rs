@@ -206,7 +206,7 @@ fn enumerate(
         }
     }
     out.flush()?;
-    summary.work = summary::work(run.work());
+    (summary.work, summary.proof) = (summary::work(run.work()), run.proof());
     let nodes = || run.work().tree.lock().unwrap_or_else(PoisonError::into_inner).clone();
     summary.tree = options.record_tree.then(|| Tree::new(nodes(), problem.net()));
     let outcome = run.outcome();

@@ -25,7 +25,22 @@ pub fn drawn_options(engine: Engine, seed: u64) -> Options {
 pub fn switches(mut is_on: impl FnMut() -> bool) -> Switches {
     let walks_sets = if is_on() { Some(is_on()) } else { Some(false) };
     let [stubborn_sets, distance, sleep_sets, dominance] = [(); 4].map(|()| is_on());
-    Switches { stubborn_sets, distance, sleep_sets, dominance, walks_sets, ..Switches::default() }
+    let [potentials, projections, spending, landmarks] = [(); 4].map(|()| is_on());
+    let (is_eager, goes_backward, search_pause) = (is_on(), is_on() && is_on(), Duration::ZERO);
+    Switches {
+        stubborn_sets,
+        distance,
+        sleep_sets,
+        dominance,
+        potentials,
+        projections,
+        spending,
+        landmarks,
+        is_eager,
+        goes_backward,
+        walks_sets,
+        search_pause,
+    }
 }
 
 fn agrees_with_naive(engine: Engine, cases: u64) {

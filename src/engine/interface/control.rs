@@ -1,7 +1,7 @@
 //! What stops the engines of one pass, and what holds the solver back.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Condvar, Mutex, OnceLock, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 const SHORT_HOLD: Duration = Duration::from_millis(30);
@@ -16,6 +16,7 @@ pub struct Control {
     /// Until this many microseconds after `started`, the solver leaves the cores to the search.
     solver_held_until: AtomicU64,
     started: OnceLock<Instant>,
+    reporting: Mutex<()>,
     stopped: AtomicBool,
     wake: (Mutex<()>, Condvar),
 }
@@ -23,6 +24,15 @@ pub struct Control {
 impl Control {
     pub fn new(deadline: Option<Instant>, memory_limit: u64) -> Self {
         Self { deadline, memory_limit, ..Self::default() }
+    }
+
+    pub fn settled_below(&self) -> usize {
+        self.settled_below.load(Relaxed)
+    }
+
+    /// Held while a search reports the solutions of one length.
+    pub fn turn_to_report(&self) -> MutexGuard<'_, ()> {
+        self.reporting.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn stop(&self) {

@@ -55,6 +55,18 @@ pub struct Switches {
     pub sleep_sets: bool,
     /// Drops prefixes that another beats.
     pub dominance: bool,
+    /// Learns lower bounds from the state equation.
+    pub potentials: bool,
+    /// Learns lower bounds from projections of the net.
+    pub projections: bool,
+    /// Leaves states unexpanded that every way to has overspent a cost or a count.
+    pub spending: bool,
+    /// For `minimal`, drops what can only end above a known solution.
+    pub landmarks: bool,
+    /// Uses those four from the first state on, where they would wait for the search to grow large.
+    pub is_eager: bool,
+    /// Makes the `search` engine go from the target to the sources wherever it can.
+    pub goes_backward: bool,
     /// Makes the search walk its routes with single vectors only, or with sets of them wherever it can.
     pub walks_sets: Option<bool>,
     /// Makes the search in `auto` wait this long at each length, so that Z3 takes part in small problems too.
@@ -68,6 +80,12 @@ impl Default for Switches {
             distance: true,
             sleep_sets: true,
             dominance: true,
+            potentials: true,
+            projections: true,
+            spending: true,
+            landmarks: true,
+            is_eager: false,
+            goes_backward: false,
             walks_sets: None,
             search_pause: Duration::ZERO,
         }

@@ -1,6 +1,7 @@
 //! What the driver asks of an engine, and how an engine ends.
 
-use std::sync::Arc;
+use std::any::Any;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::engine::Options;
 use crate::error::Error;
@@ -47,6 +48,10 @@ pub struct Task {
     pub unbounded: bool,
     /// Whether solutions must say if they are minimal. Counting them does not need that.
     pub flags_minimal: bool,
+    /// It is known that no solution is shorter than this.
+    pub none_below: usize,
+    /// What an engine keeps from the first pass of `cheapest` for the second.
+    pub kept: Arc<Mutex<Option<Box<dyn Any + Send>>>>,
     pub options: Options,
 }
 
@@ -59,9 +64,19 @@ impl Task {
             problem: Arc::new(problem),
             unbounded: false,
             flags_minimal: true,
+            none_below: 0,
+            kept: Arc::default(),
             options: options.clone(),
         }
     }
+    pub fn keep(&self, value: impl Any + Send) {
+        *self.kept.lock().unwrap_or_else(PoisonError::into_inner) = Some(Box::new(value));
+    }
+
+    pub fn take_kept<T: Any>(&self) -> Option<Box<T>> {
+        self.kept.lock().unwrap_or_else(PoisonError::into_inner).take()?.downcast().ok()
+    }
+
     /// The greatest length that a solution can have.
     pub fn bound(&self) -> usize {
         self.problem.bound.min(self.problem.affordable_length(self.max_cost).unwrap_or(usize::MAX))
@@ -86,6 +101,8 @@ pub enum Halt {
     /// The driver asked it to.
     Stopped,
     OutOfMemory,
+    /// It has nothing to add to what its rivals will find.
+    Superfluous,
     /// It was asked about every K, and has nothing more to say than that there is no solution so far.
     AtLargestBound,
     Failed(Error),

@@ -20,12 +20,17 @@ pub enum Reach {
 
 /// Any solution, whatever its length.
 pub fn any(problem: &Problem, options: &Options) -> Result<Reach> {
-    ask(problem, options, Aim::Any)
+    ask(problem, options, Aim::Any, 0)
 }
 
 /// A shortest solution, whatever its length.
 pub fn shortest(problem: &Problem, options: &Options) -> Result<Reach> {
-    ask(problem, options, Aim::Shortest)
+    ask(problem, options, Aim::Shortest, 0)
+}
+
+/// The same, for a problem that is known to have no solution within its own bound.
+pub fn shortest_beyond_bound(problem: &Problem, options: &Options) -> Result<Reach> {
+    ask(problem, options, Aim::Shortest, problem.bound + 1)
 }
 
 /// Whether there is a solution within the problem's own bound; `None` if a limit came first.
@@ -37,8 +42,9 @@ pub fn solvable(problem: &Problem, options: &Options) -> Result<Option<bool>> {
     Ok(if run.finish()? == Outcome::Complete { Some(false) } else { None })
 }
 
-fn ask(problem: &Problem, options: &Options, aim: Aim) -> Result<Reach> {
-    let task = task(Problem { bound: problem.largest_bound(), ..problem.clone() }, options, aim, true);
+fn ask(problem: &Problem, options: &Options, aim: Aim, none_below: usize) -> Result<Reach> {
+    let task =
+        Task { none_below, ..task(Problem { bound: problem.largest_bound(), ..problem.clone() }, options, aim, true) };
     let (greatest_bound, cost_ends_it) = (task.problem.bound, task.bound() < task.problem.bound);
     let mut run = Run::start(task);
     if let Some(solution) = run.next() {

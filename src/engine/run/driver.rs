@@ -134,7 +134,9 @@ impl Driver {
             Event::Set(set) => self.ledger.add_set(set)?,
             Event::SettledBelow(length) => {
                 self.ledger.settle_below(length);
-                if self.ledger.settled_below() > self.ledger.last_length() && !self.task.unbounded {
+                // An empty answer waits for the engine's last word, which may be a proof for every K.
+                let is_over = self.ledger.settled_below() > self.ledger.last_length() && self.ledger.has_had_solution();
+                if is_over && !self.task.unbounded {
                     self.complete(Proof::WithinBound);
                 }
             }
@@ -143,7 +145,10 @@ impl Driver {
             Event::Ended(Err(halt)) => {
                 self.workers.running -= 1;
                 // A failure says more than running out of memory does.
-                let worst = self.setback.take().filter(|earlier| matches!(earlier, Halt::Failed(_))).unwrap_or(halt);
+                let worst = match (self.setback.take(), halt) {
+                    (Some(earlier @ Halt::Failed(_)), _) | (Some(earlier), Halt::Superfluous) => earlier,
+                    (_, halt) => halt,
+                };
                 match worst {
                     _ if self.workers.running > 0 => self.setback = Some(worst),
                     Halt::Failed(error) => return Err(error),

@@ -52,6 +52,7 @@ pub struct Ledger {
     /// The minimal solutions that came singly, and those that came in sets.
     minimal: Dominance,
     minimal_sets: Vec<VectorSet>,
+    has_had_set: bool,
     least_cost: Option<i64>,
 }
 
@@ -62,7 +63,7 @@ impl Ledger {
             max_cost: task.max_cost,
             replayer: Replayer::new(Arc::clone(&task.problem)),
             last_length: task.problem.bound,
-            settled_below: 0,
+            settled_below: task.none_below,
             waiting: BTreeMap::new(),
             released: VecDeque::new(),
             last: None,
@@ -70,6 +71,7 @@ impl Ledger {
             minimal: Dominance::new(task.problem.net.transition_count()),
             sifts: task.flags_minimal || task.aim == Aim::Minimal,
             minimal_sets: Vec::new(),
+            has_had_set: false,
             least_cost: None,
         }
     }
@@ -109,7 +111,7 @@ impl Ledger {
             self.replay(witness)?;
         }
         self.waiting.retain(|counts, _| counts.length() > length);
-        self.settled_below = length + 1;
+        (self.settled_below, self.has_had_set) = (length + 1, true);
         if self.aim == Aim::Shortest {
             self.last_length = length;
         } else if self.sifts {
@@ -150,6 +152,10 @@ impl Ledger {
 
     pub fn last_length(&self) -> usize {
         self.last_length
+    }
+
+    pub fn has_had_solution(&self) -> bool {
+        self.last.is_some() || self.has_had_set
     }
 
     pub fn least_cost(&self) -> Option<i64> {

@@ -1,6 +1,7 @@
 //! Runs the engines of one pass on their own threads, so that the deadline stays outside any solver.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, Receiver};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -18,15 +19,22 @@ use crate::engine::methods::{ilp, search, smt};
 const QUEUE: usize = 32;
 /// In `auto` the search starts alone, since most small queries end before Z3 would be ready.
 const SEARCH_HEAD_START: Duration = Duration::from_millis(4);
+/// The search from the other end waits longer, since it takes a core from Z3 or from nobody.
+const BACKWARD_DELAY: Duration = Duration::from_millis(60);
 /// A solver that ignores its interrupt for this long is left to end by itself.
 const PATIENCE: Duration = Duration::from_secs(2);
 
 /// The interface of an engine: report to the sink until nothing is left.
 type Method = fn(&Task, &Sink) -> Result<Proof, Halt>;
 
-fn methods(engine: Engine) -> Vec<Method> {
-    match engine {
+/// Where there is a core too few, the last two share one.
+fn methods(task: &Task) -> Vec<Method> {
+    let can_go_backward =
+        !task.unbounded && task.problem.target.predicates.is_empty() && task.options.thread_count() > 1;
+    match task.options.engine {
+        Engine::Auto if can_go_backward => vec![search::run, solver_after_head_start, backward_after_delay],
         Engine::Auto => vec![search_beside_solver, solver_after_head_start],
+        Engine::Search if can_go_backward => vec![search::run, backward_after_delay],
         Engine::Search => vec![search::run],
         Engine::SmtCounts => vec![smt::run_counts],
         Engine::SmtBv => vec![smt::run_bit_vectors],
@@ -41,6 +49,11 @@ fn search_beside_solver(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
         Proof::WithinBound if task.unbounded && task.bound() == task.problem.bound => Err(Halt::AtLargestBound),
         proof => Ok(proof),
     }
+}
+
+fn backward_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+    sink.pause(if task.options.switches.is_eager { Duration::ZERO } else { BACKWARD_DELAY })?;
+    search::run_backward(task, sink)
 }
 
 fn solver_after_head_start(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
@@ -61,9 +74,12 @@ pub struct Workers {
 impl Workers {
     pub fn start(task: &Task, control: Control, work: &Arc<Work>) -> Self {
         let (sender, events) = mpsc::sync_channel(QUEUE);
-        let methods = methods(task.options.engine);
-        let shares_one_core = methods.len() > 1 && task.options.thread_count() == 1;
-        let time_shares = if shares_one_core { TimeShare::pair().map(Some) } else { [None, None] };
+        let methods = methods(task);
+        let mut time_shares: Vec<Option<TimeShare>> = methods.iter().map(|_| None).collect();
+        if methods.len() > 1 && methods.len() > task.options.thread_count() {
+            time_shares.splice(methods.len() - 2.., TimeShare::pair().map(Some));
+        }
+        control.settled_below.store(task.none_below, Relaxed);
         let mut workers = Self { events, control: Arc::new(control), running: methods.len(), threads: Vec::new() };
         for (method, time_share) in methods.into_iter().zip(time_shares) {
             let sink = Sink::new(sender.clone(), Arc::clone(&workers.control), Arc::clone(work), time_share);

@@ -1,158 +1,252 @@
-//! Phase one: the graph of states, grown in order of depth plus distance left, as in A*.
+//! Phase one: the graph of states, grown in order of depth plus steps left, as in A*.
 //!
-//! Once *level* n is complete, the graph holds a permutation of every solution of up to n steps.
+//! Once *level* n is complete, the graph holds a permutation of every wanted solution of up to n steps.
+//! The bound on the steps left grows stronger with time, so a state is measured again when its turn
+//! comes, and may go back to a later level. It is expanded again if a shorter way to it turns up.
 
 use std::collections::BTreeMap;
 
-use super::distance::{Distance, NEVER};
-use super::space::{Edge, Space};
+use super::beaten::Beaten;
+use super::bounds::NEVER;
+use super::bounds::heuristic::Heuristic;
+use super::edges::{Edges, State};
+use super::space::Space;
+use super::spending::Spending;
 use super::truncation::Truncation;
+use crate::analysis::bits::Bits;
 use crate::engine::interface::sink::Sink;
-use crate::engine::interface::task::{Halt, Task};
+use crate::engine::interface::task::{Aim, Halt, Task};
 use crate::engine::interface::work::count;
-use crate::model::{Problem, Progress};
+use crate::model::{Counts, Progress};
 
-/// Expansions between checkpoints.
+/// States taken from the queue between checkpoints.
 pub const CHECK_EVERY: usize = 64;
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Open,
+    /// No wanted solution passes through it by any of the ways to it so far.
+    Parked,
+    Expanded,
+}
+
+/// What is known of a state while the graph grows.
 #[derive(Debug, Clone, Copy)]
-pub struct State {
-    pub depth: u32,
-    distance: u32,
-    first_edge: u32,
-    edge_count: u32,
-    pub is_goal: bool,
-    expanded: bool,
+struct Estimate {
+    steps_left: u32,
+    status: Status,
 }
 
-/// The graph without its markings, which is all that phase two needs.
-#[derive(Default)]
-pub struct Edges {
-    pub states: Vec<State>,
-    /// `(source, state)`.
-    pub roots: Vec<(usize, u32)>,
-    edges: Vec<Edge>,
-}
-
-impl Edges {
-    pub fn leaving(&self, state: usize) -> &[Edge] {
-        let State { first_edge, edge_count, .. } = self.states[state];
-        &self.edges[first_edge as usize..][..edge_count as usize]
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.states.capacity() * size_of::<State>() + self.edges.capacity() * size_of::<Edge>()
-    }
-}
-
-pub struct Graph<'a> {
-    sink: &'a Sink,
-    space: Space<'a>,
-    admission: Admission<'a>,
-    edges: Edges,
-    /// The states to expand, by level.
-    open: BTreeMap<u32, Vec<u32>>,
-    /// A longer path through a solution is itself unwanted, unless `counts` rules the shorter out.
-    expand_goals: bool,
-    has_goal: bool,
-}
-
-/// Decides which new states to keep.
-struct Admission<'a> {
-    problem: &'a Problem,
-    distance: Distance<'a>,
+/// The states to expand, by level.
+struct Queue<'a> {
+    levels: BTreeMap<u32, Vec<u32>>,
+    level: u32,
     bound: u32,
     truncation: &'a Truncation,
 }
 
-impl Admission<'_> {
-    fn admit(&self, marking: &[i64], progress: Progress, depth: u32) -> Option<State> {
-        let distance = self.distance.at_least(marking, progress);
-        if distance == NEVER {
-            return None;
-        } else if depth + distance > self.bound {
+impl Queue<'_> {
+    fn has_room(&self, depth: u32, steps_left: u32) -> bool {
+        let fits = steps_left != NEVER && depth + steps_left <= self.bound;
+        if !fits && steps_left != NEVER {
             self.truncation.note();
-            return None;
         }
-        let is_goal =
-            distance == 0 && progress == self.problem.full_progress() && self.problem.target.contains(marking);
-        Some(State { depth, distance, first_edge: 0, edge_count: 0, is_goal, expanded: false })
+        fits
     }
+
+    fn push(&mut self, state: u32, depth: u32, steps_left: u32) {
+        if self.has_room(depth, steps_left) {
+            self.levels.entry(self.level.max(depth + steps_left)).or_default().push(state);
+        }
+    }
+}
+
+pub struct Graph<'a> {
+    task: &'a Task,
+    sink: &'a Sink,
+    space: Space<'a>,
+    heuristic: Heuristic<'a>,
+    spending: Spending<'a>,
+    /// Once `minimal` has a solution.
+    beaten: Option<Beaten<'a>>,
+    edges: Edges,
+    estimates: Vec<Estimate>,
+    queue: Queue<'a>,
+    /// A longer path through a solution is itself unwanted, unless `counts` rules the shorter out.
+    expands_goals: bool,
+    has_goal: bool,
+    allowed: Bits,
 }
 
 impl<'a> Graph<'a> {
     pub fn new(task: &'a Task, sink: &'a Sink, truncation: &'a Truncation) -> Self {
         let problem = &*task.problem;
-        let distance = Distance::new(problem, task.options.switches.distance);
+        let space = Space::new(problem, task.options.switches.stubborn_sets);
+        // The second pass of `cheapest` takes over the graph of the first.
+        let goes_on_for_free = task.aim == Aim::LeastCost && problem.costs.contains(&0);
         let mut graph = Self {
+            task,
             sink,
-            space: Space::new(task),
-            admission: Admission { problem, distance, bound: task.bound() as u32, truncation },
+            heuristic: Heuristic::new(task, space.live()),
+            spending: Spending::new(task, space.live()),
+            beaten: None,
             edges: Edges::default(),
-            open: BTreeMap::new(),
-            expand_goals: task.aim.wants_dominated() || !problem.counts.is_empty(),
+            estimates: Vec::new(),
+            queue: Queue { levels: BTreeMap::new(), level: 0, bound: task.bound() as u32, truncation },
+            expands_goals: task.aim.wants_dominated() || goes_on_for_free || !problem.counts.is_empty(),
             has_goal: false,
+            allowed: space.live().clone(),
+            space,
         };
         for (source, marking) in problem.sources.iter().enumerate().filter(|(_, marking)| problem.keeps_always(marking))
         {
-            if let Some(state) = graph.admission.admit(marking, 0, 0) {
-                let number = graph.space.add_source(marking);
-                graph.edges.states.push(state);
-                graph.edges.roots.push((source, number));
-                graph.open.entry(state.distance).or_default().push(number);
-            }
+            let number = graph.space.add_source(marking);
+            graph.edges.roots.push((source, number));
+            graph.edges.states.push(State { depth: 0, first_edge: 0, edge_count: 0, is_goal: false });
+            graph.estimates.push(Estimate { steps_left: 0, status: Status::Open });
+            graph.spending.add_state(true);
+            graph.queue.push(number, 0, 0);
         }
         graph
     }
 
     /// Levels must be completed in order.
     pub fn complete_level(&mut self, level: usize) -> Result<(), Halt> {
-        let mut expansions = 0;
-        while let Some(batch) = self.open.remove(&(level as u32)) {
+        let mut taken = 0;
+        self.queue.level = level as u32;
+        while let Some(batch) = self.queue.levels.remove(&(level as u32)) {
             for number in batch {
-                if expansions % CHECK_EVERY == 0 {
+                if taken % CHECK_EVERY == 0 {
                     self.sink.checkpoint_using(self.bytes())?;
                 }
-                expansions += 1;
-                self.expand(number);
+                taken += 1;
+                self.visit(number);
             }
         }
+        self.queue.level += 1;
         Ok(())
     }
 
-    fn expand(&mut self, number: u32) {
-        let Self { space, admission, edges: Edges { states, edges, .. }, open, .. } = self;
-        let state = states[number as usize];
-        states[number as usize].expanded = true;
-        self.has_goal |= state.is_goal;
-        if state.expanded || (state.is_goal && !self.expand_goals) {
+    /// No solution that costs more is wanted from now on.
+    pub fn limit_cost(&mut self, most: i64) {
+        self.spending.limit_cost(most);
+    }
+
+    /// Nothing at or above these solutions, which have been reported, is wanted from now on.
+    pub fn beat_with(&mut self, solutions: &[Counts]) {
+        let beaten = self.beaten.get_or_insert_with(|| Beaten::new(self.task));
+        if solutions.iter().filter(|counts| beaten.add_solution(counts)).count() == 0
+            && self.estimates.len() == beaten.state_count()
+        {
             return;
         }
-        // One more firing could pass the number limit, which holds only for K steps.
-        if state.depth == admission.bound {
-            if space.has_successor(number) {
-                admission.truncation.note();
+        beaten.forget_states();
+        (0..self.estimates.len()).for_each(|state| beaten.add_state(state < self.edges.roots.len()));
+        self.pass_on(Vec::from_iter(0..self.edges.roots.len() as u32));
+    }
+
+    fn visit(&mut self, number: u32) {
+        let (depth, Estimate { steps_left, status }) =
+            (self.edges.states[number as usize].depth, self.estimates[number as usize]);
+        let due = self.queue.level - depth.min(self.queue.level);
+        if status != Status::Open || steps_left > due {
+            return;
+        }
+        let (problem, progress) = (&*self.task.problem, self.space.load(number));
+        let steps_left = self.heuristic.measure(self.space.marking(), progress, due).max(steps_left);
+        self.estimates[number as usize].steps_left = steps_left;
+        if steps_left > due {
+            return self.queue.push(number, depth, steps_left);
+        }
+        let is_goal =
+            steps_left == 0 && progress == problem.full_progress() && problem.target.contains(self.space.marking());
+        self.edges.states[number as usize].is_goal = is_goal;
+        self.has_goal |= is_goal;
+        self.estimates[number as usize].status = Status::Expanded;
+        if is_goal && !self.expands_goals {
+            return;
+        } else if depth == self.queue.bound {
+            // One more firing could pass the number limit, which holds only for K steps.
+            if self.space.enabled().iter().next().is_some() {
+                self.queue.truncation.note();
             }
             return;
         }
-        let (first_edge, known, depth) = (edges.len(), states.len(), state.depth + 1);
-        space.expand(number, edges, |marking, progress| {
+        self.allowed.0.copy_from_slice(&self.space.live().0);
+        self.heuristic.bar_wasteful(self.queue.bound - depth, &mut self.allowed);
+        if self.allowed != *self.space.live() {
+            self.queue.truncation.note();
+        }
+        if self.is_unwanted(number as usize, progress) {
+            self.estimates[number as usize].status = Status::Parked;
+        } else {
+            self.expand(number);
+        }
+    }
+
+    fn is_unwanted(&mut self, state: usize, progress: Progress) -> bool {
+        self.spending.is_overspent(state, self.space.marking(), progress)
+            || self.beaten.as_mut().is_some_and(|beaten| beaten.is_beaten(state, &self.space, progress, &self.allowed))
+    }
+
+    fn expand(&mut self, number: u32) {
+        let Self { space, heuristic, spending, beaten, edges: Edges { states, edges, .. }, estimates, queue, .. } =
+            self;
+        let (state, first_edge, known) = (states[number as usize], edges.len(), states.len());
+        let depth = state.depth + 1;
+        space.expand(&self.allowed, edges, |transition, _, progress| {
+            let steps_left = heuristic.after(transition, progress);
+            if !queue.has_room(depth, steps_left) {
+                return false;
+            }
             // The depth is set below, where states reached by a shorter way are queued too.
-            let Some(state) = admission.admit(marking, progress, depth) else { return false };
-            states.push(State { depth: u32::MAX, ..state });
+            states.push(State { depth: u32::MAX, first_edge: 0, edge_count: 0, is_goal: false });
+            estimates.push(Estimate { steps_left, status: Status::Open });
+            spending.add_state(false);
+            beaten.iter_mut().for_each(|beaten| beaten.add_state(false));
             true
         });
+        // The edges of an earlier expansion stay, since the ways to known solutions may use them.
+        for earlier in state.first_edge as usize..(state.first_edge + state.edge_count) as usize {
+            if edges[first_edge..].iter().all(|edge| edge.transition != edges[earlier].transition) {
+                edges.push(edges[earlier]);
+            }
+        }
         states[number as usize].first_edge = first_edge as u32;
         states[number as usize].edge_count = (edges.len() - first_edge) as u32;
         for edge in &edges[first_edge..] {
-            let next = &mut states[edge.to as usize];
+            let (next, estimate) = (&mut states[edge.to as usize], &mut estimates[edge.to as usize]);
             if depth < next.depth {
-                assert!(depth + next.distance >= state.depth + state.distance, "the distance bound is inconsistent");
-                next.depth = depth;
-                open.entry(depth + next.distance).or_default().push(edge.to);
+                (next.depth, estimate.status) = (depth, Status::Open);
+                queue.push(edge.to, depth, estimate.steps_left);
             }
         }
         count(&self.sink.work.states, states.len() - known);
+        if self.beaten.is_some() || self.spending.is_in_use() {
+            self.pass_on(vec![number]);
+        }
+    }
+
+    /// Passes what the ways to these states have in common on along their edges, and wakes the parked
+    /// states that it changes.
+    fn pass_on(&mut self, changed: Vec<u32>) {
+        let mut changed = std::collections::VecDeque::from(changed);
+        while let Some(from) = changed.pop_front() {
+            for edge in self.edges.leaving(from as usize) {
+                let (from, transition, to) = (from as usize, edge.transition as usize, edge.to as usize);
+                let is_thriftier = self.spending.relax(from, transition, to);
+                if !(self.beaten.as_mut().is_some_and(|beaten| beaten.relax(from, transition, to)) || is_thriftier) {
+                    continue;
+                }
+                if self.estimates[to].status == Status::Parked {
+                    self.estimates[to].status = Status::Open;
+                    self.queue.push(edge.to, self.edges.states[to].depth, self.estimates[to].steps_left);
+                }
+                if self.edges.states[to].edge_count > 0 {
+                    changed.push_back(edge.to);
+                }
+            }
+        }
     }
 
     pub fn has_goal(&self) -> bool {
@@ -160,11 +254,20 @@ impl<'a> Graph<'a> {
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.open.is_empty()
+        self.queue.levels.is_empty()
     }
 
     pub fn edges(&self) -> &Edges {
         &self.edges
+    }
+
+    /// The marking of each goal, with its number.
+    pub fn goal_markings(&mut self) -> Vec<(usize, Vec<i64>)> {
+        let marking = |goal: usize| {
+            self.space.load(goal as u32);
+            (goal, self.space.marking().to_vec())
+        };
+        self.edges.goals().map(marking).collect()
     }
 
     pub fn into_edges(self) -> Edges {
@@ -173,6 +276,7 @@ impl<'a> Graph<'a> {
 
     /// The bytes reserved, with as much again for the edges as working out the routes takes.
     pub fn bytes(&self) -> usize {
-        self.space.bytes() + 2 * self.edges.bytes()
+        let pruning = self.heuristic.bytes() + self.spending.bytes() + self.beaten.as_ref().map_or(0, Beaten::bytes);
+        self.space.bytes() + 2 * self.edges.bytes() + self.estimates.capacity() * size_of::<Estimate>() + pruning
     }
 }

@@ -28,7 +28,8 @@ struct Visit {
 pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
     let problem = &*task.problem;
     let guess = Guess::new(problem);
-    let mut space = Space::new(task);
+    let mut space = Space::new(problem, task.options.switches.stubborn_sets);
+    let live = space.live().clone();
     let (mut visits, mut open) = (Vec::new(), BinaryHeap::new());
     for (source, marking) in (0..).zip(&problem.sources).filter(|(_, marking)| problem.keeps_always(marking)) {
         open.push((Reverse(guess.of(marking, 0)), space.add_source(marking)));
@@ -55,7 +56,8 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
         } else if !expanded {
             let mut number = visits.len() as u32;
             edges.clear();
-            space.expand(state, &mut edges, |marking, progress| {
+            space.load(state);
+            space.expand(&live, &mut edges, |_, marking, progress| {
                 open.push((Reverse(guess.of(marking, progress)), number));
                 number += 1;
                 true

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::graph::Edges;
+use super::edges::Edges;
 use super::routes::Routes;
 use super::sums::Sums;
 use super::truncation::Truncation;
@@ -10,9 +10,12 @@ use super::walks::race::{Favourite, Race, Solutions};
 use super::walks::walk::Course;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Aim, Halt, Task};
+use crate::model::Counts;
 
 /// Firings in one message to the driver.
 const BATCH_FIRINGS: usize = 4096;
+/// Solutions of one length that are kept to prune the graph by.
+const MOST_KEPT: usize = 64;
 
 pub struct Listing<'a> {
     task: &'a Task,
@@ -21,17 +24,32 @@ pub struct Listing<'a> {
     /// The most that a wanted solution costs; it falls while the least cost is sought.
     ceiling: Option<i64>,
     favourite: Favourite,
+    /// For `minimal`: some of the solutions that have not been asked for yet.
+    pub found: Vec<Counts>,
     done: bool,
 }
 
 impl<'a> Listing<'a> {
     pub fn new(task: &'a Task, sink: &'a Sink) -> Self {
-        Self { task, sink, listed_below: 0, ceiling: task.max_cost, favourite: Favourite::default(), done: false }
+        Self {
+            task,
+            sink,
+            listed_below: task.none_below,
+            ceiling: task.max_cost,
+            favourite: Favourite::default(),
+            found: Vec::new(),
+            done: false,
+        }
+    }
+
+    /// The most that a solution of either pass of `cheapest` costs.
+    pub fn max_cost(&self) -> Option<i64> {
+        if self.ceiling == self.task.max_cost { self.ceiling } else { self.ceiling.map(|ceiling| ceiling + 1) }
     }
 
     /// The greatest length still of interest.
     pub fn bound(&self) -> usize {
-        self.task.bound().min(self.task.problem.affordable_length(self.ceiling).unwrap_or(usize::MAX))
+        self.task.bound().min(self.task.problem.affordable_length(self.max_cost()).unwrap_or(usize::MAX))
     }
 
     pub fn is_done(&self) -> bool {
@@ -60,8 +78,13 @@ impl<'a> Listing<'a> {
         // One length past the bound has no solutions, but looking for them shows whether the bound has cut any.
         for length in self.listed_below..=bound + 1 {
             let Some(solutions) = race.solutions(length, self.ceiling)? else { break };
-            self.report(solutions)?;
-            self.nothing_up_to(length)?;
+            // A search from the other end may be reporting too, and a length must come from one of them.
+            let turn = self.sink.control.turn_to_report();
+            self.report(solutions, length >= self.sink.control.settled_below())?;
+            self.listed_below = length + 1;
+            self.sink.settle_below(self.listed_below)?;
+            drop(turn);
+            self.sink.pause(self.task.options.switches.search_pause)?;
             if self.done {
                 return Ok(());
             }
@@ -70,12 +93,15 @@ impl<'a> Listing<'a> {
         self.nothing_up_to(bound)
     }
 
-    fn report(&mut self, solutions: Solutions) -> Result<(), Halt> {
+    fn report(&mut self, solutions: Solutions, is_news: bool) -> Result<(), Halt> {
         let walk = match solutions {
             Solutions::Single(walk) if !walk.solutions.is_empty() => walk,
             Solutions::Set(Some(set)) => {
                 self.done = self.task.aim == Aim::Shortest;
-                return self.sink.set(set);
+                if self.task.aim == Aim::Minimal {
+                    self.found.extend(set.vectors.any());
+                }
+                return if is_news { self.sink.set(set) } else { Ok(()) };
             }
             _ => return Ok(()),
         };
@@ -86,8 +112,13 @@ impl<'a> Listing<'a> {
             return self.sink.found(walk.witness(cheapest));
         }
         self.done = self.task.aim == Aim::Shortest;
-        for batch in walk.solutions.chunks(BATCH_FIRINGS.div_ceil(walk.length + 1)) {
-            self.sink.in_order(batch.iter().map(|&prefix| walk.witness(prefix)).collect())?;
+        if self.task.aim == Aim::Minimal {
+            self.found.extend(walk.solutions.iter().take(MOST_KEPT).map(|&prefix| walk.counts(prefix)));
+        }
+        if is_news {
+            for batch in walk.solutions.chunks(BATCH_FIRINGS.div_ceil(walk.length + 1)) {
+                self.sink.in_order(batch.iter().map(|&prefix| walk.witness(prefix)).collect())?;
+            }
         }
         Ok(())
     }

@@ -3,8 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::graph::Edges;
-use super::space::Edge;
+use super::edges::Edges;
 use super::truncation::Truncation;
 use crate::engine::interface::solution_set::WitnessFinder;
 use crate::engine::interface::task::{Aim, Task};
@@ -38,10 +37,10 @@ pub struct Routes {
 
 impl Routes {
     pub fn new(graph: &Edges, task: &Task, bound: usize, truncation: &Truncation) -> Self {
-        let arriving = Arriving::new(graph);
-        let steps_left = arriving.steps_to_goal(graph);
+        let arriving = graph.turned_round();
+        let steps_left = arriving.steps_from(graph.goals());
         let costs_matter = task.max_cost.is_some() || task.aim == Aim::LeastCost;
-        let cost_left = costs_matter.then(|| arriving.cost_to_goal(graph, &task.problem.costs));
+        let cost_left = costs_matter.then(|| cost_to_goal(&arriving, &task.problem.costs));
         drop(arriving);
         let is_in_time = |depth: u32, state: u32| {
             let left = steps_left[state as usize];
@@ -55,7 +54,7 @@ impl Routes {
         let (mut starts, mut steps) = (vec![0], Vec::new());
         for (number, state) in graph.states.iter().enumerate() {
             let first = steps.len();
-            for edge in graph.leaving(number).iter().filter(|edge| is_in_time(state.depth + 1, edge.to)) {
+            for edge in graph.leaving(number).iter().filter(|edge| is_in_time(state.depth.saturating_add(1), edge.to)) {
                 steps.push(Step { field: edge.transition, to: edge.to, left: steps_left[edge.to as usize] });
             }
             steps[first..].sort_unstable_by_key(|step| (step.left, step.to));
@@ -83,8 +82,10 @@ impl Routes {
     fn find_several_depths(&self, graph: &Edges) -> Vec<bool> {
         let mut open = Vec::new();
         for (from, state) in graph.states.iter().enumerate() {
-            let detours =
-                self.leaving(from).iter().filter(|step| graph.states[step.to as usize].depth != state.depth + 1);
+            let detours = self
+                .leaving(from)
+                .iter()
+                .filter(|step| graph.states[step.to as usize].depth != state.depth.saturating_add(1));
             open.extend(detours.map(|step| step.to as usize));
         }
         let mut found = vec![false; graph.states.len()];
@@ -169,64 +170,22 @@ fn number_fields(steps: &mut [Step], transitions: usize) -> Vec<u32> {
     occurring
 }
 
-/// The reversed graph.
-struct Arriving {
-    starts: Vec<u32>,
-    edges: Vec<Edge>,
-}
-
-impl Arriving {
-    fn new(graph: &Edges) -> Self {
-        let all = || (0..graph.states.len()).flat_map(|from| graph.leaving(from).iter().map(move |edge| (from, edge)));
-        let mut starts = vec![0u32; graph.states.len() + 1];
-        for (_, edge) in all() {
-            starts[edge.to as usize] += 1;
+/// `arriving` is the graph with its edges turned round.
+fn cost_to_goal(arriving: &Edges, costs: &[i64]) -> Vec<i64> {
+    let mut least = vec![i64::MAX; arriving.states.len()];
+    arriving.goals().for_each(|goal| least[goal] = 0);
+    let mut queue: BinaryHeap<_> = arriving.goals().map(|goal| Reverse((0i64, goal))).collect();
+    while let Some(Reverse((cost, state))) = queue.pop() {
+        if cost > least[state] {
+            continue;
         }
-        for state in 1..starts.len() {
-            starts[state] += starts[state - 1];
-        }
-        let mut edges = vec![Edge { transition: 0, to: 0 }; starts[graph.states.len()] as usize];
-        for (from, edge) in all() {
-            starts[edge.to as usize] -= 1;
-            edges[starts[edge.to as usize] as usize] = Edge { transition: edge.transition, to: from as u32 };
-        }
-        Self { starts, edges }
-    }
-
-    fn at(&self, state: usize) -> &[Edge] {
-        &self.edges[self.starts[state] as usize..self.starts[state + 1] as usize]
-    }
-
-    fn steps_to_goal(&self, graph: &Edges) -> Vec<u32> {
-        let mut steps: Vec<u32> = graph.states.iter().map(|state| if state.is_goal { 0 } else { UNREACHED }).collect();
-        let mut queue: std::collections::VecDeque<u32> = (0..).zip(&steps).filter(|s| *s.1 == 0).map(|s| s.0).collect();
-        while let Some(state) = queue.pop_front() {
-            for edge in self.at(state as usize) {
-                if steps[edge.to as usize] == UNREACHED {
-                    steps[edge.to as usize] = steps[state as usize] + 1;
-                    queue.push_back(edge.to);
-                }
+        for edge in arriving.leaving(state) {
+            let through = cost.saturating_add(costs[edge.transition as usize]);
+            if through < least[edge.to as usize] {
+                least[edge.to as usize] = through;
+                queue.push(Reverse((through, edge.to as usize)));
             }
         }
-        steps
     }
-
-    fn cost_to_goal(&self, graph: &Edges, costs: &[i64]) -> Vec<i64> {
-        let mut least: Vec<i64> = graph.states.iter().map(|state| if state.is_goal { 0 } else { i64::MAX }).collect();
-        let mut queue: BinaryHeap<_> =
-            (0u32..).zip(&least).filter(|s| *s.1 == 0).map(|s| Reverse((0i64, s.0))).collect();
-        while let Some(Reverse((cost, state))) = queue.pop() {
-            if cost > least[state as usize] {
-                continue;
-            }
-            for edge in self.at(state as usize) {
-                let through = cost.saturating_add(costs[edge.transition as usize]);
-                if through < least[edge.to as usize] {
-                    least[edge.to as usize] = through;
-                    queue.push(Reverse((through, edge.to)));
-                }
-            }
-        }
-        least
-    }
+    least
 }

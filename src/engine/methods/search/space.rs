@@ -5,7 +5,6 @@ use crate::analysis::cursor::Cursor;
 use crate::analysis::packed::{KeySet, Layout, Widener};
 use crate::analysis::siphons::Largest;
 use crate::analysis::stubborn::{Finish, Stubborn};
-use crate::engine::interface::task::Task;
 use crate::model::{Problem, Progress};
 
 #[derive(Debug, Clone, Copy)]
@@ -22,6 +21,30 @@ pub struct Space<'a> {
     stubborn: Stubborn<'a>,
     /// The transitions that are not dead from the start.
     live: Bits,
+    /// The state that the cursor is at, and its progress.
+    loaded: (u32, Progress),
+}
+
+/// The markings of a space without waypoints, for looking up their numbers.
+#[derive(Clone)]
+pub struct StateSet {
+    layout: Layout,
+    states: KeySet,
+    scratch: Vec<u64>,
+}
+
+impl StateSet {
+    #[inline]
+    pub fn find(&mut self, marking: impl Iterator<Item = i64>) -> Option<u32> {
+        self.scratch.fill(0);
+        for (place, tokens) in marking.enumerate().filter(|&(_, tokens)| tokens != 0) {
+            if !self.layout.fits(place, tokens as u64) {
+                return None;
+            }
+            self.layout.set(&mut self.scratch, place, tokens as u64);
+        }
+        self.states.find(&self.scratch)
+    }
 }
 
 /// One field for each place, then one for the progress.
@@ -35,8 +58,9 @@ struct Store {
 }
 
 impl<'a> Space<'a> {
-    pub fn new(task: &'a Task) -> Self {
-        let (problem, net) = (&*task.problem, task.problem.net());
+    /// With `reduce`, only the transitions of a stubborn set are fired.
+    pub fn new(problem: &'a Problem, reduce: bool) -> Self {
+        let net = problem.net();
         let at_start = |place: usize| problem.most_at_start(place) as u64;
         let layout = Layout::new((0..net.place_count()).map(at_start).chain([problem.full_progress()]));
         let (states, current) = (KeySet::new(layout.words()), vec![0; layout.words()]);
@@ -45,7 +69,8 @@ impl<'a> Space<'a> {
             problem,
             store: Store { layout, states, widener: Widener::default(), scratch: current.clone(), current },
             cursor: Cursor::new(net),
-            stubborn: Stubborn::new(problem, task.options.switches.stubborn_sets),
+            stubborn: Stubborn::new(problem, reduce),
+            loaded: (0, 0),
             live: Bits::from_fn(net.transition_count(), |t| empty.holding_up(t).is_none()),
         }
     }
@@ -57,16 +82,40 @@ impl<'a> Space<'a> {
         states.intern(scratch).0
     }
 
-    /// Appends the state's edges. `accept` decides whether a state not seen before is kept.
-    pub fn expand(&mut self, state: u32, edges: &mut Vec<Edge>, mut accept: impl FnMut(&[i64], Progress) -> bool) {
-        let Self { problem, store, cursor, stubborn, live } = self;
-        let progress = store.load(state, cursor);
-        for t in stubborn.choose(cursor, progress, live, Finish::Target).iter() {
+    /// Moves to the state, and gives its progress.
+    pub fn load(&mut self, state: u32) -> Progress {
+        self.loaded = (state, self.store.load(state, &mut self.cursor));
+        self.loaded.1
+    }
+
+    pub fn marking(&self) -> &[i64] {
+        self.cursor.marking()
+    }
+
+    pub fn enabled(&self) -> &Bits {
+        self.cursor.enabled()
+    }
+
+    pub fn live(&self) -> &Bits {
+        &self.live
+    }
+
+    /// Appends the edges of the loaded state, for ways that fire only `allowed` transitions. `accept`
+    /// is told the transition that leads to a state not seen before, and decides whether that is kept.
+    pub fn expand(
+        &mut self,
+        allowed: &Bits,
+        edges: &mut Vec<Edge>,
+        mut accept: impl FnMut(usize, &[i64], Progress) -> bool,
+    ) {
+        let Self { problem, store, cursor, stubborn, loaded: (state, progress), .. } = self;
+        let (state, progress) = (*state, *progress);
+        for t in stubborn.choose(cursor, progress, allowed, Finish::Target).iter() {
             let to = cursor.peek(t, |marking| {
                 let progress = problem.advance(progress, marking);
                 store.build_successor(state, &problem.net.arcs[t].effect, marking, progress);
                 match store.states.find(&store.scratch) {
-                    None if accept(marking, progress) => Some(store.states.intern(&store.scratch).0),
+                    None if accept(t, marking, progress) => Some(store.states.intern(&store.scratch).0),
                     known => known,
                 }
             });
@@ -76,9 +125,9 @@ impl<'a> Space<'a> {
         }
     }
 
-    pub fn has_successor(&mut self, state: u32) -> bool {
-        self.store.load(state, &mut self.cursor);
-        self.cursor.enabled().iter().next().is_some()
+    pub fn into_states(self) -> StateSet {
+        let Store { layout, states, .. } = self.store;
+        StateSet { scratch: vec![0; layout.words()], layout, states }
     }
 
     pub fn bytes(&self) -> usize {

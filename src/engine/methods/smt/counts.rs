@@ -3,8 +3,6 @@
 //! A vector fixes the final marking, so Z3 has no interleavings to refute. That is what the K-step
 //! encodings spend their time on.
 
-use std::sync::atomic::Ordering::Relaxed;
-
 use super::context::interruptible;
 use super::relaxation::Relaxation;
 use super::terms::int;
@@ -56,7 +54,7 @@ impl Enumerator<'_> {
     /// Skips lengths that a rival engine has settled. For `minimal` their solutions are needed as
     /// blocking clauses, so nothing is skipped there.
     fn catch_up(&mut self) -> Result<(), Halt> {
-        let settled = self.sink.control.settled_below.load(Relaxed);
+        let settled = self.sink.control.settled_below();
         if settled > self.least && self.task.aim != Aim::Minimal { self.raise_least(settled) } else { Ok(()) }
     }
 

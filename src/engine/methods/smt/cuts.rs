@@ -6,7 +6,7 @@
 //! places; a vector violates it when the set is a siphon, or trap, of the transitions that it fires.
 
 use crate::analysis::siphons::{Largest, Shape};
-use crate::model::{Arcs, Counts, Net};
+use crate::model::{Arcs, Counts, Net, Transition};
 
 /// Cuts added for one vector. A few at once save solver calls; all of them would swamp it.
 const CUTS_PER_VECTOR: usize = 8;
@@ -41,6 +41,77 @@ fn cut_over(net: &Net, shape: Shape, places: Vec<usize>) -> Cut {
         }
     }
     Cut { places, waiting, releasing }
+}
+
+/// A place that blocks transitions, by holding less than an arc's weight or, for an inhibitor arc, at least that.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Block {
+    pub place: usize,
+    pub weight: i64,
+    pub inhibits: bool,
+}
+
+impl Block {
+    fn holds_up(self, transition: &Transition) -> bool {
+        if self.inhibits {
+            transition.inhibit.iter().any(|&(place, weight)| place == self.place && weight <= self.weight)
+        } else {
+            transition.pre.iter().any(|&(place, weight)| place == self.place && weight >= self.weight)
+        }
+    }
+
+    fn is_eased_by(self, transition: &Transition) -> bool {
+        transition.effect.iter().any(|&(place, change)| place == self.place && (change < 0) == self.inhibits)
+    }
+}
+
+/// The same argument as for a siphon, with weights and inhibitor arcs: if all `blocks` are there at
+/// the start and one of `waiting` fires, then one of `releasing` fires.
+pub struct BlockCut {
+    pub blocks: Vec<Block>,
+    pub waiting: Vec<usize>,
+    pub releasing: Vec<usize>,
+}
+
+/// A cut against transitions of `support` that none of the others can ever unblock from `start`.
+pub fn violated_by_blocks(net: &Net, support: &[usize], start: &[i128]) -> Option<BlockCut> {
+    let blocks_of = |t: usize| {
+        let arcs = &net.arcs[t];
+        let sides = arcs.pre.iter().map(|arc| (arc, false)).chain(arcs.inhibit.iter().map(|arc| (arc, true)));
+        let all = sides.map(|(&(place, weight), inhibits)| Block { place, weight, inhibits });
+        all.filter(|block| (start[block.place] >= block.weight.into()) == block.inhibits)
+    };
+    // By place, whether a transition that can fire raises it, and whether one lowers it.
+    let (mut is_moved, mut stuck) = (vec![[false; 2]; net.place_count()], support.to_vec());
+    let lasting = |t: usize, is_moved: &[[bool; 2]]| {
+        blocks_of(t).find(|block| !is_moved[block.place][usize::from(block.inhibits)])
+    };
+    loop {
+        let freed: Vec<usize> = stuck.extract_if(.., |&mut t| lasting(t, &is_moved).is_none()).collect();
+        if freed.is_empty() {
+            break;
+        }
+        for &(place, change) in freed.iter().flat_map(|&t| &net.arcs[t].effect) {
+            is_moved[place][usize::from(change < 0)] = true;
+        }
+    }
+    let (mut blocks, mut open) = (Vec::<Block>::new(), vec![*stuck.first()?]);
+    while let Some(t) = open.pop() {
+        if !blocks.iter().any(|block| block.holds_up(&net.arcs[t])) {
+            let block = lasting(t, &is_moved)?;
+            blocks.push(block);
+            open.extend(stuck.iter().filter(|&&other| block.is_eased_by(&net.arcs[other])));
+        }
+    }
+    let mut cut = BlockCut { blocks, waiting: Vec::new(), releasing: Vec::new() };
+    for (t, transition) in net.arcs.iter().enumerate() {
+        if cut.blocks.iter().any(|block| block.holds_up(transition)) {
+            cut.waiting.push(t);
+        } else if cut.blocks.iter().any(|block| block.is_eased_by(transition)) {
+            cut.releasing.push(t);
+        }
+    }
+    Some(cut)
 }
 
 /// Which places the state equation leaves empty.

@@ -4,7 +4,7 @@
 use z3::Model;
 use z3::ast::{Bool, Int};
 
-use super::cuts::{self, Cut};
+use super::cuts::{self, Block, Cut};
 use super::session::{Session, chosen, value};
 use super::terms::{holds_on_integers, int, sum, weighted_sum};
 use crate::analysis::siphons::{Largest, Shape};
@@ -208,15 +208,31 @@ impl<'a> Relaxation<'a> {
                     return true;
                 }
             }
+            let start = net.state_equation(&self.problem.sources[source], &vectors[from]);
+            if let Some(cut) = cuts::violated_by_blocks(net, &support, &start) {
+                let is_absent = |block: &Block| {
+                    let reaches = self.stages[from].marking[block.place].ge(int(block.weight));
+                    if block.inhibits { reaches.not() } else { reaches }
+                };
+                let mut clause: Vec<Bool> = cut.blocks.iter().map(is_absent).collect();
+                clause.extend([
+                    self.any_fires(&cut.waiting, (from, to)).not(),
+                    self.any_fires(&cut.releasing, (from, to)),
+                ]);
+                self.session.assert(Bool::or(&clause));
+                return true;
+            }
         }
         false
     }
 
-    fn encode_cut(&self, cut: &Cut, empty_at: usize, (from, to): (usize, usize)) -> Bool {
-        let any_fires = |transitions: &[usize]| {
-            let total = |stage: usize| sum(transitions.iter().map(|&t| &self.stages[stage].counts[t]));
-            total(from).lt(total(to))
-        };
+    fn any_fires(&self, transitions: &[usize], (from, to): (usize, usize)) -> Bool {
+        let total = |stage: usize| sum(transitions.iter().map(|&t| &self.stages[stage].counts[t]));
+        total(from).lt(total(to))
+    }
+
+    fn encode_cut(&self, cut: &Cut, empty_at: usize, segment: (usize, usize)) -> Bool {
+        let any_fires = |transitions: &[usize]| self.any_fires(transitions, segment);
         let marked = sum(cut.places.iter().map(|&place| &self.stages[empty_at].marking[place])).ge(int(1));
         Bool::or(&[marked, any_fires(&cut.waiting).not(), any_fires(&cut.releasing)])
     }

@@ -20,7 +20,7 @@ pub fn explain(problem: &Problem, mut proof: Option<Proof>, options: &Options) -
     let mut least = problem.bound + 1;
     if options.timeout != Some(Duration::ZERO) {
         if proof.is_none() {
-            match reach::shortest(problem, &budget.share(2)) {
+            match reach::shortest_beyond_bound(problem, &budget.share(2)) {
                 Ok(Reach::Found(solution)) => return bound_too_small(problem, solution.length(), true, &budget),
                 Ok(Reach::Never(never)) => proof = Some(never),
                 Ok(Reach::Undecided { at_least, .. }) => least = least.max(at_least),

@@ -5,6 +5,7 @@
 //! [`race`] shares the time among them.
 
 mod orders;
+mod owed;
 mod prefixes;
 pub mod race;
 mod sets;

@@ -4,6 +4,7 @@
 //! however many orders lead to it. Only two lengths of prefixes are kept; of the earlier ones there
 //! remain a parent and a transition each, from which a witness is read backwards.
 
+use super::owed::Owed;
 use super::sleep::SleepSets;
 use super::walk::{Course, Phase, Stride};
 use crate::analysis::dominance::Dominance;
@@ -12,7 +13,7 @@ use crate::engine::interface::task::Aim;
 use crate::engine::methods::search::rivals::Rivals;
 use crate::engine::methods::search::routes::Routes;
 use crate::engine::methods::search::sums::Fate;
-use crate::model::Witness;
+use crate::model::{Counts, Witness};
 
 /// Prefixes in one stride.
 const STRIDE: usize = 2048;
@@ -87,6 +88,9 @@ pub struct PrefixWalk<'a> {
     /// For `minimal`: the solutions, and the unbeaten prefixes of each class.
     minimal: Dominance,
     has_solutions: bool,
+    /// Worked out once the walk is large enough to repay that.
+    owed: std::cell::OnceCell<Option<Owed>>,
+    with_owed: Vec<(u32, u32)>,
     sleep: SleepSets,
     /// Of the prefix being judged.
     entries: Vec<(u32, u32)>,
@@ -116,6 +120,8 @@ impl<'a> PrefixWalk<'a> {
             rivals: Rivals::new(course.task, &course.sums),
             minimal: Dominance::new(course.task.problem.net.transition_count()),
             has_solutions: false,
+            owed: Default::default(),
+            with_owed: Vec::new(),
             sleep: SleepSets::default(),
             entries: Vec::new(),
             sums: vec![0; course.sums.len()],
@@ -181,7 +187,7 @@ impl<'a> PrefixWalk<'a> {
             self.entries.iter().for_each(|&(t, count)| course.sums.add(&mut self.sums, t, count));
         }
         let fate = course.sums.judge(&mut self.sums, state, course.bound - self.length);
-        if fate == Fate::Dropped || (self.has_solutions && self.minimal.has_below(SOLUTIONS, &self.entries)) {
+        if fate == Fate::Dropped || (self.has_solutions && self.ends_above_a_solution(state)) {
             return;
         }
         if let Some(rivals) = &mut self.rivals {
@@ -201,6 +207,12 @@ impl<'a> PrefixWalk<'a> {
         }
     }
 
+    fn ends_above_a_solution(&mut self, state: usize) -> bool {
+        let Some(Some(owed)) = self.owed.get() else { return self.minimal.has_below(SOLUTIONS, &self.entries) };
+        owed.added_to(&self.entries, state, &self.course.routes, &mut self.with_owed);
+        self.minimal.has_below(SOLUTIONS, &self.with_owed)
+    }
+
     fn finish_length(&mut self) {
         let (keys, state_field) = (&self.layer.keys, self.state_field());
         self.solutions.sort_unstable_by(|&a, &b| keys.key(b).cmp(keys.key(a)));
@@ -216,7 +228,12 @@ impl<'a> PrefixWalk<'a> {
                 self.has_solutions = true;
             }
         }
-        if self.course.task.options.switches.sleep_sets {
+        let (switches, routes) = (self.course.task.options.switches, &self.course.routes);
+        if self.has_solutions && switches.landmarks && (switches.is_eager || 4 * self.trail.len() > routes.step_count())
+        {
+            self.owed.get_or_init(|| Owed::new(routes));
+        }
+        if switches.sleep_sets {
             self.sleep.wake_if_worthwhile(&self.course.routes, self.trail.len());
         }
     }
@@ -273,6 +290,10 @@ impl<'a> PrefixWalk<'a> {
         self.layout = wider;
     }
 
+    pub fn counts(&self, prefix: u32) -> Counts {
+        Counts::of_sequence(&self.witness(prefix).sequence)
+    }
+
     pub fn witness(&self, prefix: u32) -> Witness {
         let mut at = self.layer.trail_start + prefix as usize;
         let mut sequence = vec![0; self.length];
@@ -284,6 +305,7 @@ impl<'a> PrefixWalk<'a> {
 
     pub fn bytes(&self) -> usize {
         let pruning = self.rivals.as_ref().map_or(0, Rivals::bytes) + self.minimal.bytes() + self.sleep.bytes();
-        self.layer.bytes() + self.next.bytes() + self.trail.capacity() * 8 + pruning
+        let owed = self.owed.get().and_then(Option::as_ref).map_or(0, Owed::bytes);
+        self.layer.bytes() + self.next.bytes() + self.trail.capacity() * 8 + pruning + owed
     }
 }

@@ -1,0 +1,53 @@
+//! The search from the target back to the sources, in the net with its arcs turned round.
+//!
+//! A net that branches widely from its source can be narrow from its target. A sequence of the one
+//! net, read backwards, is one of the other with the same markings and counts. So the graph of the
+//! reversed problem, with its edges turned round, serves the walks as it is.
+
+use std::sync::Arc;
+
+use super::edges::Edges;
+use crate::model::{Marking, MarkingSet, Problem};
+
+/// `None` unless the target is a list of markings, and no waypoint holds at either end: a waypoint
+/// can be met on the last marking but not on the first, which does not turn round.
+pub fn reversed(problem: &Problem) -> Option<Problem> {
+    let ends = || problem.sources.iter().chain(&problem.target.markings);
+    if !problem.target.predicates.is_empty() || problem.waypoints.iter().any(|set| ends().any(|end| set.contains(end)))
+    {
+        return None;
+    }
+    let mut net = problem.net().clone();
+    for transition in &mut net.arcs {
+        std::mem::swap(&mut transition.pre, &mut transition.post);
+        // The inhibitor arcs are about the marking before the firing, which now comes after it.
+        for (place, weight) in &mut transition.inhibit {
+            let change = transition.effect.iter().find(|change| change.0 == *place).map_or(0, |change| change.1);
+            *weight = weight.checked_add(change)?.max(0);
+        }
+        transition.effect.iter_mut().for_each(|(_, change)| *change = -*change);
+    }
+    let reversed = Problem {
+        net: Arc::new(net),
+        sources: problem.target.markings.clone(),
+        target: MarkingSet { markings: problem.sources.clone(), predicates: Vec::new() },
+        waypoints: problem.waypoints.iter().rev().cloned().collect(),
+        ..problem.clone()
+    };
+    reversed.checked().ok()
+}
+
+/// The graph of the reversed problem as one of `problem`, given the markings of its goals.
+pub fn turned_forward(graph: &Edges, goals: &[(usize, Marking)], problem: &Problem) -> Edges {
+    let mut forward = graph.turned_round();
+    for (goal, marking) in goals {
+        forward
+            .roots
+            .extend(problem.sources.iter().position(|source| source == marking).map(|source| (source, *goal as u32)));
+    }
+    let depths = forward.steps_from(goals.iter().map(|&(goal, _)| goal));
+    for (number, (state, depth)) in forward.states.iter_mut().zip(depths).enumerate() {
+        (state.depth, state.is_goal) = (depth, number < graph.roots.len());
+    }
+    forward
+}

@@ -1,0 +1,161 @@
+//! The gaps between the sums of a goal's atoms and their constants.
+//!
+//! One firing closes only so much of one gap, and only so much of all the gaps together.
+
+use super::{FAR, NEVER};
+use crate::model::{Atom, Formula, MarkingSet, Problem, Progress, Relation};
+
+/// A larger union costs more to measure than its weak bound saves.
+const MOST_ALTERNATIVES: usize = 64;
+
+struct Gap {
+    atom: Atom,
+    /// The most that one firing lowers and raises the sum.
+    down: i128,
+    up: i128,
+    /// The sum less the constant, in the marking that was measured last.
+    excess: i128,
+}
+
+impl Gap {
+    /// The size of the gap at this excess, and the steps that closing it takes.
+    #[inline]
+    fn at(&self, excess: i128) -> (i128, u32) {
+        if excess > 0 {
+            (excess, steps_to_close(excess, self.down))
+        } else if excess < 0 && self.atom.relation == Relation::Eq {
+            (-excess, steps_to_close(-excess, self.up))
+        } else {
+            (0, 0)
+        }
+    }
+}
+
+/// Atoms that must hold together.
+struct Conjunction {
+    gaps: Vec<Gap>,
+    /// The most that one firing closes of all gaps together.
+    joint_step: i128,
+    /// By transition, `(gap, change)`.
+    changes: Vec<Vec<(usize, i128)>>,
+    /// In the marking that was measured last: all gaps together, and the widest with its steps.
+    total: i128,
+    widest: (usize, u32),
+}
+
+impl Conjunction {
+    fn new(formula: &Formula, rows: &[Vec<(usize, i64)>], transitions: usize) -> Self {
+        let (mut gaps, mut closes) = (Vec::new(), vec![0i128; transitions]);
+        let mut changes = vec![Vec::new(); transitions];
+        for atom in formula.required_atoms() {
+            let mut gap = Gap { atom: atom.clone(), down: 0, up: 0, excess: 0 };
+            // A gap to zero tokens can only be closed downwards.
+            let from_below = atom.relation == Relation::Eq && (atom.constant > 0 || atom.terms.iter().any(|t| t.1 < 0));
+            for (t, change) in atom.changes(rows) {
+                changes[t].push((gaps.len(), change));
+                (gap.down, gap.up) = (gap.down.max(-change), gap.up.max(change));
+                closes[t] = closes[t].saturating_add(if change < 0 || from_below { change.abs() } else { 0 });
+            }
+            gaps.push(gap);
+        }
+        Self { gaps, joint_step: closes.into_iter().max().unwrap_or(0), changes, total: 0, widest: (0, 0) }
+    }
+
+    fn measure(&mut self, marking: &[i64]) -> u32 {
+        (self.total, self.widest) = (0, (0, 0));
+        for (number, gap) in self.gaps.iter_mut().enumerate() {
+            gap.excess = gap.atom.sum(marking) - gap.atom.constant;
+            let (size, steps) = gap.at(gap.excess);
+            self.total = self.total.saturating_add(size);
+            if steps > self.widest.1 {
+                self.widest = (number, steps);
+            }
+        }
+        self.widest.1.max(steps_to_close(self.total, self.joint_step))
+    }
+
+    /// After one more firing. It looks only at the gaps that the firing moves, and at the widest.
+    fn after(&self, transition: usize) -> u32 {
+        let (mut total, mut untouched, mut moved) = (self.total, self.widest.1, 0);
+        for &(number, change) in &self.changes[transition] {
+            let gap = &self.gaps[number];
+            let (size, steps) = gap.at(gap.excess + change);
+            (total, moved) = ((total - gap.at(gap.excess).0).saturating_add(size), moved.max(steps));
+            if number == self.widest.0 {
+                untouched = 0;
+            }
+        }
+        untouched.max(moved).max(steps_to_close(total, self.joint_step))
+    }
+}
+
+#[inline]
+fn steps_to_close(gap: i128, per_step: i128) -> u32 {
+    match per_step {
+        _ if gap <= 0 => 0,
+        0 => NEVER,
+        1 => gap.min(FAR.into()) as u32,
+        _ if gap <= per_step => 1,
+        _ => (gap as u128).div_ceil(per_step as u128).min(FAR.into()) as u32,
+    }
+}
+
+pub struct Gaps<'a> {
+    problem: &'a Problem,
+    target: Vec<Conjunction>,
+    waypoints: Vec<Vec<Conjunction>>,
+    /// Of the state that was measured last.
+    progress: Progress,
+}
+
+impl<'a> Gaps<'a> {
+    /// Unless `informed`, the bound only counts the waypoints left.
+    pub fn new(problem: &'a Problem, informed: bool) -> Self {
+        let rows = problem.net.incidence_rows();
+        let alternatives = |set: &MarkingSet| {
+            let mut formula = set.formula();
+            if !informed || formula.disjuncts().len() > MOST_ALTERNATIVES {
+                formula = Formula::TRUE;
+            }
+            formula
+                .disjuncts()
+                .iter()
+                .map(|part| Conjunction::new(part, &rows, problem.net.transition_count()))
+                .collect()
+        };
+        Self {
+            problem,
+            target: alternatives(&problem.target),
+            waypoints: problem.waypoints.iter().map(alternatives).collect(),
+            progress: 0,
+        }
+    }
+
+    pub fn measure(&mut self, marking: &[i64], progress: Progress) -> u32 {
+        let nearest = |set: &mut [Conjunction]| set.iter_mut().map(|part| part.measure(marking)).min().unwrap_or(NEVER);
+        let mut steps = nearest(&mut self.target);
+        for w in self.problem.awaited(progress) {
+            let to_waypoint = nearest(&mut self.waypoints[w]);
+            steps = steps.max(self.through(w, to_waypoint));
+        }
+        self.progress = progress;
+        steps
+    }
+
+    /// For the state that a firing leads to from the one measured last, which has this progress.
+    pub fn after(&self, transition: usize, progress: Progress) -> u32 {
+        let nearest = |set: &[Conjunction]| set.iter().map(|part| part.after(transition)).min().unwrap_or(NEVER);
+        let mut steps = nearest(&self.target);
+        for w in self.problem.awaited(progress) {
+            // The next of the ordered waypoints has not been measured yet.
+            let is_measured = !self.problem.ordered || progress == self.progress;
+            steps = steps.max(self.through(w, if is_measured { nearest(&self.waypoints[w]) } else { 0 }));
+        }
+        steps
+    }
+
+    fn through(&self, waypoint: usize, steps: u32) -> u32 {
+        let later = if self.problem.ordered { self.waypoints.len() - 1 - waypoint } else { 0 };
+        steps.max(1).saturating_add(later as u32)
+    }
+}

@@ -1,0 +1,135 @@
+//! The greatest of the lower bounds on the steps left. It grows stronger while the search goes on.
+
+use std::time::{Duration, Instant};
+
+use super::gaps::Gaps;
+use super::potentials::Potentials;
+use super::projections::Projections;
+use super::{Effort, FAR, NEVER};
+use crate::analysis::bits::Bits;
+use crate::engine::interface::task::Task;
+use crate::model::{Problem, Progress};
+
+/// How long a search goes on before its first LP, and before its first projections.
+pub const LP_DELAY: Duration = Duration::from_millis(4);
+const PROJECTION_DELAY: Duration = Duration::from_millis(25);
+/// Growing the projections may take this share of the time so far, and then waits for twice what it took.
+/// It waits longer while the projections put off fewer than one state in [`RARELY`] that the other bounds let pass.
+const PROJECTION_SHARE: f64 = 0.25;
+const RARELY: usize = 10;
+/// Measurements between looks at the clock.
+const CLOCK_EVERY: usize = 256;
+
+pub struct Heuristic<'a> {
+    problem: &'a Problem,
+    live: Vec<bool>,
+    gaps: Gaps<'a>,
+    potentials: Potentials<'a>,
+    learning: Option<Effort>,
+    projections: Option<Projections<'a>>,
+    /// The search's age at which they next grow; `None` if they never will.
+    next_growth: Option<Duration>,
+    started: Instant,
+    measurements: usize,
+    /// Since the projections last grew: the states that they were asked about, and those that they put off.
+    asked: usize,
+    put_off: usize,
+    /// What their last growth took.
+    growth_time: Duration,
+    /// Of the state that was measured last.
+    progress: Progress,
+    steps: u32,
+}
+
+impl<'a> Heuristic<'a> {
+    pub fn new(task: &'a Task, live: &Bits) -> Self {
+        let (problem, switches) = (&*task.problem, task.options.switches);
+        let live: Vec<bool> = (0..problem.net.transition_count()).map(|t| live.contains(t)).collect();
+        let prices = live.iter().map(|&is_live| is_live.then_some(1)).collect();
+        Self {
+            problem,
+            live,
+            gaps: Gaps::new(problem, switches.distance),
+            potentials: Potentials::new(problem, prices, task.bound() as i64),
+            learning: switches.potentials.then(|| Effort::new(LP_DELAY, switches.is_eager)),
+            projections: None,
+            next_growth: switches.projections.then_some(if switches.is_eager {
+                Duration::ZERO
+            } else {
+                PROJECTION_DELAY
+            }),
+            started: Instant::now(),
+            measurements: 0,
+            asked: 0,
+            put_off: 0,
+            growth_time: Duration::ZERO,
+            progress: 0,
+            steps: 0,
+        }
+    }
+
+    /// The bound for this state. Unless it is above `enough`, the state is about to be expanded, so
+    /// this is where it pays to learn.
+    pub fn measure(&mut self, marking: &[i64], progress: Progress, enough: u32) -> u32 {
+        if self.measurements.is_multiple_of(CLOCK_EVERY) {
+            self.grow_projections();
+        }
+        self.measurements += 1;
+        (self.progress, self.steps) = (progress, clamped(self.potentials.measure(marking, progress)));
+        if self.steps <= enough {
+            self.steps = self.steps.max(self.gaps.measure(marking, progress));
+        }
+        if let Some(projections) = &mut self.projections
+            && self.steps <= enough
+        {
+            self.steps = self.steps.max(projections.measure(marking, progress));
+            self.asked += 1;
+            self.put_off += usize::from(self.steps > enough);
+        }
+        if let Some(learning) = &mut self.learning
+            && self.steps <= enough
+            && learning.is_due()
+        {
+            let began = Instant::now();
+            let has_learnt = self.potentials.learn(marking, progress);
+            self.steps = self.steps.max(clamped(self.potentials.measure(marking, progress)));
+            learning.record(began, has_learnt);
+        }
+        self.steps
+    }
+
+    /// A quicker and weaker bound, for the state that a firing leads to from the one measured last.
+    #[inline]
+    pub fn after(&self, transition: usize, progress: Progress) -> u32 {
+        let steps = self.gaps.after(transition, progress).max(self.steps.saturating_sub(1));
+        if progress == self.progress && steps != NEVER {
+            steps.max(clamped(self.potentials.after(transition)))
+        } else {
+            steps
+        }
+    }
+
+    /// Takes out the transitions that no way of at most `steps` from the state measured last has.
+    pub fn bar_wasteful(&self, steps: u32, allowed: &mut Bits) {
+        self.potentials.bar_wasteful(steps.into(), allowed);
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.potentials.bytes() + self.projections.as_ref().map_or(0, Projections::bytes)
+    }
+
+    fn grow_projections(&mut self) {
+        let age = self.started.elapsed();
+        let extra_wait = if self.put_off * RARELY < self.asked { 6 * self.growth_time } else { Duration::ZERO };
+        if self.next_growth.is_some_and(|due| age >= due + extra_wait) {
+            let projections = self.projections.get_or_insert_with(|| Projections::new(self.problem, self.live.clone()));
+            projections.improve(Instant::now() + age.max(PROJECTION_DELAY).mul_f64(PROJECTION_SHARE));
+            (self.asked, self.put_off, self.growth_time) = (0, 0, self.started.elapsed() - age);
+            self.next_growth = Some(age + 3 * self.growth_time.max(age / 4));
+        }
+    }
+}
+
+fn clamped(steps: i64) -> u32 {
+    steps.min(FAR.into()) as u32
+}

@@ -1,0 +1,260 @@
+//! The potentials learnt so far, and learning more where they are weak.
+//!
+//! What is left to do from a state is one of a few itineraries: a choice of the next waypoints'
+//! order, and of one alternative in each union. The bound is the least over the itineraries of the
+//! greatest of each one's potentials.
+
+use hashbrown::HashMap;
+
+use super::lp::Lp;
+use super::potential::{Potential, SCALE, Stop};
+use crate::analysis::bits::Bits;
+use crate::model::{Atom, Formula, Predicate, Problem, Progress};
+
+const MOST_POTENTIALS: usize = 96;
+const MOST_ITINERARIES: usize = 8;
+/// Waypoints on one itinerary. Leaving the others out only weakens the bound.
+const MOST_WAYPOINTS: usize = 3;
+/// Places, transitions and arcs in all legs of all LPs.
+const MOST_LP_SIZE: usize = 400_000;
+const MOST_PENALTY: f64 = 10_000.0;
+/// The share of the other sampled markings in the one that an LP is solved for. Of the many
+/// potentials that are best for one marking, this picks one that also serves the others.
+const BLEND: f64 = 0.02;
+/// Spare amounts for which a potential has a table of the transitions that waste no more.
+const WASTE_LEVELS: i64 = 24;
+
+/// What is known of one potential besides its columns in the tables.
+struct Member {
+    /// By whole units of price to spare, the transitions that fit; as many as bar any.
+    affordable: Vec<Bits>,
+    last_used: u64,
+}
+
+struct Itinerary {
+    stops: Vec<Stop>,
+    lp: Option<Lp>,
+    members: Vec<Member>,
+    /// A row of [`MOST_POTENTIALS`] for each place, and for each transition.
+    weights: Vec<i64>,
+    changes: Vec<i64>,
+    /// The marking that was measured last, each potential's value there, and the greatest of those.
+    marking: Vec<i64>,
+    values: Vec<i64>,
+    greatest: i64,
+    /// The mean of the markings that the LP was solved for.
+    mean: Vec<f64>,
+    solves: usize,
+}
+
+pub struct Potentials<'a> {
+    problem: &'a Problem,
+    /// By transition; `None` for one that cannot fire.
+    prices: Vec<Option<i64>>,
+    penalty: f64,
+    most_tokens: i64,
+    /// Where each progress has its itineraries, once something has been learnt there.
+    numbers: HashMap<Progress, usize>,
+    itineraries: Vec<Vec<Itinerary>>,
+    /// Those of the state that was measured last.
+    current: Option<usize>,
+    lp_size: usize,
+    clock: u64,
+}
+
+impl<'a> Potentials<'a> {
+    /// The bound is on the sum of `prices`, of which at most `budget` may be spent.
+    pub fn new(problem: &'a Problem, prices: Vec<Option<i64>>, budget: i64) -> Self {
+        let gains = problem.net.arcs.iter().flat_map(|transition| &transition.effect).map(|&(_, change)| change);
+        let at_start = problem.sources.iter().flatten().copied().max().unwrap_or(0);
+        let most_tokens = at_start.saturating_add(gains.fold(0, i64::max).saturating_mul(problem.bound as i64));
+        let (numbers, itineraries) = Default::default();
+        let penalty = (budget as f64 + 1.0).min(MOST_PENALTY);
+        Self { problem, prices, penalty, most_tokens, numbers, itineraries, current: None, lp_size: 0, clock: 0 }
+    }
+
+    pub fn measure(&mut self, marking: &[i64], progress: Progress) -> i64 {
+        self.current = if self.numbers.is_empty() { None } else { self.numbers.get(&progress).copied() };
+        self.clock += 1;
+        if let Some(current) = self.current {
+            self.itineraries[current].iter_mut().for_each(|itinerary| itinerary.move_to(marking, self.clock));
+        }
+        self.least(|itinerary| itinerary.greatest)
+    }
+
+    /// For the state that a firing leads to from the one measured last, if it meets no waypoint.
+    #[inline]
+    pub fn after(&self, transition: usize) -> i64 {
+        self.least(|itinerary| {
+            let changes = &itinerary.changes[transition * MOST_POTENTIALS..];
+            itinerary.values.iter().zip(changes).map(|(value, change)| value.wrapping_add(*change)).fold(0, i64::max)
+        })
+    }
+
+    /// Takes out of `allowed` the transitions that are on no way from the state measured last to a goal
+    /// for at most `budget`. What a way spends is the potential plus what each of its firings wastes.
+    pub fn bar_wasteful(&self, budget: i64, allowed: &mut Bits) {
+        let Some(current) = self.current else { return };
+        let (budget, mut usable) = (budget.saturating_mul(SCALE), Bits(vec![0; allowed.0.len()]));
+        let mut own = allowed.clone();
+        for itinerary in self.itineraries[current].iter().filter(|itinerary| itinerary.greatest <= budget) {
+            own.0.copy_from_slice(&allowed.0);
+            for (member, value) in itinerary.members.iter().zip(&itinerary.values) {
+                if let Some(affordable) = member.affordable.get(whole_units(budget.saturating_sub(*value)) as usize) {
+                    own.0.iter_mut().zip(&affordable.0).for_each(|(own, affordable)| *own &= affordable);
+                }
+            }
+            usable.0.iter_mut().zip(&own.0).for_each(|(usable, own)| *usable |= own);
+        }
+        *allowed = usable;
+    }
+
+    /// Solves the LP of the weakest itinerary for the state that was measured last. Says whether that
+    /// gave a better potential.
+    pub fn learn(&mut self, marking: &[i64], progress: Progress) -> bool {
+        if self.current.is_none() {
+            let itineraries = self.itineraries_from(progress);
+            self.numbers.insert(progress, self.itineraries.len());
+            self.itineraries.push(itineraries);
+            self.measure(marking, progress);
+        }
+        let Some(current) = self.current else { return false };
+        let Some(itinerary) = self.itineraries[current].iter_mut().min_by_key(|it| it.greatest) else { return false };
+        let Some(potential) = itinerary.suggested(marking, self.problem, &self.prices, self.most_tokens) else {
+            return false;
+        };
+        let is_better = whole_units(potential.value(marking)) > whole_units(itinerary.greatest);
+        if is_better || itinerary.members.is_empty() {
+            itinerary.add(&potential, self.clock);
+        }
+        is_better
+    }
+
+    pub fn bytes(&self) -> usize {
+        // HiGHS keeps several copies of its matrix.
+        self.lp_size * (MOST_POTENTIALS * 4 + 200)
+    }
+
+    #[inline]
+    fn least(&self, value: impl Fn(&Itinerary) -> i64) -> i64 {
+        self.current.and_then(|current| self.itineraries[current].iter().map(value).min()).map_or(0, whole_units)
+    }
+
+    /// Every way to a goal from this progress follows one of them. None at all, which bounds nothing, if they are too large.
+    fn itineraries_from(&mut self, progress: Progress) -> Vec<Itinerary> {
+        let (problem, net) = (self.problem, self.problem.net());
+        let ahead: Vec<usize> = if problem.ordered {
+            (progress as usize..problem.waypoints.len()).take(MOST_WAYPOINTS).collect()
+        } else {
+            problem.awaited(progress).take(2).collect()
+        };
+        let mut orders = vec![ahead.clone()];
+        if !problem.ordered && ahead.len() == 2 {
+            orders.push(vec![ahead[1], ahead[0]]);
+        }
+        let (always, mut lists) = (Predicate::conjunction(&problem.always), Vec::new());
+        for order in &orders {
+            let sets = order.iter().map(|&w| &problem.waypoints[w]).chain([&problem.target]);
+            let formulas: Vec<Formula> = sets.map(|set| set.formula()).collect();
+            lists.extend(alternatives(&formulas, &always, MOST_ITINERARIES / orders.len(), net.place_count()));
+        }
+        let size = lists.len() * (ahead.len() + 1) * (net.place_count() + net.transition_count() + net.arc_count());
+        if lists.is_empty() || net.place_count() == 0 || self.lp_size + size > MOST_LP_SIZE {
+            return Vec::new();
+        }
+        self.lp_size += size;
+        let itinerary = |stops: Vec<Stop>| Itinerary {
+            lp: Lp::new(net, &self.prices, &stops, self.penalty),
+            stops,
+            members: Vec::new(),
+            weights: vec![0; net.place_count() * MOST_POTENTIALS],
+            changes: vec![0; net.transition_count() * MOST_POTENTIALS],
+            marking: vec![0; net.place_count()],
+            values: Vec::new(),
+            greatest: 0,
+            mean: vec![0.0; net.place_count()],
+            solves: 0,
+        };
+        lists.into_iter().map(itinerary).collect()
+    }
+}
+
+/// Each way to choose an alternative of every formula. A union that would make them more than `most`
+/// is taken to hold everywhere.
+fn alternatives(formulas: &[Formula], always: &Formula, most: usize, places: usize) -> Vec<Vec<Stop>> {
+    let mut lists: Vec<Vec<Stop>> = vec![Vec::new()];
+    for formula in formulas.iter().rev() {
+        let parts =
+            if lists.len() * formula.disjuncts().len() <= most { formula.disjuncts() } else { &[Formula::TRUE] };
+        let stop = |atoms: Vec<&Atom>| Stop::new(atoms.into_iter().chain(always.required_atoms()), places);
+        let stops: Vec<Stop> = parts.iter().map(|part| stop(part.required_atoms().collect())).collect();
+        lists = stops
+            .iter()
+            .flat_map(|stop| lists.iter().map(move |later| [std::slice::from_ref(stop), later].concat()))
+            .collect();
+    }
+    lists
+}
+
+/// Rounded up, and never below zero.
+#[inline]
+fn whole_units(value: i64) -> i64 {
+    (value.max(0) as u64).div_ceil(SCALE as u64) as i64
+}
+
+impl Itinerary {
+    /// Each value is in range by the time that all places have moved, so the sums may wrap on the way.
+    fn move_to(&mut self, marking: &[i64], clock: u64) {
+        if self.marking != marking {
+            for (place, (old, &new)) in
+                self.marking.iter_mut().zip(marking).enumerate().filter(|(_, (old, new))| **old != **new)
+            {
+                let (change, weights) = (new - std::mem::replace(old, new), &self.weights[place * MOST_POTENTIALS..]);
+                for (value, weight) in self.values.iter_mut().zip(weights) {
+                    *value = value.wrapping_add(weight.wrapping_mul(change));
+                }
+            }
+        }
+        self.greatest = self.values.iter().copied().fold(0, i64::max);
+        if let Some(best) = self.values.iter().position(|&value| value == self.greatest) {
+            self.members[best].last_used = clock;
+        }
+    }
+
+    fn suggested(
+        &mut self,
+        marking: &[i64],
+        problem: &Problem,
+        prices: &[Option<i64>],
+        most_tokens: i64,
+    ) -> Option<Potential> {
+        self.solves += 1;
+        let mut blend = Vec::with_capacity(marking.len());
+        for (mean, &tokens) in self.mean.iter_mut().zip(marking) {
+            *mean += (tokens as f64 - *mean) / self.solves as f64;
+            blend.push((1.0 - BLEND) * tokens as f64 + BLEND * *mean);
+        }
+        let legs = self.lp.as_mut()?.solve(&blend)?;
+        Potential::checked(problem.net(), prices, &self.stops, &legs, most_tokens)
+    }
+
+    /// Once the tables are full, it takes the place of the one that has gone unused longest.
+    fn add(&mut self, potential: &Potential, clock: u64) {
+        let fitting = |spare: i64| Bits::from_fn(potential.waste.len(), |t| potential.waste[t] <= spare * SCALE);
+        let levels = whole_units(potential.waste.iter().copied().fold(0, i64::max)).min(WASTE_LEVELS);
+        let member = Member { affordable: (0..levels).map(fitting).collect(), last_used: clock };
+        let mut slot = self.members.len();
+        if slot == MOST_POTENTIALS {
+            slot = (0..slot).min_by_key(|&slot| self.members[slot].last_used).unwrap_or(0);
+            self.members[slot] = member;
+        } else {
+            self.members.push(member);
+            self.values.push(0);
+        }
+        for (table, column) in [(&mut self.weights, &potential.weights), (&mut self.changes, &potential.changes)] {
+            table.chunks_mut(MOST_POTENTIALS).zip(column).for_each(|(row, &entry)| row[slot] = entry);
+        }
+        self.values[slot] = potential.value(&self.marking);
+        self.greatest = self.values.iter().copied().fold(0, i64::max);
+    }
+}

@@ -1,0 +1,190 @@
+//! Exact distances in several projections, added up without counting any firing twice.
+//!
+//! The projections take their turn in some order. Each is charged for the transitions that none
+//! before it has taken, and takes those that its distances need: saturated cost partitioning
+//! (Seipp and Helmert). The bound is the greatest sum over a few orders.
+
+use std::time::Instant;
+
+use super::patterns::{Components, flaws};
+use super::projection::{NO_WAY, Projection, stage};
+use super::{FAR, NEVER};
+use crate::engine::methods::search::space::StateSet;
+use crate::model::{Problem, Progress};
+
+const ORDERS: usize = 8;
+const MOST_SEEDS: usize = 40;
+/// The most nodes of a projection at first, and ever. Each round allows four times as many as the last.
+const FIRST_SIZE: usize = 500;
+const MOST_SIZE: usize = 512_000;
+/// Components that a pattern tries in vain before it counts as full for this round.
+const MOST_MISFITS: usize = 2;
+
+struct Pattern {
+    seed: Projection,
+    grown: Option<Projection>,
+    /// Whether it can grow no further within the present size.
+    is_full: bool,
+}
+
+impl Pattern {
+    fn largest(&self) -> &Projection {
+        self.grown.as_ref().unwrap_or(&self.seed)
+    }
+}
+
+struct Table {
+    places: Vec<usize>,
+    states: StateSet,
+    stages: usize,
+    /// The bound for a state that is missing, or that has no way to a goal.
+    hopeless: u32,
+    /// By node, the distance in each order.
+    rows: Vec<[u8; ORDERS]>,
+}
+
+pub struct Projections<'a> {
+    problem: &'a Problem,
+    live: Vec<bool>,
+    components: Components<'a>,
+    /// The places that may still become seeds, last first.
+    wanted: Vec<usize>,
+    patterns: Vec<Pattern>,
+    size: usize,
+    tables: Vec<Table>,
+}
+
+impl<'a> Projections<'a> {
+    pub fn new(problem: &'a Problem, live: Vec<bool>) -> Self {
+        let components = Components::new(problem, &live);
+        let wanted = components.wanted_places().into_iter().rev().collect();
+        Self { problem, live, components, wanted, patterns: Vec::new(), size: FIRST_SIZE, tables: Vec::new() }
+    }
+
+    #[inline]
+    pub fn measure(&mut self, marking: &[i64], progress: Progress) -> u32 {
+        let mut sums = [0u16; ORDERS];
+        for table in &mut self.tables {
+            let Some(state) = table.states.find(table.places.iter().map(|&place| marking[place])) else {
+                return table.hopeless;
+            };
+            let row = &table.rows[state as usize * table.stages + stage(progress, table.stages)];
+            if row[0] == NO_WAY {
+                return table.hopeless;
+            }
+            sums.iter_mut().zip(row).for_each(|(sum, &distance)| *sum = sum.wrapping_add(distance.into()));
+        }
+        sums.into_iter().max().unwrap_or(0).into()
+    }
+
+    /// Grows the patterns until the deadline, and works the tables out anew. Says whether anything has changed.
+    pub fn improve(&mut self, deadline: Instant) -> bool {
+        let mut has_changed = false;
+        while Instant::now() < deadline {
+            if let Some(place) = self.wanted.pop() {
+                has_changed |= self.plant(place);
+                continue;
+            }
+            let growing = (0..self.patterns.len()).filter(|&number| !self.patterns[number].is_full);
+            match growing.min_by_key(|&number| self.patterns[number].largest().graph.node_count()) {
+                Some(smallest) => has_changed |= self.grow(smallest),
+                None if self.size < MOST_SIZE => {
+                    self.size *= 4;
+                    self.patterns.iter_mut().for_each(|pattern| pattern.is_full = false);
+                }
+                None => break,
+            }
+        }
+        if has_changed {
+            self.share_costs();
+        }
+        has_changed
+    }
+
+    pub fn bytes(&self) -> usize {
+        let graphs = self.patterns.iter().map(|pattern| &pattern.largest().graph);
+        graphs.map(|graph| graph.node_count() * 80 + graph.edge_count() * 8).sum()
+    }
+
+    fn plant(&mut self, place: usize) -> bool {
+        if self.patterns.len() == MOST_SEEDS
+            || self.patterns.iter().any(|it| it.seed.places.binary_search(&place).is_ok())
+        {
+            return false;
+        }
+        let project = |places| Projection::new(self.problem, &self.live, places, 8 * FIRST_SIZE);
+        let Some(seed) = project(self.components.around(place)).or_else(|| project(vec![place])) else { return false };
+        self.patterns.push(Pattern { seed, grown: None, is_full: false });
+        true
+    }
+
+    fn grow(&mut self, number: usize) -> bool {
+        let (present, mut tried) = (self.patterns[number].largest(), Vec::new());
+        for flaw in flaws(self.problem, present) {
+            let mut places = [present.places.clone(), self.components.around(flaw)].concat();
+            places.sort_unstable();
+            places.dedup();
+            if tried.contains(&places) || self.patterns.iter().any(|other| other.largest().places == places) {
+                continue;
+            } else if let Some(grown) = Projection::new(self.problem, &self.live, places.clone(), self.size) {
+                self.patterns[number].grown = Some(grown);
+                return true;
+            }
+            tried.push(places);
+            if tried.len() == MOST_MISFITS {
+                break;
+            }
+        }
+        self.patterns[number].is_full = true;
+        false
+    }
+
+    fn share_costs(&mut self) {
+        // Every seed is there beside what grew from it, to take what that leaves.
+        let grown = self.patterns.iter().filter_map(|pattern| pattern.grown.as_ref());
+        let all: Vec<&Projection> = grown.chain(self.patterns.iter().map(|pattern| &pattern.seed)).collect();
+        let mut rows: Vec<Vec<[u8; ORDERS]>> = all.iter().map(|it| vec![[0; ORDERS]; it.graph.node_count()]).collect();
+        for (column, order) in orders(&all, all.len() - self.patterns.len()).into_iter().enumerate() {
+            let mut is_taken = vec![false; self.live.len()];
+            for number in order {
+                let graph = &all[number].graph;
+                let charged: Vec<bool> = graph.labels.iter().map(|label| label.iter().all(|&t| !is_taken[t])).collect();
+                // The first order also finds the nodes without a way.
+                if column > 0 && !charged.contains(&true) {
+                    continue;
+                }
+                let distances = graph.distances(&charged);
+                for (label, _) in graph.labels.iter().zip(graph.needed_labels(&distances)).filter(|(_, needed)| *needed)
+                {
+                    label.iter().for_each(|&t| is_taken[t] = true);
+                }
+                rows[number].iter_mut().zip(distances).for_each(|(row, distance)| row[column] = distance);
+            }
+        }
+        let table = |(projection, rows): (&&Projection, Vec<[u8; ORDERS]>)| Table {
+            places: projection.places.clone(),
+            states: projection.states.clone(),
+            stages: projection.stages,
+            hopeless: if projection.is_whole { NEVER } else { FAR },
+            rows,
+        };
+        self.tables = all.iter().zip(rows).map(table).collect();
+    }
+}
+
+/// The first order has the seeds first. Each other starts with another of the grown projections, the
+/// furthest from a goal first, and goes on at random with the grown ones or with the seeds.
+fn orders(all: &[&Projection], grown: usize) -> Vec<Vec<usize>> {
+    let mut leaders: Vec<usize> = (0..if grown > 0 { grown } else { all.len() }).collect();
+    leaders.sort_by_cached_key(|&number| {
+        std::cmp::Reverse(all[number].graph.shortest_way().map_or(usize::MAX, |way| way.len()))
+    });
+    let (mut random, mut orders) = (fastrand::Rng::with_seed(0), vec![(grown..all.len()).chain(0..grown).collect()]);
+    for (round, &leader) in leaders.iter().cycle().take(ORDERS - 1).enumerate() {
+        let mut order: Vec<usize> = (0..all.len()).collect();
+        random.shuffle(&mut order);
+        order.sort_by_key(|&number| (number != leader, (number < grown) == (round % 3 == 2)));
+        orders.push(order);
+    }
+    orders
+}

@@ -1,0 +1,79 @@
+//! Grows the graph level by level, and has it walked now and then.
+
+use std::time::{Duration, Instant};
+
+use super::backward;
+use super::edges::Edges;
+use super::graph::Graph;
+use super::listing::Listing;
+use super::truncation::Truncation;
+use crate::engine::interface::sink::Sink;
+use crate::engine::interface::task::{Aim, Halt, Proof, Task};
+
+/// A graph that is still growing after this long lists its short solutions, so that they stream.
+const FIRST_LISTING: Duration = Duration::from_millis(100);
+/// For `minimal` that comes sooner, since the solutions prune the graph.
+const FIRST_MINIMAL_LISTING: Duration = Duration::from_millis(3);
+/// The next such listing waits for this many times the time so far, which caps their overhead.
+const LISTING_BACKOFF: u32 = 3;
+
+/// With `reversed`, the graph is grown for that task, from the other end.
+pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof, Halt> {
+    let (started, switches, truncation) = (Instant::now(), task.options.switches, Truncation::default());
+    let mut listing = Listing::new(task, sink);
+    if let Some(edges) = task.take_kept::<Edges>() {
+        listing.list(&edges, listing.bound(), &truncation, 0)?;
+        return Ok(Proof::WithinBound);
+    }
+    let mut graph = Graph::new(reversed.unwrap_or(task), sink, &truncation);
+    let turned_forward = |graph: &mut Graph| {
+        reversed?;
+        let goals = graph.goal_markings();
+        Some(backward::turned_forward(graph.edges(), &goals, &task.problem))
+    };
+    let prunes_by_solutions = task.aim == Aim::Minimal && switches.landmarks;
+    let mut next_listing = if prunes_by_solutions { FIRST_MINIMAL_LISTING } else { FIRST_LISTING };
+    let stops_early = matches!(task.aim, Aim::Shortest | Aim::Any | Aim::LeastCost) || task.options.limit.is_some();
+    let mut first_goal_level = None;
+    for level in 0.. {
+        if let Err(halt) = graph.complete_level(level) {
+            // What the finished levels prove is still worth having.
+            if matches!(halt, Halt::OutOfMemory) && level > 0 && graph.has_goal() && reversed.is_none() {
+                listing.list(&graph.into_edges(), level - 1, &truncation, 0)?;
+            }
+            return Err(halt);
+        }
+        if graph.is_exhausted() || level >= listing.bound() {
+            break;
+        } else if !graph.has_goal() {
+            listing.nothing_up_to(level)?;
+            continue;
+        }
+        let past_first = level - *first_goal_level.get_or_insert(level);
+        if (stops_early && (past_first + 1).is_power_of_two()) || started.elapsed() >= next_listing || switches.is_eager
+        {
+            let turned = turned_forward(&mut graph);
+            // This listing is cut short by the level, which says nothing about K.
+            listing.list(turned.as_ref().unwrap_or(graph.edges()), level, &Truncation::default(), graph.bytes())?;
+            if listing.is_done() {
+                return Ok(Proof::WithinBound);
+            }
+            next_listing = next_listing.max(started.elapsed() * LISTING_BACKOFF);
+            let found = std::mem::take(&mut listing.found);
+            if prunes_by_solutions && !found.is_empty() {
+                graph.beat_with(&found);
+            } else if let Some(most) = listing.max_cost() {
+                graph.limit_cost(most);
+            }
+        }
+    }
+    if !graph.is_exhausted() {
+        truncation.note();
+    }
+    let edges = turned_forward(&mut graph).unwrap_or_else(|| graph.into_edges());
+    listing.list(&edges, listing.bound(), &truncation, 0)?;
+    if task.aim == Aim::LeastCost {
+        task.keep(edges);
+    }
+    Ok(truncation.proof())
+}

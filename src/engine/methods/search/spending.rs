@@ -1,0 +1,115 @@
+//! What every way to a state has spent already: its cost, and the sums that `counts` limits from above.
+//!
+//! A state where the least of that, with a bound on what is still to spend, is past the limit lies
+//! on no solution, and need not be expanded until a thriftier way to it turns up.
+
+use std::time::Instant;
+
+use super::bounds::Effort;
+use super::bounds::heuristic::LP_DELAY;
+use super::bounds::potentials::Potentials;
+use crate::analysis::bits::Bits;
+use crate::engine::interface::task::{Aim, Task};
+use crate::model::{Predicate, Progress};
+
+/// Each costs a number for every state, and its own LPs.
+const MOST_RESOURCES: usize = 8;
+
+struct Resource<'a> {
+    /// By transition; none is negative.
+    prices: Vec<i64>,
+    limit: i64,
+    potentials: Potentials<'a>,
+}
+
+pub struct Spending<'a> {
+    resources: Vec<Resource<'a>>,
+    /// Whether the first resource is the cost.
+    has_cost: bool,
+    /// By state, then by resource.
+    least: Vec<i64>,
+    learning: Option<Effort>,
+}
+
+impl<'a> Spending<'a> {
+    pub fn new(task: &'a Task, live: &Bits) -> Self {
+        let (problem, switches) = (&*task.problem, task.options.switches);
+        let has_cost = problem.has_costs() && (task.max_cost.is_some() || task.aim == Aim::LeastCost);
+        let mut limits = Vec::new();
+        if has_cost {
+            limits.push((problem.costs.clone(), task.max_cost.unwrap_or(i64::MAX)));
+        }
+        for atom in Predicate::conjunction(&problem.counts).required_atoms() {
+            let dearest = atom.terms.iter().map(|term| i128::from(term.1)).fold(0, i128::max);
+            let can_bind = dearest * task.bound() as i128 > atom.constant;
+            let is_upper_limit = atom.terms.iter().all(|term| term.1 > 0);
+            if let (true, Ok(limit)) = (can_bind && is_upper_limit, i64::try_from(atom.constant)) {
+                let mut prices = vec![0; problem.net.transition_count()];
+                atom.terms.iter().for_each(|&(t, weight)| prices[t] = weight);
+                limits.push((prices, limit));
+            }
+        }
+        limits.truncate(if switches.spending { MOST_RESOURCES } else { 0 });
+        let resource = |(prices, limit): (Vec<i64>, i64)| {
+            let of_live = prices.iter().enumerate().map(|(t, &price)| live.contains(t).then_some(price)).collect();
+            Resource { potentials: Potentials::new(problem, of_live, limit), prices, limit }
+        };
+        let learning = switches.potentials.then(|| Effort::new(LP_DELAY, switches.is_eager));
+        let resources: Vec<_> = limits.into_iter().map(resource).collect();
+        Self { has_cost: has_cost && !resources.is_empty(), resources, least: Vec::new(), learning }
+    }
+
+    pub fn is_in_use(&self) -> bool {
+        !self.resources.is_empty()
+    }
+
+    pub fn limit_cost(&mut self, most: i64) {
+        if self.has_cost {
+            self.resources[0].limit = most;
+        }
+    }
+
+    pub fn add_state(&mut self, is_root: bool) {
+        self.least.extend(self.resources.iter().map(|_| if is_root { 0 } else { i64::MAX }));
+    }
+
+    /// Takes an edge into account, and says whether it is a thriftier way to its end.
+    #[inline]
+    pub fn relax(&mut self, from: usize, transition: usize, to: usize) -> bool {
+        let (width, mut is_thriftier) = (self.resources.len(), false);
+        for (number, resource) in self.resources.iter().enumerate() {
+            let spent = self.least[from * width + number].saturating_add(resource.prices[transition]);
+            if spent < self.least[to * width + number] {
+                (self.least[to * width + number], is_thriftier) = (spent, true);
+            }
+        }
+        is_thriftier
+    }
+
+    pub fn is_overspent(&mut self, state: usize, marking: &[i64], progress: Progress) -> bool {
+        let width = self.resources.len();
+        for (resource, spent) in self.resources.iter_mut().zip(&self.least[state * width..]) {
+            let left = resource.limit - spent;
+            if left < 0 || resource.potentials.measure(marking, progress) > left {
+                return true;
+            }
+            if let Some(learning) = &mut self.learning
+                && resource.limit != i64::MAX
+                && learning.is_due()
+            {
+                let began = Instant::now();
+                resource.potentials.learn(marking, progress);
+                let is_overspent = resource.potentials.measure(marking, progress) > left;
+                learning.record(began, is_overspent);
+                if is_overspent {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.least.capacity() * 8 + self.resources.iter().map(|resource| resource.potentials.bytes()).sum::<usize>()
+    }
+}

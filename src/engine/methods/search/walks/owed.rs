@@ -1,0 +1,61 @@
+//! For `minimal`: the transitions that every route from a state to a goal fires.
+//!
+//! A prefix that, with one firing of each, is above a known solution can only end above it too.
+
+use crate::analysis::bits::ones;
+use crate::engine::methods::search::routes::Routes;
+
+/// Words of all states together, times the steps that each has.
+const MOST_WORK: usize = 40_000_000;
+
+pub struct Owed {
+    words: usize,
+    /// By state, a bit for each field of the routes.
+    fields: Vec<u64>,
+}
+
+impl Owed {
+    /// `None` if the routes are too large.
+    pub fn new(routes: &Routes) -> Option<Self> {
+        let (words, states) = (routes.transitions.len().div_ceil(64), routes.steps_left.len());
+        if words * (states + routes.step_count()) > MOST_WORK {
+            return None;
+        }
+        let mut fields = vec![u64::MAX; words * states];
+        let mut nearest_first: Vec<usize> = (0..states).filter(|&state| !routes.leaving(state).is_empty()).collect();
+        nearest_first.sort_by_key(|&state| routes.steps_left[state]);
+        for goal in (0..states).filter(|&state| routes.steps_left[state] == 0) {
+            fields[goal * words..][..words].fill(0);
+        }
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for &state in &nearest_first {
+                for (step, word) in
+                    routes.leaving(state).iter().flat_map(|step| (0..words).map(move |word| (step, word)))
+                {
+                    let own = u64::from(step.field as usize / 64 == word) << (step.field % 64);
+                    let common = fields[state * words + word] & (fields[step.to as usize * words + word] | own);
+                    has_changed |= std::mem::replace(&mut fields[state * words + word], common) != common;
+                }
+            }
+        }
+        Some(Self { words, fields })
+    }
+
+    /// Sets `sum` to the entries with one more firing of each transition that the state owes.
+    pub fn added_to(&self, entries: &[(u32, u32)], state: usize, routes: &Routes, sum: &mut Vec<(u32, u32)>) {
+        let words = self.fields[state * self.words..][..self.words].iter().enumerate();
+        let owed = words.flat_map(|(word, &mask)| ones(word, mask)).filter_map(|field| routes.transitions.get(field));
+        let mut entries = entries.iter().copied().peekable();
+        sum.clear();
+        for &t in owed {
+            sum.extend(std::iter::from_fn(|| entries.next_if(|entry| entry.0 < t)));
+            sum.push((t, 1 + entries.next_if(|entry| entry.0 == t).map_or(0, |entry| entry.1)));
+        }
+        sum.extend(entries);
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.fields.len() * 8
+    }
+}
