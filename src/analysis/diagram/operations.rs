@@ -6,10 +6,11 @@ use super::store::{Diagram, EMPTY, Set, ZERO_VECTOR};
 enum Operation {
     Union = 1,
     Difference,
-    AddFiring,
     NotAbove,
     NotFiring,
     TakeFiring,
+    /// It has three operands, so one is added to its number. It must stay the last.
+    Extend,
 }
 
 impl Diagram {
@@ -40,15 +41,27 @@ impl Diagram {
         })
     }
 
-    /// Each member with one more firing of this level.
-    pub fn add_firing(&mut self, set: Set, level: u32) -> Set {
-        let node = self.node(set);
-        if node.level >= level {
-            return self.make(level, EMPTY, set);
+    /// The set of single firings, one of each of these levels, which must be distinct and ascending.
+    pub fn singles(&mut self, levels: &[u32]) -> Set {
+        levels.iter().rev().fold(EMPTY, |later, &level| self.make(level, later, ZERO_VECTOR))
+    }
+
+    /// `others`, united with each member of `set` plus each of the [`singles`](Self::singles). In one
+    /// pass, this makes no nodes for the sums themselves, and goes through `set` once for all firings.
+    pub fn extend_into(&mut self, others: Set, set: Set, singles: Set) -> Set {
+        if set == EMPTY || singles == EMPTY {
+            return others;
         }
-        self.cached([Operation::AddFiring as u32, set, level], |this| {
-            let (without, with) = (this.add_firing(node.without, level), this.add_firing(node.with, level));
-            this.make(node.level, without, with)
+        self.cached([Operation::Extend as u32 + singles, others, set], |this| {
+            let level = this.node(others).level.min(this.node(set).level).min(this.node(singles).level);
+            let (others_without, mut others_with) = this.children(others, level);
+            let ((set_without, set_with), (later, own)) = (this.children(set, level), this.children(singles, level));
+            if own != EMPTY {
+                others_with = this.union(others_with, set);
+            }
+            let without = this.extend_into(others_without, set_without, later);
+            let with = this.extend_into(others_with, set_with, later);
+            this.make(level, without, with)
         })
     }
 

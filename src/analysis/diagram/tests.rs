@@ -30,7 +30,8 @@ fn built(diagram: &mut Diagram, vectors: impl IntoIterator<Item = [u32; LEVELS]>
     for vector in vectors {
         let mut member = ZERO_VECTOR;
         for (level, count) in (0..).zip(vector) {
-            (0..count).for_each(|_| member = diagram.add_firing(member, level));
+            let single = diagram.singles(&[level]);
+            (0..count).for_each(|_| member = diagram.extend_into(EMPTY, member, single));
         }
         set = diagram.union(set, member);
     }
@@ -61,7 +62,11 @@ fn operations_agree_with_plain_sets() {
         assert_eq!((diagram.not_above(x, y), broken_off.unwrap_or(not_above)), (not_above, not_above));
         assert_eq!(diagram.union(x, y), built(diagram, a.union(&b).copied()));
         assert_eq!(diagram.difference(x, y), built(diagram, a.difference(&b).copied()));
-        assert_eq!(diagram.add_firing(x, level as u32), built(diagram, a.iter().filter_map(|a| changed(a, 1))));
+        let levels: Vec<u32> = (0..LEVELS as u32).filter(|_| random.bool()).collect();
+        let with_one_more = |a: &[u32; LEVELS], more: u32| std::array::from_fn(|l| a[l] + u32::from(l as u32 == more));
+        let sums = a.iter().flat_map(|a| levels.iter().map(move |&more| with_one_more(a, more)));
+        let singles = diagram.singles(&levels);
+        assert_eq!(diagram.extend_into(y, x, singles), built(diagram, sums.chain(b.iter().copied())));
         assert_eq!(diagram.take_firing(x, level as u32), built(diagram, a.iter().filter_map(|a| changed(a, -1))));
         assert_eq!(diagram.not_firing(x, level as u32), built(diagram, a.iter().copied().filter(|a| a[level] == 0)));
     }

@@ -2,9 +2,10 @@
 //!
 //! The walk with single vectors starts alone, so small queries pay nothing. Once it has many
 //! prefixes for each state, a diagram joins it, and another in a new order whenever those so far
-//! have taken long. The walk that is furthest gets most of the time, and the largest goes when
-//! memory runs short.
+//! have taken long. The walk that has been quickest over the same lengths gets most of the time,
+//! and the largest goes when memory runs short.
 
+use std::cmp::Reverse;
 use std::time::{Duration, Instant};
 
 use super::orders::Order;
@@ -19,12 +20,13 @@ use crate::engine::interface::task::{Aim, Halt};
 const LEAST_PREFIXES: usize = 5_000;
 const PREFIXES_PER_STATE: usize = 4;
 /// The diagrams' time before the second order joins. It doubles for each further one.
-const FIRST_ORDER_TIME: Duration = Duration::from_millis(40);
+const FIRST_ORDER_TIME: Duration = Duration::from_millis(15);
 /// About what the driver spends on each firing of a single vector.
 const REPORTING_PER_FIRING: Duration = Duration::from_nanos(60);
-/// How much less time than the leader the best walk of the other kind gets, and any other walk.
-const RUNNER_UP_HANDICAP: u32 = 3;
-const HANDICAP: u32 = 12;
+/// The quickest walk gets at most this many times the time of another.
+const MOST_HANDICAP: f64 = 24.0;
+/// Times below this say nothing about which walk is quicker.
+const NOISE: Duration = Duration::from_millis(1);
 
 pub enum Walk<'a> {
     Prefixes(Box<PrefixWalk<'a>>),
@@ -34,9 +36,8 @@ pub enum Walk<'a> {
 struct Entrant<'a> {
     walk: Walk<'a>,
     spent: Duration,
-    /// The lengths that it has finished, and its time when it had.
-    finished: usize,
-    spent_by_then: Duration,
+    /// For each length that it has finished, its time when it had.
+    times: Vec<Duration>,
     /// Whether the last of those lengths has still to be handed out.
     has_news: bool,
 }
@@ -87,7 +88,7 @@ impl<'a> Race<'a> {
     }
 
     pub fn favourite(&self) -> Favourite {
-        match self.best(|_| true).map(|index| &self.entrants[index].walk) {
+        match self.leader().map(|index| &self.entrants[index].walk) {
             Some(Walk::Sets(_, order)) => Favourite(Some(*order)),
             _ => Favourite(None),
         }
@@ -101,7 +102,7 @@ impl<'a> Race<'a> {
             let room = self.adjust_field()?;
             let index = self.next_to_run();
             let entrant = &mut self.entrants[index];
-            if std::mem::take(&mut entrant.has_news) && entrant.finished == length + 1 {
+            if std::mem::take(&mut entrant.has_news) && entrant.times.len() == length + 1 {
                 break index;
             }
             let started = Instant::now();
@@ -127,8 +128,7 @@ impl<'a> Race<'a> {
     }
 
     fn enter(&mut self, walk: Walk<'a>) {
-        let (spent, spent_by_then) = Default::default();
-        self.entrants.push(Entrant { walk, spent, finished: 0, spent_by_then, has_news: false });
+        self.entrants.push(Entrant { walk, spent: Duration::ZERO, times: Vec::new(), has_news: false });
     }
 
     fn enter_next_order(&mut self) {
@@ -142,7 +142,7 @@ impl<'a> Race<'a> {
     fn adjust_field(&mut self) -> Result<usize, Halt> {
         let bytes = |entrants: &[Entrant]| self.other_bytes + entrants.iter().map(Entrant::bytes).sum::<usize>();
         while bytes(&self.entrants) > self.sink.most_bytes() {
-            let leader = self.best(|_| true).ok_or(Halt::OutOfMemory)?;
+            let leader = self.leader().ok_or(Halt::OutOfMemory)?;
             let others = (0..self.entrants.len()).filter(|&index| index != leader);
             self.entrants.remove(others.max_by_key(|&index| self.entrants[index].bytes()).unwrap_or(leader));
         }
@@ -161,27 +161,29 @@ impl<'a> Race<'a> {
         if self.entrants.is_empty() { Err(Halt::OutOfMemory) } else { Ok(room) }
     }
 
-    /// The furthest of the walks that pass the filter; of two as far, the one that got there sooner.
-    fn best(&self, filter: impl Fn(&Walk) -> bool) -> Option<usize> {
-        let candidates = (0..self.entrants.len()).filter(|&index| filter(&self.entrants[index].walk));
-        candidates.min_by_key(|&index| (usize::MAX - self.entrants[index].finished, self.entrants[index].spent_by_then))
+    /// The furthest walk; of two as far, the one that got there sooner.
+    fn leader(&self) -> Option<usize> {
+        let rank = |entrant: &Entrant| (Reverse(entrant.times.len()), entrant.times.last().copied());
+        (0..self.entrants.len()).min_by_key(|&index| rank(&self.entrants[index]))
     }
 
     fn next_to_run(&self) -> usize {
-        if self.entrants.len() == 1 {
-            return 0;
-        }
-        let (leader, best_diagram) = (self.best(|_| true), self.best(|walk| matches!(walk, Walk::Sets(..))));
-        let handicap = |index: usize| match self.entrants[index].walk {
-            _ if Some(index) == leader => 1,
-            Walk::Sets(..) if Some(index) != best_diagram => HANDICAP,
-            _ => RUNNER_UP_HANDICAP,
-        };
-        (0..self.entrants.len()).min_by_key(|&index| self.entrants[index].spent * handicap(index)).unwrap_or(0)
+        let Some(leader) = self.leader().filter(|_| self.entrants.len() > 1) else { return 0 };
+        let slowness: Vec<f64> = self.entrants.iter().map(|it| it.slowness(&self.entrants[leader])).collect();
+        let least = slowness.iter().copied().fold(1.0, f64::min);
+        let due =
+            |index: usize| self.entrants[index].spent.mul_f64((slowness[index] / least).powi(3).min(MOST_HANDICAP));
+        (0..self.entrants.len()).min_by_key(|&index| due(index)).unwrap_or(0)
     }
 }
 
 impl Entrant<'_> {
+    /// Its time over the leader's, for the lengths that it has finished or, if that is worse, with the one that it is at.
+    fn slowness(&self, leader: &Self) -> f64 {
+        let over = |own: Duration, other: Duration| (own + NOISE).div_duration_f64(other + NOISE);
+        let so_far = self.times.iter().zip(&leader.times).next_back().map_or(1.0, |(&own, &other)| over(own, other));
+        leader.times.get(self.times.len()).map_or(so_far, |&next| so_far.max(over(self.spent, next)))
+    }
     fn finish_length(&mut self, wanted: usize) {
         // Reporting is paid for in advance, so that a diagram can still take a large length over.
         if let Walk::Prefixes(walk) = &self.walk
@@ -189,7 +191,8 @@ impl Entrant<'_> {
         {
             self.spent += REPORTING_PER_FIRING.mul_f64((walk.solutions.len() * (walk.length + 1)) as f64);
         }
-        (self.finished, self.spent_by_then, self.has_news) = (self.finished + 1, self.spent, true);
+        self.times.push(self.spent);
+        self.has_news = true;
     }
 
     fn bytes(&self) -> usize {

@@ -12,6 +12,7 @@ use crate::analysis::packed::KeySet;
 use crate::engine::interface::solution_set::SolutionSet;
 use crate::engine::interface::task::Aim;
 use crate::engine::methods::search::rivals::Rivals;
+use crate::engine::methods::search::routes::Step;
 use crate::engine::methods::search::sums::Fate;
 
 /// Calls of the diagram in one stride, unless a single operation needs more.
@@ -96,6 +97,8 @@ pub struct SetWalk<'a> {
     /// The label at hand, and the one that a step leads to.
     label: Label,
     after: Label,
+    /// The levels of the steps at hand.
+    firings: Vec<u32>,
 }
 
 impl<'a> SetWalk<'a> {
@@ -132,6 +135,7 @@ impl<'a> SetWalk<'a> {
             earlier: EMPTY,
             label: Label::default(),
             after: Label::default(),
+            firings: Vec::new(),
         }
     }
 
@@ -247,7 +251,7 @@ impl<'a> SetWalk<'a> {
         Some(())
     }
 
-    /// Takes the label's next step, and says whether there was one.
+    /// Takes the label's next step, with the others that lead to the same label, and says whether there was one.
     fn take_step(&mut self, number: usize, allowance: &mut usize) -> Option<bool> {
         let Self { course, label, after, .. } = self;
         let set = self.layer.sets[number];
@@ -258,7 +262,14 @@ impl<'a> SetWalk<'a> {
         }
         let step = course.routes.leaving(label.state).get(self.steps_taken);
         let Some(step) = step.filter(|step| course.is_in_time(self.length, step)) else { return Some(false) };
-        if let Some(cost) = course.cost_after(label.cost, step, course.task.max_cost) {
+        let cost_after = |step: &Step| course.cost_after(label.cost, step, course.task.max_cost);
+        let is_twin =
+            |other: &&Step| other.to == step.to && label.sums.is_empty() && cost_after(other) == cost_after(step);
+        let twins = course.routes.leaving(label.state)[self.steps_taken + 1..].iter().take_while(is_twin);
+        self.firings.clear();
+        self.firings.extend([step].into_iter().chain(twins).map(|step| self.levels[step.field as usize]));
+        self.firings.sort_unstable();
+        if let Some(cost) = cost_after(step) {
             let steps_left = course.bound - self.length - 1;
             // A cost that can no longer pass the limit would only keep labels apart.
             let is_safe = course.task.aim != Aim::Cheapest
@@ -268,14 +279,14 @@ impl<'a> SetWalk<'a> {
             course.sums.add(&mut after.sums, course.routes.transitions[step.field as usize], 1);
             let fate = course.sums.judge(&mut after.sums, after.state, steps_left);
             if fate != Fate::Dropped {
-                let (arrived, level) = (self.next.set_of(after, fate), self.levels[step.field as usize]);
+                let arrived = self.next.set_of(after, fate);
                 *arrived = self.diagram.within(allowance, |diagram| {
-                    let moved = diagram.add_firing(set, level);
-                    diagram.union(*arrived, moved)
+                    let singles = diagram.singles(&self.firings);
+                    diagram.extend_into(*arrived, set, singles)
                 })?;
             }
         }
-        self.steps_taken += 1;
+        self.steps_taken += self.firings.len();
         Some(true)
     }
 
