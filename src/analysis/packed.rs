@@ -164,8 +164,8 @@ impl Widener {
     /// A layout in which `value` fits `field`. Once repacking has cost a few times the `keys`
     /// stored, every field is widened alike, which bounds the total work.
     pub fn widen(&mut self, layout: &Layout, field: usize, value: u64, keys: usize) -> Layout {
-        self.keys_repacked += keys + layout.fields.len();
-        let all = self.keys_repacked > 3 * keys + 100_000;
+        self.keys_repacked += keys + layout.words();
+        let all = self.keys_repacked > 3 * keys + 2_000;
         let widened =
             |(index, old): (usize, &Field)| if all || index == field { old.mask.max(value) } else { old.mask };
         Layout::new(layout.fields.iter().enumerate().map(widened))

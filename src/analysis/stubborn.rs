@@ -67,7 +67,11 @@ struct Closure {
     /// Allowed and not in the set yet.
     outside: Bits,
     open_legal: Vec<usize>,
-    open_blocked: Vec<usize>,
+    /// Blocked members whose enablers may be missing, and the words that may have any.
+    open_blocked: Bits,
+    open_words: Vec<usize>,
+    /// Those that need an empty place whose producers are all in the set.
+    explained: Bits,
     legal_members: u32,
 }
 
@@ -171,7 +175,11 @@ impl Closure {
     fn restart(&mut self, allowed: &Bits) {
         self.outside.0.clone_from(&allowed.0);
         self.open_legal.clear();
-        self.open_blocked.clear();
+        self.open_words.clear();
+        for bits in [&mut self.open_blocked, &mut self.explained] {
+            bits.0.clear();
+            bits.0.resize(allowed.0.len(), 0);
+        }
         self.legal_members = 0;
     }
 
@@ -185,13 +193,26 @@ impl Closure {
                     self.add_landmark(&state.dependencies.waypoints[w], state.cursor.marking());
                     unguarded_waypoints &= !(1 << w);
                 }
-            } else if let Some(t) = self.open_blocked.pop() {
+            } else if let Some(t) = self.next_blocked() {
                 self.add_enablers(t, state);
             } else {
                 return true;
             }
         }
         false
+    }
+
+    fn next_blocked(&mut self) -> Option<usize> {
+        loop {
+            let word = *self.open_words.last()?;
+            let open = self.open_blocked.0[word] & !self.explained.0[word];
+            if let Some(bit) = open.checked_ilog2() {
+                self.open_blocked.0[word] = open & !(1 << bit);
+                return Some(64 * word + bit as usize);
+            }
+            self.open_blocked.0[word] = 0;
+            self.open_words.pop();
+        }
     }
 
     fn add_victims(&mut self, t: usize, state: &State) {
@@ -210,10 +231,16 @@ impl Closure {
     fn add_enablers(&mut self, t: usize, state: &State) {
         let Dependencies { places, guards, guards_at_risk, .. } = state.dependencies;
         let (arcs, marking) = (&state.problem.net.arcs[t], state.cursor.marking());
-        let short = arcs.pre.iter().filter(|&&(p, weight)| marking[p] < weight).map(|&(p, _)| &places[p].raise);
-        let full = arcs.inhibit.iter().filter(|&&(p, weight)| marking[p] >= weight).map(|&(p, _)| &places[p].lower);
-        match cheapest(short.chain(full), |enablers| self.price(enablers)) {
-            Some(enablers) => self.add(enablers),
+        let short = arcs.pre.iter().filter(|&&(p, weight)| marking[p] < weight).map(|&(p, _)| (p, &places[p].raise));
+        let full =
+            arcs.inhibit.iter().filter(|&&(p, weight)| marking[p] >= weight).map(|&(p, _)| (p, &places[p].lower));
+        match cheapest(short.chain(full), |(_, enablers)| self.price(enablers)) {
+            Some((place, enablers)) => {
+                if marking[place] == 0 && std::ptr::eq(enablers, &places[place].raise) {
+                    places[place].need.0.iter().for_each(|&(word, mask)| self.explained.0[word] |= mask);
+                }
+                self.add(enablers);
+            }
             None => guards_at_risk[t].iter().for_each(|&guard| self.add(&guards[guard].help)),
         }
     }
@@ -265,7 +292,11 @@ impl Closure {
             self.legal_members += 1;
             self.open_legal.push(t);
         }
-        ones(word, fresh & !self.legal.0[word]).for_each(|t| self.open_blocked.push(t));
+        let blocked = fresh & !self.legal.0[word] & !self.explained.0[word];
+        if blocked != 0 {
+            self.open_words.push(word);
+        }
+        self.open_blocked.0[word] |= blocked;
     }
 }
 

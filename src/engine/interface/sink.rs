@@ -1,7 +1,7 @@
 //! An engine's line to the driver.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::SyncSender;
 use std::time::Duration;
 
@@ -34,6 +34,7 @@ pub struct Sink {
     /// Present when two engines share one core.
     pub time_share: Option<TimeShare>,
     settled_below: AtomicUsize,
+    is_helper: AtomicBool,
 }
 
 impl Sink {
@@ -43,7 +44,19 @@ impl Sink {
         work: Arc<Work>,
         time_share: Option<TimeShare>,
     ) -> Self {
-        Self { events, control, work, time_share, settled_below: AtomicUsize::new(0) }
+        Self {
+            events,
+            control,
+            work,
+            time_share,
+            settled_below: AtomicUsize::new(0),
+            is_helper: AtomicBool::new(false),
+        }
+    }
+
+    /// From now on this engine may reserve only a small part of the memory, since it runs beside the main search.
+    pub fn make_helper(&self) {
+        self.is_helper.store(true, Relaxed);
     }
 
     /// Engines call this often: it is where they stop, and where they take turns.
@@ -73,7 +86,7 @@ impl Sink {
     pub fn most_bytes(&self) -> usize {
         // Beyond this, the 32-bit numbers of states and edges could run out.
         const ADDRESSABLE: u64 = 16 << 30;
-        (self.control.memory_limit / 2).min(ADDRESSABLE) as usize
+        (self.control.memory_limit / if self.is_helper.load(Relaxed) { 12 } else { 2 }).min(ADDRESSABLE) as usize
     }
 
     /// A checkpoint for a native search whose tables have reserved `bytes`.

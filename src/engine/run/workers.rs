@@ -17,24 +17,34 @@ use crate::engine::methods::{ilp, search, smt};
 
 /// Events that may wait for a slow reader before the engines pause.
 const QUEUE: usize = 32;
-/// In `auto` the search starts alone, since most small queries end before Z3 would be ready.
-const SEARCH_HEAD_START: Duration = Duration::from_millis(4);
-/// The search from the other end waits longer, since it takes a core from Z3 or from nobody.
-const BACKWARD_DELAY: Duration = Duration::from_millis(60);
+/// In `auto` the search starts alone for about as long as it takes to load Z3, so small queries never load it.
+const SEARCH_HEAD_START: Duration = Duration::from_millis(30);
+/// The further searches wait longer still.
+const HELPER_DELAY: Duration = Duration::from_millis(60);
 /// A solver that ignores its interrupt for this long is left to end by itself.
 const PATIENCE: Duration = Duration::from_secs(2);
 
 /// The interface of an engine: report to the sink until nothing is left.
 type Method = fn(&Task, &Sink) -> Result<Proof, Halt>;
 
-/// Where there is a core too few, the last two share one.
+/// Where there is a core too few, the last two share one. A core to spare gets a search without
+/// stubborn sets, which wins where they cost more than they save.
 fn methods(task: &Task) -> Vec<Method> {
-    let can_go_backward =
-        !task.unbounded && task.problem.target.predicates.is_empty() && task.options.thread_count() > 1;
-    match task.options.engine {
-        Engine::Auto if can_go_backward => vec![search::run, solver_after_head_start, backward_after_delay],
+    let (threads, mut methods) = (task.options.thread_count(), single_methods(task.options.engine));
+    if matches!(task.options.engine, Engine::Auto | Engine::Search) && !task.unbounded {
+        if threads > 1 && task.problem.target.predicates.is_empty() {
+            methods.push(backward_after_delay);
+        }
+        if threads > methods.len() {
+            methods.push(unreduced_after_delay);
+        }
+    }
+    methods
+}
+
+fn single_methods(engine: Engine) -> Vec<Method> {
+    match engine {
         Engine::Auto => vec![search_beside_solver, solver_after_head_start],
-        Engine::Search if can_go_backward => vec![search::run, backward_after_delay],
         Engine::Search => vec![search::run],
         Engine::SmtCounts => vec![smt::run_counts],
         Engine::SmtBv => vec![smt::run_bit_vectors],
@@ -52,8 +62,23 @@ fn search_beside_solver(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
 }
 
 fn backward_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
-    sink.pause(if task.options.switches.is_eager { Duration::ZERO } else { BACKWARD_DELAY })?;
-    search::run_backward(task, sink)
+    help(task, sink, search::run_backward)
+}
+
+fn unreduced_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+    let mut task = task.clone();
+    task.options.switches.stubborn_sets = false;
+    help(&task, sink, search::run)
+}
+
+/// Runs a further search, in a small part of the memory. The run does not depend on it.
+fn help(task: &Task, sink: &Sink, search: Method) -> Result<Proof, Halt> {
+    sink.pause(if task.options.switches.is_eager { Duration::ZERO } else { HELPER_DELAY })?;
+    sink.make_helper();
+    match search(task, sink) {
+        Err(Halt::OutOfMemory) => Err(Halt::Superfluous),
+        ending => ending,
+    }
 }
 
 fn solver_after_head_start(task: &Task, sink: &Sink) -> Result<Proof, Halt> {

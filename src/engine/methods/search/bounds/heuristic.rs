@@ -13,10 +13,11 @@ use crate::model::{Problem, Progress};
 /// How long a search goes on before its first LP, and before its first projections.
 pub const LP_DELAY: Duration = Duration::from_millis(4);
 const PROJECTION_DELAY: Duration = Duration::from_millis(25);
-/// Growing the projections may take this share of the time so far, and then waits for twice what it took.
-/// It waits longer while the projections put off fewer than one state in [`RARELY`] that the other bounds let pass.
-const PROJECTION_SHARE: f64 = 0.25;
-const RARELY: usize = 10;
+/// Growing the projections may take this share of the time so far. They count as useful if they put off
+/// one in [`OFTEN`] of the states that the other bounds let pass; if not, they rest, and wait longer to grow.
+const PROJECTION_SHARE: f64 = 0.1;
+const OFTEN: usize = 4;
+const TRIAL_STATES: usize = 1000;
 /// Measurements between looks at the clock.
 const CLOCK_EVERY: usize = 256;
 
@@ -79,13 +80,6 @@ impl<'a> Heuristic<'a> {
         if self.steps <= enough {
             self.steps = self.steps.max(self.gaps.measure(marking, progress));
         }
-        if let Some(projections) = &mut self.projections
-            && self.steps <= enough
-        {
-            self.steps = self.steps.max(projections.measure(marking, progress));
-            self.asked += 1;
-            self.put_off += usize::from(self.steps > enough);
-        }
         if let Some(learning) = &mut self.learning
             && self.steps <= enough
             && learning.is_due()
@@ -94,6 +88,15 @@ impl<'a> Heuristic<'a> {
             let has_learnt = self.potentials.learn(marking, progress);
             self.steps = self.steps.max(clamped(self.potentials.measure(marking, progress)));
             learning.record(began, has_learnt);
+        }
+        let is_on_trial_or_useful = self.asked < TRIAL_STATES || self.are_projections_useful();
+        if let Some(projections) = &mut self.projections
+            && self.steps <= enough
+            && is_on_trial_or_useful
+        {
+            self.steps = self.steps.max(projections.measure(marking, progress));
+            self.asked += 1;
+            self.put_off += usize::from(self.steps > enough);
         }
         self.steps
     }
@@ -118,14 +121,18 @@ impl<'a> Heuristic<'a> {
         self.potentials.bytes() + self.projections.as_ref().map_or(0, Projections::bytes)
     }
 
+    fn are_projections_useful(&self) -> bool {
+        self.put_off * OFTEN >= self.asked
+    }
+
     fn grow_projections(&mut self) {
         let age = self.started.elapsed();
-        let extra_wait = if self.put_off * RARELY < self.asked { 6 * self.growth_time } else { Duration::ZERO };
+        let extra_wait = if self.are_projections_useful() { Duration::ZERO } else { 16 * self.growth_time };
         if self.next_growth.is_some_and(|due| age >= due + extra_wait) {
             let projections = self.projections.get_or_insert_with(|| Projections::new(self.problem, self.live.clone()));
             projections.improve(Instant::now() + age.max(PROJECTION_DELAY).mul_f64(PROJECTION_SHARE));
             (self.asked, self.put_off, self.growth_time) = (0, 0, self.started.elapsed() - age);
-            self.next_growth = Some(age + 3 * self.growth_time.max(age / 4));
+            self.next_growth = Some(age + 4 * self.growth_time.max(age / 8));
         }
     }
 }
