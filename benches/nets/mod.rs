@@ -96,12 +96,51 @@ pub fn grid(side: usize, spare_steps: usize) -> Value {
     spec
 }
 
+/// A message crosses each of `lines` relay lines, and can stray into a dead end at every hop. The
+/// target's gaps see none of the hops, so this needs the potentials.
+pub fn relays(lines: usize, hops: usize) -> Value {
+    let mut net = Net::default();
+    net.mark("bus", 1);
+    for line in 0..lines {
+        net.mark(&format!("line{line}_0"), 1);
+        for hop in 0..hops {
+            let [here, next] = [hop, hop + 1].map(|stage| format!("line{line}_{stage}"));
+            let sent = format!("{here}_sent");
+            net.transition(format!("send_{here}"), &[&here, "bus"], &[&sent]);
+            net.transition(format!("take_{here}"), &[&sent], &[&next, "bus"]);
+            net.transition(format!("lose_{here}"), &[&sent], &[&format!("line{line}_0"), "bus"]);
+        }
+    }
+    let arrived: Vec<String> = (0..lines).map(|line| format!("line{line}_{hops} = 1")).collect();
+    net.spec(2 * lines * hops, arrived.join(" and "), "all")
+}
+
+/// A task needs every one of `gates` switches on, and only reads them. All can flip at
+/// any time, so `minimal` has one early solution, and then must see that all the rest is above it.
+pub fn switches(gates: usize, bound: usize) -> Value {
+    let mut net = Net::default();
+    net.mark("stage0", 1);
+    for gate in 0..gates {
+        let [off, on, here, next] =
+            [format!("off{gate}"), format!("on{gate}"), format!("stage{gate}"), format!("stage{}", gate + 1)];
+        net.mark(&off, 1);
+        net.mark("power", 1);
+        net.transition(format!("up{gate}"), &[&off, "power"], &[&on, "power"]);
+        net.transition(format!("down{gate}"), &[&on, "power"], &[&off, "power"]);
+        net.transition(format!("pass{gate}"), &[&here, &on], &[&next, &on]);
+        net.transition(format!("back{gate}"), &[&next, &off], &[&here, &off]);
+    }
+    net.spec(bound, format!("stage{gates} = 1"), "minimal")
+}
+
 /// One small and one large instance of each family.
-pub fn families() -> [(&'static str, Value, Value); 4] {
+pub fn families() -> [(&'static str, Value, Value); 6] {
     [
         ("kanban", kanban(2, 2, 1), kanban(6, 5, 4)),
         ("philosophers", philosophers(3, 2), philosophers(8, 8)),
         ("job-shop", job_shop(2, 2), job_shop(4, 3)),
         ("grid", grid(3, 0), grid(7, 2)),
+        ("relays", relays(2, 2), relays(7, 8)),
+        ("switches", switches(2, 6), switches(18, 60)),
     ]
 }

@@ -11,8 +11,8 @@ use crate::engine::interface::task::Task;
 use crate::model::{Problem, Progress};
 
 /// How long a search goes on before its first LP, and before its first projections.
-pub const LP_DELAY: Duration = Duration::from_millis(4);
-const PROJECTION_DELAY: Duration = Duration::from_millis(25);
+pub const LP_DELAY: Duration = Duration::from_millis(15);
+const PROJECTION_DELAY: Duration = Duration::from_millis(50);
 /// Growing the projections may take this share of the time so far. They count as useful if they put off
 /// one in [`OFTEN`] of the states that the other bounds let pass; if not, they rest, and wait longer to grow.
 const PROJECTION_SHARE: f64 = 0.1;

@@ -20,13 +20,13 @@ use crate::engine::interface::task::{Aim, Halt};
 const LEAST_PREFIXES: usize = 5_000;
 const PREFIXES_PER_STATE: usize = 4;
 /// The diagrams' time before the second order joins. It doubles for each further one.
-const FIRST_ORDER_TIME: Duration = Duration::from_millis(15);
+const FIRST_ORDER_TIME: Duration = Duration::from_millis(50);
 /// About what the driver spends on each firing of a single vector.
 const REPORTING_PER_FIRING: Duration = Duration::from_nanos(60);
 /// The quickest walk gets at most this many times the time of another.
 const MOST_HANDICAP: f64 = 24.0;
 /// Times below this say nothing about which walk is quicker.
-const NOISE: Duration = Duration::from_millis(1);
+const NOISE: Duration = Duration::from_micros(300);
 
 pub enum Walk<'a> {
     Prefixes(Box<PrefixWalk<'a>>),
