@@ -69,6 +69,11 @@ impl Sink {
 
     /// A checkpoint before a solver call, which also waits while the search holds the solver back.
     pub fn solver_checkpoint(&self) -> Result<(), Halt> {
+        if let Some(time_share) = &self.time_share
+            && self.settled_below.load(Relaxed) < self.control.settled_below()
+        {
+            time_share.fall_behind();
+        }
         while let hold = self.control.solver_hold()
             && !hold.is_zero()
         {
@@ -86,7 +91,7 @@ impl Sink {
     pub fn most_bytes(&self) -> usize {
         // Beyond this, the 32-bit numbers of states and edges could run out.
         const ADDRESSABLE: u64 = 16 << 30;
-        (self.control.memory_limit / if self.is_helper.load(Relaxed) { 12 } else { 2 }).min(ADDRESSABLE) as usize
+        (self.control.memory_limit / if self.is_helper.load(Relaxed) { 6 } else { 2 }).min(ADDRESSABLE) as usize
     }
 
     /// A checkpoint for a native search whose tables have reserved `bytes`.

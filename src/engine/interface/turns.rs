@@ -9,6 +9,10 @@ use std::time::{Duration, Instant};
 /// How far one engine may get ahead of the other before it hands over.
 const LEAD: Duration = Duration::from_millis(10);
 
+/// An engine that has fallen behind gets a full share for this long, and then its time counts so many times.
+const FULL_SHARE_TIME: Duration = Duration::from_secs(1);
+const BEHIND_WEIGHT: u32 = 6;
+
 #[derive(Debug)]
 struct Schedule {
     running: usize,
@@ -43,6 +47,18 @@ impl TimeShare {
         }
         while schedule.running != self.number && !is_stopped() {
             schedule = self.shared.1.wait_timeout(schedule, 5 * LEAD).unwrap_or_else(PoisonError::into_inner).0;
+        }
+    }
+
+    /// Charges this engine extra for its present turn, because it is getting nowhere.
+    pub fn fall_behind(&self) {
+        let mut schedule = self.schedule();
+        if let Some(own) = schedule.used[self.number]
+            && schedule.running == self.number
+            && own > FULL_SHARE_TIME
+        {
+            schedule.used[self.number] = Some(own + schedule.since.elapsed() * BEHIND_WEIGHT);
+            schedule.since = Instant::now();
         }
     }
 

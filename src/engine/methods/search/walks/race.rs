@@ -17,7 +17,7 @@ use crate::engine::interface::solution_set::SolutionSet;
 use crate::engine::interface::task::{Aim, Halt};
 
 /// A diagram joins once there are this many prefixes, and this many for each state with a step.
-const LEAST_PREFIXES: usize = 5_000;
+const LEAST_PREFIXES: usize = 40_000;
 const PREFIXES_PER_STATE: usize = 4;
 /// The diagrams' time before the second order joins. It doubles for each further one.
 const FIRST_ORDER_TIME: Duration = Duration::from_millis(50);
