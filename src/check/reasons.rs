@@ -40,6 +40,10 @@ pub fn check(problem: &Problem, result: &StoredResult) -> Result<Reasons, String
             "empty_siphon" => facts.push(siphon_or_trap(problem, reason, Shape::Siphon)?),
             "marked_trap" => facts.push(siphon_or_trap(problem, reason, Shape::Trap)?),
             "empty_target" => {}
+            "source_breaks_always" if problem.sources.iter().any(|source| problem.keeps_always(source)) => {
+                return Err("it says that every source breaks an always constraint, but one keeps them all".into());
+            }
+            "source_breaks_always" => return Ok(Reasons::Proved),
             other => unchecked = Some(other.to_owned()),
         }
     }

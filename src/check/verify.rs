@@ -12,7 +12,7 @@ pub fn foreign(problem: &Problem, result: &StoredResult) -> Option<String> {
     match &result.fingerprint {
         Some(fingerprint) if *fingerprint == problem.fingerprint() => None,
         Some(_) => Some(
-            "the result belongs to another problem: the fingerprints differ (were flags such as -k given to solve?)"
+            "the result belongs to another problem: the fingerprints differ (has the spec changed, or were flags such as -k given to solve?)"
                 .into(),
         ),
         None => Some("the result has no fingerprint, so it cannot be tied to this problem".into()),

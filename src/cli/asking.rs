@@ -6,17 +6,22 @@ use anyhow::Result;
 use clap::Args;
 
 use super::arguments::{self, Limits};
+use super::exit::Exit;
 use super::problem_arguments::{Bound, ProblemArguments};
 use super::terminal;
 use crate::engine::questions::explain::{cheaper_than, explain};
 use crate::engine::questions::reach::{self, Proof, Reach};
 use crate::engine::{Options, Outcome, StopReason};
 use crate::model::{Mode, Problem};
+use crate::report::property::Expectation;
 use crate::report::summary::{Stop, Summary};
 
 /// Explaining an empty answer gets this share of the time that finding it took, or the floor.
 const EXPLANATION_SHARE: u32 = 5;
 pub const EXPLANATION_FLOOR: Duration = Duration::from_millis(400);
+
+/// Where the exit code rests on it, it gets the rest of the time limit, or this much.
+const PROOF_TIME: Duration = Duration::from_secs(60);
 
 /// The flags of a command that answers one question.
 #[derive(Args)]
@@ -24,6 +29,9 @@ pub struct Asking {
     /// The time for explaining an empty answer; 0 for none [default: a fifth of the run, at least 0.4]
     #[arg(long, value_name = "SECONDS", value_parser = arguments::seconds)]
     explain_timeout: Option<Duration>,
+    /// Exit with 1 unless there is a solution, none within K, or none for any K; with 3 if that stays undecided
+    #[arg(long, value_name = "WHAT", value_parser = arguments::choice(&Expectation::ALL, Expectation::name))]
+    expect: Option<Expectation>,
     #[command(flatten)]
     pub problem: ProblemArguments,
     #[command(flatten)]
@@ -72,8 +80,25 @@ impl Asking {
         summary.time = terminal::elapsed();
     }
 
+    pub fn exit(&self, summary: &Summary) -> Exit {
+        let Some(expected) = self.expect else {
+            return if summary.stop.is_some() { Exit::Partial } else { Exit::Finished };
+        };
+        let (exit, words) = match expected.is_met(summary.finding()) {
+            Some(true) => return Exit::Finished,
+            Some(false) => (Exit::CheckFailed, "is not met"),
+            None => (Exit::Partial, "stays undecided"),
+        };
+        terminal::note(format!("--expect {} {words}", expected.name()));
+        exit
+    }
+
     fn explanation_options(&self) -> Options {
-        let time = self.explain_timeout.unwrap_or((terminal::elapsed() / EXPLANATION_SHARE).max(EXPLANATION_FLOOR));
+        let usual = match self.expect {
+            Some(Expectation::Impossible) => self.limits.time_left().unwrap_or(PROOF_TIME),
+            _ => (terminal::elapsed() / EXPLANATION_SHARE).max(EXPLANATION_FLOOR),
+        };
+        let time = self.explain_timeout.unwrap_or(usual);
         self.limits.options().timeout(time.min(self.limits.time_left().unwrap_or(time)))
     }
 }

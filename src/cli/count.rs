@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::arguments::{self, TextOrJson};
 use super::asking::Asking;
-use super::exit::{Exit, Outcome};
+use super::exit::Outcome;
 use super::terminal::{Output, Progress};
 use crate::api::count::Count;
 use crate::engine::Engine;
@@ -35,7 +35,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let asking = &arguments.asking;
-    let mut problem = asking.problem.spec()?.finish()?;
+    let spec = asking.problem.spec()?;
+    let (truth_if_reached, mut problem) = (spec.truth_if_reached, spec.finish()?);
     let (totals, mut summary) = match asking.settle_bound(&mut problem)? {
         Some(summary) => (Totals::default(), summary),
         None => {
@@ -50,9 +51,10 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
             (count.totals, Summary { stop, work, proof: driver.proof(), ..Summary::default() })
         }
     };
+    (summary.truth_if_reached, summary.has_unlisted) = (truth_if_reached, totals.costs.is_some());
     asking.explain(&problem, totals.costs.map(|(least, _)| least), &mut summary);
     if arguments.format == TextOrJson::Json {
-        let mut result = summary::header(&problem, arguments.engine.name());
+        let mut result = asking.problem.header(&problem, arguments.engine.name());
         result.extend(totals::to_json(&totals, &problem));
         result.extend(summary.footer(&problem));
         // "count" says that, where a JSON number could not.
@@ -61,5 +63,5 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     } else {
         writeln!(out, "{}", totals::words(&totals, &summary, &problem))?;
     }
-    Ok(if summary.stop.is_some() { Exit::Partial } else { Exit::Finished })
+    Ok(asking.exit(&summary))
 }

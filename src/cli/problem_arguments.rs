@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, anyhow, bail};
 use clap::Args;
+use serde_json::{Map, Value, json};
 
 use super::arguments::choice;
 use super::terminal;
@@ -12,10 +13,12 @@ use crate::builder::parse;
 use crate::formats::nets::reading::{Feature, ReadOptions};
 use crate::formats::questions::property;
 use crate::formats::questions::spec::{self, Spec};
+use crate::formats::results::{StoredReading, StoredResult};
 use crate::formats::text::json;
 use crate::formats::text::source::Source;
 use crate::model::distinct;
-use crate::model::{MarkingSet, Mode, Net, NodeKind, Predicate, Problem, limits};
+use crate::model::{MarkingSet, Mode, Net, NodeKind, Predicate, Problem, limits, names};
+use crate::report::summary;
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading the net")]
@@ -39,10 +42,16 @@ pub struct Reading {
 
 impl Reading {
     pub fn spec(&self, path: &Path) -> Result<Spec> {
+        self.spec_as_for(path, &StoredReading::default())
+    }
+
+    /// What these flags leave open is as `earlier` has it.
+    fn spec_as_for(&self, path: &Path, earlier: &StoredReading) -> Result<Spec> {
+        let ignored_earlier = Feature::ALL.into_iter().filter(|it| earlier.ignore.iter().any(|name| name == it.name()));
         let options = ReadOptions {
-            encoding: self.encoding.clone(),
-            net_id: self.net_id.clone(),
-            ignore: self.ignore.clone(),
+            encoding: self.encoding.clone().or(earlier.encoding.clone()),
+            net_id: self.net_id.clone().or(earlier.net_id.clone()),
+            ignore: self.ignore.iter().copied().chain(ignored_earlier).collect(),
             post: self.post.clone(),
             initial: self.initial.clone(),
         };
@@ -115,7 +124,10 @@ pub struct Query {
 impl Query {
     /// The spec with the flags applied. Under `-k auto` the bound is still to be found.
     pub fn spec(&self) -> Result<Spec> {
-        let mut spec = self.reading.spec(&self.file)?;
+        self.applied_to(self.reading.spec(&self.file)?)
+    }
+
+    fn applied_to(&self, mut spec: Spec) -> Result<Spec> {
         let (net, problem) = (&*Arc::clone(&spec.problem.net), &mut spec.problem);
         if let Some(bound) = self.bound {
             problem.bound = if let Bound::Steps(steps) = bound { steps } else { 0 };
@@ -152,6 +164,15 @@ impl Query {
         problem.ordered = self.ordered || (problem.ordered && !self.unordered);
         problem.max_cost = self.max_cost.or(problem.max_cost);
         problem.mode = self.solutions.unwrap_or(problem.mode);
+        for (number, source) in (1..).zip(&problem.sources).filter(|_| problem.sources.len() > 1) {
+            if let Some(broken) = problem.first_broken(source) {
+                let constraint = names::printable(&problem.always[broken].text);
+                terminal::note(format!(
+                    "source {number} already breaks always {constraint}, so no solution starts there"
+                ));
+                break;
+            }
+        }
         Ok(spec)
     }
 
@@ -182,7 +203,59 @@ pub struct ProblemArguments {
 
 impl ProblemArguments {
     pub fn spec(&self) -> Result<Spec> {
-        let mut spec = self.query.spec()?;
+        self.with_counts(self.query.spec()?)
+    }
+
+    /// The problem that a result answers, if flags have set a part of it. These flags come first.
+    pub fn problem_of(&self, result: &StoredResult) -> Result<Arc<Problem>> {
+        let mut spec = self.query.reading.spec_as_for(&self.query.file, &result.problem.reading)?;
+        let mut recorded = result.problem.overridden();
+        recorded.retain(|key, _| !self.overrides().contains(&key.as_str()));
+        spec.take_recorded(&result.name, recorded)?;
+        let mut spec = self.with_counts(self.query.applied_to(spec)?)?;
+        if self.query.bound == Some(Bound::Auto) {
+            spec.take_recorded(
+                &result.name,
+                result.problem.overridden().into_iter().filter(|it| it.0 == "bound").collect(),
+            )?;
+        }
+        Ok(spec.finish()?.into())
+    }
+
+    /// The keys of the question that these flags set.
+    pub fn overrides(&self) -> Vec<&'static str> {
+        let query = &self.query;
+        let flags = [
+            ("bound", query.bound.is_some()),
+            ("source", !query.source.is_empty()),
+            ("target", !query.target.is_empty() || query.property.is_some()),
+            ("waypoints", !query.via.is_empty()),
+            ("ordered", query.ordered || query.unordered),
+            ("always", !query.always.is_empty()),
+            ("counts", !self.counts.is_empty()),
+            ("costs", query.costs.is_some()),
+            ("max_cost", query.max_cost.is_some()),
+            ("solutions", query.solutions.is_some()),
+        ];
+        flags.into_iter().filter(|flag| flag.1).map(|flag| flag.0).collect()
+    }
+
+    /// The start of a JSON result, which also records these flags.
+    pub fn header(&self, problem: &Problem, engine: &str) -> Map<String, Value> {
+        let (mut header, reading) = (summary::header(problem, engine), &self.query.reading);
+        header["problem"]["overrides"] = self.overrides().into();
+        if self.query.bound == Some(Bound::Auto) {
+            header["problem"]["bound_is_automatic"] = true.into();
+        }
+        if reading.net_id.is_some() || reading.encoding.is_some() || !reading.ignore.is_empty() {
+            let ignore: Vec<&str> = reading.ignore.iter().map(|feature| feature.name()).collect();
+            header["problem"]["reading"] =
+                json!({"net_id": reading.net_id, "ignore": ignore, "encoding": reading.encoding});
+        }
+        header
+    }
+
+    fn with_counts(&self, mut spec: Spec) -> Result<Spec> {
         override_predicates(
             &mut spec.problem.counts,
             "--counts",
@@ -196,7 +269,7 @@ impl ProblemArguments {
     /// The whole problem, for commands that need a definite bound.
     pub fn problem(&self) -> Result<Arc<Problem>> {
         if self.query.bound == Some(Bound::Auto) {
-            bail!("-k auto works with solve only; give the K that it found");
+            bail!("-k auto works with solve and count only; give the K that it found");
         }
         Ok(self.spec()?.finish()?.into())
     }

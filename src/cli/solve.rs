@@ -13,7 +13,7 @@ use clap::{Args, ValueEnum};
 
 use super::arguments::{self};
 use super::asking::Asking;
-use super::exit::{Exit, Outcome};
+use super::exit::Outcome;
 use super::listing::{Format, Listing};
 use super::terminal::{self, Output, Progress};
 use crate::atomic_file::AtomicFile;
@@ -94,7 +94,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let spec = arguments.asking.problem.spec()?;
     let mut page = SolvePage::new(&spec.name, spec.description.as_deref(), arguments.engine.name());
-    let mut problem = spec.finish()?;
+    let (truth_if_reached, mut problem) = (spec.truth_if_reached, spec.finish()?);
     arguments.check(&problem)?;
     // Opened first, so that a bad path is told before the work and not after it.
     let tree_file = arguments.tree_dot.as_deref().map(AtomicFile::create).transpose()?;
@@ -105,7 +105,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let settled = arguments.asking.settle_bound(&mut problem)?;
     let problem = &problem;
     let invariants = arguments.decompose.then(|| TransitionInvariants::of(problem)).transpose()?;
-    let mut header = summary::header(problem, arguments.engine.name());
+    let mut header = arguments.asking.problem.header(problem, arguments.engine.name());
     if arguments.sort == Sort::Cost {
         header.insert("sorted_by".into(), "cost".into());
     }
@@ -126,6 +126,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         Some(summary) => (summary, None),
         None => enumerate(problem, arguments, out, &mut take)?,
     };
+    summary.truth_if_reached = truth_if_reached;
     arguments.asking.explain(problem, cost, &mut summary);
     if let Some((file, tree)) = tree_file.zip(summary.tree.as_ref()) {
         file.fill(|out| tree.write_dot(problem.net(), out))?;
@@ -137,7 +138,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     listing.finish(&summary, out)?;
     match failure {
         Some(error) => Err(error.into()),
-        None => Ok(if summary.stop.is_some() { Exit::Partial } else { Exit::Finished }),
+        None => Ok(arguments.asking.exit(&summary)),
     }
 }
 

@@ -10,15 +10,16 @@ use super::problem_arguments::ProblemArguments;
 use super::terminal::Output;
 use crate::api::verification::Verification;
 use crate::formats::results::StoredResult;
+use crate::model::names;
 
 /// Check a stored result without any solver; completeness is not among the checks
 #[derive(Args)]
 #[command(after_help = "\
-Give the same flags about the problem as were given to solve.
+A result records the flags that it was solved with, so they need not be given again.
 
 Examples:
   firecount verify specs/cell.json result.json
-  firecount verify net.pnml result.jsonl -k 20 --target deadlock")]
+  firecount verify net.pnml result.jsonl")]
 pub struct Arguments {
     #[command(flatten)]
     problem: ProblemArguments,
@@ -28,9 +29,16 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
-    let problem = arguments.problem.problem()?;
     let result = StoredResult::read(&arguments.result, arguments.problem.encoding())?;
-    let verification = Verification::of(&problem, &result);
+    let verification = Verification::of(&arguments.problem.problem_of(&result)?, &result);
     writeln!(out, "{verification}")?;
+    let given = arguments.problem.overrides();
+    for (key, value) in result.problem.overridden().iter().filter(|(key, _)| !given.contains(&key.as_str())) {
+        writeln!(
+            out,
+            "Taken from the result, as solve had it from a flag: {key} = {}",
+            names::printable(&value.to_string())
+        )?;
+    }
     Ok(if verification.faults().is_empty() { Exit::Finished } else { Exit::CheckFailed })
 }

@@ -98,6 +98,8 @@ pub(super) struct Nodes {
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Net {
+    /// For people; empty if it has none.
+    pub(crate) name: String,
     pub(super) nodes: [Nodes; 2],
     pub(crate) arcs: Vec<Transition>,
     pub(crate) initial: Marking,

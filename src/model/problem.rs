@@ -134,6 +134,11 @@ impl Problem {
         self.always.iter().all(|predicate| predicate.formula.holds(marking))
     }
 
+    /// The index of the first `always` constraint that the marking breaks.
+    pub(crate) fn first_broken(&self, marking: &[i64]) -> Option<usize> {
+        self.always.iter().position(|predicate| !predicate.formula.holds(marking))
+    }
+
     /// The progress once every waypoint is met.
     pub(crate) fn full_progress(&self) -> Progress {
         let count = self.waypoints.len() as u32;

@@ -4,6 +4,7 @@ mod columns;
 pub mod comparison;
 pub mod html;
 pub mod invariants;
+pub mod property;
 pub mod summary;
 pub mod table;
 pub mod totals;

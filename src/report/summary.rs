@@ -3,7 +3,10 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
+
+use super::property::{Finding, Verdict};
+use crate::formats::questions::spec;
 
 use super::tree::Tree;
 use super::why_empty;
@@ -34,6 +37,10 @@ impl Stop {
 #[derive(Debug, Default)]
 pub struct Summary {
     pub solutions: usize,
+    /// Whether there is a solution besides those listed, as where they are only counted.
+    pub has_unlisted: bool,
+    /// If the target comes from a property: that property's truth, should there be a solution.
+    pub truth_if_reached: Option<bool>,
     /// `None` for a complete list.
     pub stop: Option<Stop>,
     /// Whether `-k auto` has shown that no bound has a solution.
@@ -56,13 +63,14 @@ pub fn versions() -> Map<String, Value> {
 
 /// The keys of a JSON result that come before its solutions.
 pub fn header(problem: &Problem, engine: &str) -> Map<String, Value> {
-    let counts: Vec<&str> = problem.counts.iter().map(|predicate| &*predicate.text).collect();
+    let mut question = entries([("net", problem.net.name.clone().into())]);
+    question.extend(spec::question(problem));
     entries([
         ("format", FORMAT.into()),
         ("engine", engine.into()),
         ("versions", versions().into()),
         ("fingerprint", problem.fingerprint().into()),
-        ("problem", json!({"bound": problem.bound, "solutions": problem.mode.name(), "counts": counts})),
+        ("problem", question.into()),
     ])
 }
 
@@ -102,15 +110,38 @@ impl Summary {
         ]);
         footer.extend(entries(self.stop.as_ref().map(|stop| ("stopped_by", stop.name.into()))));
         footer.extend(entries(self.why_empty.as_ref().map(|why| ("why_empty", why_empty::to_json(why, problem)))));
+        footer.extend(entries(self.property().map(|verdict| ("property", verdict.to_json(problem)))));
         footer.extend(entries(self.cheaper.map(|cheaper| ("cheaper_beyond_bound", why_empty::cheaper_json(cheaper)))));
         footer.extend(entries(self.tree.as_ref().map(|tree| ("tree", tree.to_json(problem.net())))));
         footer.insert("statistics".into(), statistics.into());
         footer
     }
 
-    /// What follows the verdict: why the list is empty, or what a larger bound would change.
-    pub fn explanation(&self, problem: &Problem) -> Option<String> {
+    pub fn finding(&self) -> Finding {
+        if self.solutions > 0 || self.has_unlisted {
+            Finding::Solution
+        } else if self.stop.is_some() {
+            Finding::Undecided
+        } else if self.for_every_bound {
+            Finding::NoneAtAll
+        } else {
+            Finding::of_empty(self.why_empty.as_ref())
+        }
+    }
+
+    pub fn property(&self) -> Option<Verdict> {
+        self.truth_if_reached.map(|truth_if_reached| Verdict { truth_if_reached, finding: self.finding() })
+    }
+
+    /// Why the list is empty, or what a larger bound would change.
+    pub fn reason(&self, problem: &Problem) -> Option<String> {
         self.why_empty.as_ref().map(|why| why_empty::words(why, problem)).or(self.cheaper.map(why_empty::cheaper_words))
+    }
+
+    /// What follows the verdict: that reason, and what the result means for the property.
+    pub fn explanation(&self, problem: &Problem) -> Option<String> {
+        let lines = [self.reason(problem), self.property().map(|verdict| verdict.words(problem))];
+        lines.into_iter().flatten().reduce(|first, second| format!("{first}\n{second}"))
     }
 
     /// One sentence that says how much was found and how complete that is.

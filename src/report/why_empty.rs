@@ -9,10 +9,10 @@ use crate::model::{Net, NodeKind, Problem, describe_sum, names};
 pub fn words(why: &WhyEmpty, problem: &Problem) -> String {
     match why {
         WhyEmpty::Impossible(obstacles) => match &obstacles[..] {
-            [only] => format!("It is impossible for every K: {}.", obstacle_words(only, problem.net())),
+            [only] => format!("It is impossible for every K: {}.", obstacle_words(only, problem)),
             _ => bullets(
                 "It is impossible for every K. Each source and each part of the target meets one of these:",
-                obstacles.iter().map(|obstacle| obstacle_words(obstacle, problem.net())),
+                obstacles.iter().map(|obstacle| obstacle_words(obstacle, problem)),
             ),
         },
         WhyEmpty::BoundTooSmall { least, exact, only_for_max_cost } => {
@@ -48,7 +48,8 @@ fn bullets(title: &str, lines: impl Iterator<Item = String>) -> String {
     lines.fold(title.into(), |text, line| format!("{text}\n  - {line}"))
 }
 
-fn obstacle_words(obstacle: &Obstacle, net: &Net) -> String {
+fn obstacle_words(obstacle: &Obstacle, problem: &Problem) -> String {
+    let net = problem.net();
     let name = |place: usize| names::word(net.shown(NodeKind::Place, place)).into_owned();
     let set =
         |places: &[usize]| format!("{{{}}}", places.iter().map(|&place| name(place)).collect::<Vec<_>>().join(", "));
@@ -62,6 +63,12 @@ fn obstacle_words(obstacle: &Obstacle, net: &Net) -> String {
         }
         Obstacle::Trap(places) => {
             format!("the trap {} starts marked and so stays marked, but the target needs it empty", set(places))
+        }
+        Obstacle::SourceBreaksAlways(broken) => {
+            let which = if problem.sources.len() == 1 { "the source" } else { "every source" };
+            let constraints: Vec<_> =
+                broken.iter().map(|&it| constraint_words(Constraint::Always(it), problem)).collect();
+            format!("{which} already breaks {}", constraints.join(", or "))
         }
         Obstacle::EmptyTarget => "the target contradicts itself".into(),
         Obstacle::StateSpace => "the state space is exhausted without a solution".into(),
@@ -116,6 +123,7 @@ fn obstacle_json(obstacle: &Obstacle, net: &Net) -> Value {
         }
         Obstacle::Siphon(places) => json!({"kind": "empty_siphon", "places": places.iter().map(id).collect::<Value>()}),
         Obstacle::Trap(places) => json!({"kind": "marked_trap", "places": places.iter().map(id).collect::<Value>()}),
+        Obstacle::SourceBreaksAlways(broken) => json!({"kind": "source_breaks_always", "indices": broken}),
         Obstacle::EmptyTarget => json!({"kind": "empty_target"}),
         Obstacle::StateSpace => json!({"kind": "state_space"}),
         Obstacle::StateEquation => json!({"kind": "state_equation"}),

@@ -25,3 +25,4 @@ mod sequences;
 mod slurm;
 mod splitting;
 mod support;
+mod verdicts;

@@ -95,7 +95,7 @@ pub fn read(source: &Source, options: &ReadOptions) -> Result<NetFile> {
         return Err(source.error("--post and --initial go with a Pre matrix in CSV, which this is not"));
     }
     let (text, located) = (&source.text, |mistake: Mistake| mistake.in_source(source));
-    let net = match format {
+    let mut net = match format {
         Format::Json => json::read(source, |top| inline::read(top.get("net").unwrap_or(top), options, &mut remarks))?,
         Format::Pnml | Format::GreatSpn => {
             let root = xml::parse(text).map_err(|mistake| match foreign::of_broken_xml(text) {
@@ -131,7 +131,21 @@ pub fn read(source: &Source, options: &ReadOptions) -> Result<NetFile> {
             matlab::net(variables, source, &mut remarks)?
         }
     };
+    if net.name.is_empty() {
+        net.name = name_of(source);
+    }
     Ok(NetFile { task, ..NetFile::new(net, format, remarks) })
+}
+
+/// A name for a net that gives itself none. The contest keeps each net as `model.pnml` in a folder of its name.
+pub fn name_of(source: &Source) -> String {
+    let Some(path) = &source.path else { return source.name.clone() };
+    let whole = std::path::absolute(path).unwrap_or_else(|_| path.clone());
+    let name = match whole.file_stem() {
+        Some(stem) if stem == "model" => whole.parent().and_then(Path::file_name),
+        stem => stem,
+    };
+    name.map_or_else(|| source.name.clone(), |name| name.to_string_lossy().into_owned())
 }
 
 impl Net {

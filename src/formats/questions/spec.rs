@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::lola_formula;
 use super::predicate;
@@ -71,6 +71,9 @@ impl Spec {
 
     fn of_net(source: &Source, mut file: file::NetFile) -> Self {
         let question = own_question(&mut file);
+        if file.net.name.is_empty() {
+            file.net.name = file::name_of(source);
+        }
         let mut target = MarkingSet { markings: file.net.finals.clone(), predicates: Vec::new() };
         if let Some(question) = &question {
             target = Predicate::spelling(question.target.clone(), &file.net, NodeKind::Place).into();
@@ -88,25 +91,20 @@ impl Spec {
     }
 
     fn of_json(top: Json, options: &ReadOptions) -> Result<Self> {
-        let [
-            _,
-            description,
-            net,
-            bound,
-            source,
-            target,
-            waypoints,
-            ordered,
-            always,
-            counts,
-            costs,
-            max_cost,
-            solutions,
-        ] = top.fields(KEYS)?;
+        let [_, description, net, ..] = top.fields(KEYS)?;
         let mut spec = Self::of_net(top.source, read_net(net.ok_or_else(|| top.missing("net"))?, options)?);
-        let net = &*Arc::clone(&spec.problem.net);
-        let problem = &mut spec.problem;
         spec.description = description.map(Json::text).transpose()?.map(String::from);
+        spec.take_question(top)?;
+        Ok(spec)
+    }
+
+    /// Overrides those parts of the question that `top` gives.
+    pub fn take_question(&mut self, top: Json) -> Result<()> {
+        let [_, _, _, bound, source, target, waypoints, ordered, always, counts, costs, max_cost, solutions] =
+            top.fields(KEYS)?;
+        let net = &*Arc::clone(&self.problem.net);
+        let spec = self;
+        let problem = &mut spec.problem;
         if let Some(bound) = bound {
             problem.bound = Some(bound.natural()? as usize)
                 .filter(|&steps| steps <= limits::BOUND)
@@ -120,25 +118,37 @@ impl Spec {
             problem.target = marking_set(target, net)?;
             (spec.has_target, spec.truth_if_reached) = (true, None);
         }
-        let waypoints = waypoints.map_or(Ok(Vec::new()), Json::items)?;
-        problem.waypoints = waypoints.into_iter().map(|set| marking_set(set, net)).collect::<Result<_>>()?;
-        problem.ordered = ordered.map_or(Ok(false), Json::boolean)?;
-        for item in always.into_iter().flat_map(Json::one_or_more) {
-            if item.is_object() {
-                problem.always.extend(gmecs(item, net)?);
-            } else {
-                problem.always.push(predicate_in(item, net, NodeKind::Place)?);
+        if let Some(waypoints) = waypoints {
+            problem.waypoints =
+                waypoints.items()?.into_iter().map(|set| marking_set(set, net)).collect::<Result<_>>()?;
+        }
+        problem.ordered = ordered.map_or(Ok(problem.ordered), Json::boolean)?;
+        if let Some(always) = always {
+            problem.always.clear();
+            for item in always.one_or_more() {
+                if item.is_object() {
+                    problem.always.extend(gmecs(item, net)?);
+                } else {
+                    problem.always.push(predicate_in(item, net, NodeKind::Place)?);
+                }
             }
         }
-        for item in counts.into_iter().flat_map(Json::one_or_more) {
-            problem.counts.push(predicate_in(item, net, NodeKind::Transition)?);
+        if let Some(counts) = counts {
+            let read = |item| predicate_in(item, net, NodeKind::Transition);
+            problem.counts = counts.one_or_more().into_iter().map(read).collect::<Result<_>>()?;
         }
         if let Some(costs) = costs {
             problem.costs = by_name(costs, net, NodeKind::Transition, 1)?;
         }
-        problem.max_cost = max_cost.map(Json::natural).transpose()?;
-        problem.mode = solutions.map_or(Ok(Mode::default()), |mode| mode.choice(&Mode::ALL, Mode::name))?;
-        Ok(spec)
+        problem.max_cost = max_cost.map(Json::natural).transpose()?.or(problem.max_cost);
+        problem.mode = solutions.map_or(Ok(problem.mode), |mode| mode.choice(&Mode::ALL, Mode::name))?;
+        Ok(())
+    }
+
+    /// Overrides the parts of the question that the result of this name has recorded.
+    pub fn take_recorded(&mut self, result: &str, keys: Map<String, Value>) -> Result<()> {
+        let source = Source::flag(&format!("{result}: \"problem\""), &Value::from(keys).to_string());
+        json::read(&source, |top| self.take_question(top))
     }
 
     /// The problem, once it is whole and within the limits.
@@ -297,14 +307,20 @@ fn predicate_in(value: Json, net: &Net, variables: NodeKind) -> Result<Predicate
 
 /// A spec that needs no other file.
 pub fn write(problem: &Problem, description: &str) -> Value {
+    let mut spec =
+        Map::from_iter([("description".into(), description.into()), ("net".into(), inline::write(problem.net()))]);
+    spec.extend(question(problem));
+    spec.into()
+}
+
+/// The keys of a spec that say what is asked of its net.
+pub fn question(problem: &Problem) -> Map<String, Value> {
     let net = problem.net();
     let marking = |marking: &Marking| Value::from(named(net, NodeKind::Place, marking, 0));
     let texts =
         |predicates: &[Predicate]| predicates.iter().map(|predicate| Value::from(&*predicate.text)).collect::<Vec<_>>();
     let set = |set: &MarkingSet| set.markings.iter().map(marking).chain(texts(&set.predicates)).collect::<Value>();
     let mut spec = json!({
-        "description": description,
-        "net": inline::write(net),
         "bound": problem.bound,
         "source": problem.sources.iter().map(marking).collect::<Value>(),
         "target": set(&problem.target),
@@ -318,5 +334,5 @@ pub fn write(problem: &Problem, description: &str) -> Value {
     if let Some(most) = problem.max_cost {
         spec["max_cost"] = most.into();
     }
-    spec
+    spec.as_object_mut().map(std::mem::take).unwrap_or_default()
 }

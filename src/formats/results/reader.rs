@@ -28,9 +28,36 @@ enum Status {
     Partial,
 }
 
+/// The question that a result answers.
 #[derive(Debug, Default, Deserialize)]
-struct StoredProblem {
+pub struct StoredProblem {
     counts: Vec<String>,
+    /// The keys that flags have set, rather than the spec.
+    #[serde(default)]
+    pub overrides: Vec<String>,
+    #[serde(default)]
+    pub reading: StoredReading,
+    #[serde(flatten)]
+    others: serde_json::Map<String, serde_json::Value>,
+}
+
+impl StoredProblem {
+    /// What the flags have set, as a spec would say it.
+    pub fn overridden(&self) -> serde_json::Map<String, serde_json::Value> {
+        let mut keys = self.others.clone();
+        keys.insert("counts".into(), self.counts.clone().into());
+        keys.retain(|key, _| self.overrides.contains(key));
+        keys
+    }
+}
+
+/// The flags that said how to read the net.
+#[derive(Debug, Default, Deserialize)]
+pub struct StoredReading {
+    pub net_id: Option<String>,
+    #[serde(default)]
+    pub ignore: Vec<String>,
+    pub encoding: Option<String>,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -70,7 +97,7 @@ pub struct StoredResult {
     #[serde(default)]
     pub statistics: StoredStatistics,
     #[serde(default)]
-    problem: StoredProblem,
+    pub problem: StoredProblem,
     #[serde(default)]
     pub solutions: Vec<StoredSolution>,
     pub why_empty: Option<StoredWhyEmpty>,

@@ -62,6 +62,7 @@ impl SolvePage {
             "verdict": summary.verdict(problem),
             "complete": summary.stop.is_none(),
             "whyEmpty": summary.explanation(problem),
+            "property": summary.property().map(|verdict| verdict.to_json(problem)),
             "facts": facts(problem),
             "footer": format!("Engine {}, {:.3} s; {}.", self.engine, summary.time.as_secs_f64(), versions.join(", ")),
             "net": net_data(net),

@@ -16,6 +16,13 @@ use crate::model::Problem;
 /// Explains a problem that is known to have no solution within its bound. `proof` is one for every
 /// K, if the caller has it. A question that fails or runs out of time only makes the answer weaker.
 pub fn explain(problem: &Problem, mut proof: Option<Proof>, options: &Options) -> WhyEmpty {
+    if let Some(mut broken) =
+        problem.sources.iter().map(|source| problem.first_broken(source)).collect::<Option<Vec<_>>>()
+    {
+        broken.sort_unstable();
+        broken.dedup();
+        return WhyEmpty::Impossible(vec![Obstacle::SourceBreaksAlways(broken)]);
+    }
     let budget = Budget::new(options);
     let mut least = problem.bound + 1;
     if options.timeout != Some(Duration::ZERO) {

@@ -53,6 +53,8 @@ pub enum Obstacle {
     Siphon(Vec<usize>),
     /// These places start with a token and keep one, and the target needs them empty.
     Trap(Vec<usize>),
+    /// Every source breaks an `always` constraint; these are the indices of the first that each breaks.
+    SourceBreaksAlways(Vec<usize>),
     /// No marking at all satisfies the target.
     EmptyTarget,
     StateSpace,

@@ -40,6 +40,9 @@ pub fn read(root: &Element, options: &ReadOptions, remarks: &mut Remarks) -> Res
         remarks.warn("numbers were read as so many plain tokens; Renew's Java formalism takes each for one token");
     }
     net.finals = finals;
+    if let [only] = nets[..] {
+        net.name = labels::text(only, "name").unwrap_or_default().trim().into();
+    }
     Ok(net)
 }
 

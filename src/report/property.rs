@@ -1,0 +1,111 @@
+//! What a result means for a property, and for what its user expected.
+
+use serde_json::{Value, json};
+
+use crate::engine::questions::explain::WhyEmpty;
+use crate::model::{Problem, names};
+
+/// What a result shows about whether there is a solution.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Finding {
+    Solution,
+    /// None within K; `least` is the least K that has one, if that is known.
+    NoneWithinBound {
+        least: Option<usize>,
+    },
+    NoneAtAll,
+    Undecided,
+}
+
+impl Finding {
+    /// For a complete result without solutions.
+    pub fn of_empty(why: Option<&WhyEmpty>) -> Self {
+        match why {
+            Some(why) if why.holds_for_every_bound() => Self::NoneAtAll,
+            Some(&WhyEmpty::BoundTooSmall { least, exact: true, .. }) => Self::NoneWithinBound { least: Some(least) },
+            _ => Self::NoneWithinBound { least: None },
+        }
+    }
+}
+
+/// The verdict on a property whose target has been searched for.
+#[derive(Debug, Clone, Copy)]
+pub struct Verdict {
+    /// True for EF, and false for AG.
+    pub truth_if_reached: bool,
+    pub finding: Finding,
+}
+
+impl Verdict {
+    /// The value of `verdict` in a result.
+    pub fn name(self) -> &'static str {
+        match (self.finding, self.truth_if_reached) {
+            (Finding::Solution, true) | (Finding::NoneAtAll, false) => "holds",
+            (Finding::Solution, false) | (Finding::NoneAtAll, true) => "violated",
+            (Finding::NoneWithinBound { .. }, false) => "holds_within_bound",
+            (Finding::NoneWithinBound { .. }, true) => "unmet_within_bound",
+            (Finding::Undecided, _) => "undecided",
+        }
+    }
+
+    pub fn words(self, problem: &Problem) -> String {
+        let within = names::plural(problem.bound, "step");
+        match (self.finding, self.truth_if_reached) {
+            (Finding::Solution, false) => "The property is violated: each solution is a counterexample.".into(),
+            (Finding::Solution, true) => "The property holds: each solution shows it.".into(),
+            (Finding::NoneAtAll, false) => "The property holds for every K.".into(),
+            (Finding::NoneAtAll, true) => "The property is violated: no K reaches what it asks for.".into(),
+            (Finding::NoneWithinBound { least: Some(least) }, false) => {
+                format!("The property holds within {within}, but has a counterexample of {least}.")
+            }
+            (Finding::NoneWithinBound { least: Some(least) }, true) => {
+                format!("The property is not met within {within}, but it is in {least}.")
+            }
+            (Finding::NoneWithinBound { .. }, false) => {
+                format!("The property holds within {within}; for a larger K that is not known.")
+            }
+            (Finding::NoneWithinBound { .. }, true) => {
+                format!("The property is not met within {within}; for a larger K that is not known.")
+            }
+            (Finding::Undecided, _) => "The property is undecided.".into(),
+        }
+    }
+
+    pub fn to_json(self, problem: &Problem) -> Value {
+        json!({
+            "quantifier": if self.truth_if_reached { "EF" } else { "AG" },
+            "verdict": self.name(),
+            "for_every_bound": matches!(self.finding, Finding::Solution | Finding::NoneAtAll),
+            "text": self.words(problem),
+        })
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Expectation {
+    Some,
+    None,
+    Impossible,
+}
+
+impl Expectation {
+    pub const ALL: [Self; 3] = [Self::Some, Self::None, Self::Impossible];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Some => "some",
+            Self::None => "none",
+            Self::Impossible => "impossible",
+        }
+    }
+
+    /// `None` where the result leaves that open.
+    pub fn is_met(self, finding: Finding) -> Option<bool> {
+        match (self, finding) {
+            (_, Finding::Undecided) | (Self::Impossible, Finding::NoneWithinBound { least: None }) => None,
+            (Self::Some, _) => Some(finding == Finding::Solution),
+            (Self::None, _) => Some(finding != Finding::Solution),
+            (Self::Impossible, _) => Some(finding == Finding::NoneAtAll),
+        }
+    }
+}
