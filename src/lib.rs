@@ -42,6 +42,7 @@ mod memory;
 mod model;
 mod report;
 
+pub use api::certificate::{Certificate, prove};
 pub use api::count::{Count, TransitionUse, count};
 pub use api::cross_check::CrossCheck;
 pub use api::explanation::{Explanation, explain};

@@ -10,7 +10,7 @@ use super::stubborn::{Finish, Stubborn};
 use crate::model::{Counts, Problem, Progress, Witness};
 
 /// Search steps between calls of `poll`.
-const POLL_EVERY: usize = 1024;
+pub const POLL_EVERY: usize = 1024;
 
 pub struct Fireability<'a> {
     problem: &'a Problem,

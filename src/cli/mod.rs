@@ -16,6 +16,7 @@ mod listing;
 mod mcc;
 mod merge;
 mod problem_arguments;
+mod prove;
 mod sequences;
 mod solve;
 mod split;
@@ -63,6 +64,8 @@ enum Command {
     Sequences(sequences::Arguments),
     Crosscheck(crosscheck::Arguments),
     Verify(verify::Arguments),
+    Prove(prove::Arguments),
+    Checker(prove::CheckerArguments),
     Invariants(invariants::Arguments),
     Info(info::Arguments),
     Export(export::Arguments),
@@ -111,6 +114,8 @@ fn run() -> Outcome {
         Command::Sequences(arguments) => sequences::run(&arguments, out),
         Command::Crosscheck(arguments) => crosscheck::run(&arguments, out),
         Command::Verify(arguments) => verify::run(&arguments, out),
+        Command::Prove(arguments) => prove::run(&arguments, out),
+        Command::Checker(_) => prove::print_checker(out),
         Command::Invariants(arguments) => invariants::run(&arguments, out),
         Command::Info(arguments) => info::run(&arguments, out),
         Command::Export(arguments) => export::run(&arguments, out),

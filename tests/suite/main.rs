@@ -1,6 +1,7 @@
 //! The integration tests, as one binary so that the solvers are linked once.
 
 mod batches;
+mod certificates;
 mod checking;
 mod command_line;
 mod contest;

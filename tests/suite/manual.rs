@@ -25,6 +25,11 @@ fn the_readme_shows_real_output() {
 }
 
 #[test]
+fn the_page_on_certificates_shows_real_output() {
+    assert_eq!(check_transcripts(include_str!("../../docs/certificates.md")), 3);
+}
+
+#[test]
 fn the_tutorial_runs_as_written() {
     assert!(check_transcripts(include_str!("../../docs/tutorial.md")) > 10);
 }

@@ -40,6 +40,7 @@ pub fn switches(mut is_on: impl FnMut() -> bool) -> Switches {
         goes_backward,
         walks_sets,
         search_pause,
+        ..Switches::default()
     }
 }
 

@@ -67,6 +67,8 @@ pub struct Switches {
     pub is_eager: bool,
     /// Makes the `search` engine go from the target to the sources wherever it can.
     pub goes_backward: bool,
+    /// Makes `prove` try the counts before the states.
+    pub proves_by_counts: bool,
     /// Makes the search walk its routes with single vectors only, or with sets of them wherever it can.
     pub walks_sets: Option<bool>,
     /// Makes the search in `auto` wait this long at each length, so that Z3 takes part in small problems too.
@@ -86,6 +88,7 @@ impl Default for Switches {
             landmarks: true,
             is_eager: false,
             goes_backward: false,
+            proves_by_counts: false,
             walks_sets: None,
             search_pause: Duration::ZERO,
         }

@@ -21,8 +21,8 @@
 
 mod backward;
 mod beaten;
-mod bounds;
-mod edges;
+pub mod bounds;
+pub mod edges;
 mod graph;
 mod hunt;
 mod landmarks;
@@ -31,7 +31,7 @@ mod listing;
 mod lookahead;
 mod rivals;
 mod routes;
-mod space;
+pub mod space;
 mod spending;
 mod sums;
 mod truncation;

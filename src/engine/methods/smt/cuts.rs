@@ -18,6 +18,12 @@ pub struct Cut {
     pub releasing: Vec<usize>,
 }
 
+/// A cut that the relaxation has taken on.
+pub enum Learnt {
+    Empty(Shape, Cut),
+    Blocked(BlockCut),
+}
+
 pub fn violated(net: &Net, shape: Shape, support: &[usize], empty: Vec<bool>) -> Vec<Cut> {
     let largest = Largest::new(net, shape, support, empty);
     let mut cuts: Vec<Cut> = Vec::new();

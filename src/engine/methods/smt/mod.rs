@@ -4,6 +4,7 @@ mod context;
 mod counts;
 mod coverage;
 mod cuts;
+mod exhaustion;
 mod invariant;
 mod k_step;
 mod library;
@@ -14,6 +15,8 @@ mod unrolling;
 
 pub use counts::run as run_counts;
 pub use coverage::shortest_uncovered;
+pub use cuts::Learnt;
+pub use exhaustion::exhaust;
 pub use invariant::broken_invariant;
 pub use library::version;
 

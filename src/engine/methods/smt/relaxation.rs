@@ -4,7 +4,7 @@
 use z3::Model;
 use z3::ast::{Bool, Int};
 
-use super::cuts::{self, Block, Cut};
+use super::cuts::{self, Block, Cut, Learnt};
 use super::session::{Session, chosen, value};
 use super::terms::{holds_on_integers, int, sum, weighted_sum};
 use crate::analysis::siphons::{Largest, Shape};
@@ -26,6 +26,7 @@ pub struct Relaxation<'a> {
     pub length: Int,
     /// The transitions that are not dead from the start; the others' counts are zero.
     pub live: Vec<usize>,
+    pub learnt: Vec<Learnt>,
     problem: &'a Problem,
     starts_in: Vec<Bool>,
     /// The start, the end, then the waypoints.
@@ -36,12 +37,22 @@ pub struct Relaxation<'a> {
 
 impl<'a> Relaxation<'a> {
     pub fn new(task: &'a Task, sink: &'a Sink) -> Result<Self, Halt> {
+        let empty = Largest::never_marked(task.problem.net(), &task.problem.sources);
+        Self::over(
+            task,
+            sink,
+            (0..task.problem.net.transition_count()).filter(|&t| empty.holding_up(t).is_none()).collect(),
+        )
+    }
+
+    /// Only the `live` transitions may fire.
+    pub fn over(task: &'a Task, sink: &'a Sink, live: Vec<usize>) -> Result<Self, Halt> {
         let (problem, net) = (&*task.problem, task.problem.net());
-        let empty = Largest::never_marked(net, &problem.sources);
         let mut this = Self {
             session: Session::new(sink),
             length: int(0),
-            live: (0..net.transition_count()).filter(|&t| empty.holding_up(t).is_none()).collect(),
+            live,
+            learnt: Vec::new(),
             problem,
             starts_in: Vec::new(),
             stages: Vec::new(),
@@ -205,6 +216,7 @@ impl<'a> Relaxation<'a> {
                     self.session.assert(self.encode_cut(cut, stage, (from, to)));
                 }
                 if !violated.is_empty() {
+                    self.learnt.extend(violated.into_iter().map(|cut| Learnt::Empty(shape, cut)));
                     return true;
                 }
             }
@@ -220,6 +232,7 @@ impl<'a> Relaxation<'a> {
                     self.any_fires(&cut.releasing, (from, to)),
                 ]);
                 self.session.assert(Bool::or(&clause));
+                self.learnt.push(Learnt::Blocked(cut));
                 return true;
             }
         }

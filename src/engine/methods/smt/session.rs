@@ -24,10 +24,18 @@ pub fn on_own_thread<T: Send>(
     deadline: Option<Instant>,
     job: impl FnOnce(&mut Session) -> Result<T, Halt> + Send,
 ) -> Result<T, Halt> {
+    with_own_sink(deadline, |sink| job(&mut Session::new(sink)))
+}
+
+/// The same for a job that makes its own session.
+pub fn with_own_sink<T: Send>(
+    deadline: Option<Instant>,
+    job: impl FnOnce(&Sink) -> Result<T, Halt> + Send,
+) -> Result<T, Halt> {
     let (events, _unused) = mpsc::sync_channel(0);
     let sink = Sink::new(events, Control::new(deadline, u64::MAX).into(), Default::default(), None);
     thread::scope(|scope| {
-        let work = || interruptible(&sink.control, || job(&mut Session::new(&sink)));
+        let work = || interruptible(&sink.control, || job(&sink));
         let thread =
             thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).map_err(|_| Halt::OutOfMemory)?;
         let result = thread.join().unwrap_or(Err(Halt::Stopped));

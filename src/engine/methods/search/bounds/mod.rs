@@ -11,9 +11,9 @@
 mod effort;
 mod gaps;
 pub mod heuristic;
-mod lp;
+pub mod lp;
 mod patterns;
-mod potential;
+pub mod potential;
 pub mod potentials;
 mod projection;
 mod projections;

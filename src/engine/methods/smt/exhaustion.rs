@@ -1,0 +1,36 @@
+//! Empties the relaxation, for a proof that an answer is whole.
+
+use std::time::Instant;
+
+use super::cuts::Learnt;
+use super::relaxation::Relaxation;
+use super::session::with_own_sink;
+use crate::engine::interface::task::{Halt, Task};
+use crate::model::Counts;
+
+/// The cuts with which the relaxation allows no vector but the `listed` ones, those above them if
+/// `with_all_above`, and those that were passed to `refute`.
+pub fn exhaust(
+    task: &Task,
+    listed: &[Counts],
+    with_all_above: bool,
+    deadline: Option<Instant>,
+    mut refute: impl FnMut(&Counts) -> Result<(), Halt> + Send,
+) -> Result<Vec<Learnt>, Halt> {
+    with_own_sink(deadline, |sink| {
+        // The checker takes no transition for dead without a cut that says so.
+        let mut relaxation = Relaxation::over(task, sink, (0..task.problem.net.transition_count()).collect())?;
+        let other_than = |relaxation: &Relaxation, counts: &Counts| {
+            relaxation.not_above(counts) | relaxation.no_longer_than(counts.length()).not()
+        };
+        for counts in listed {
+            let clause = if with_all_above { relaxation.not_above(counts) } else { other_than(&relaxation, counts) };
+            relaxation.session.assert(clause);
+        }
+        while let Some(counts) = relaxation.propose(&[])? {
+            refute(&counts)?;
+            relaxation.session.assert(other_than(&relaxation, &counts));
+        }
+        Ok(relaxation.learnt)
+    })
+}

@@ -1,0 +1,54 @@
+//! The proof over the counts: the relaxation allows only listed vectors, and some that cannot fire.
+
+use std::time::{Duration, Instant};
+
+use super::claim::Claim;
+use crate::analysis::fireability::{Fireability, POLL_EVERY};
+use crate::engine::Options;
+use crate::engine::interface::budget::Budget;
+use crate::engine::interface::task::{Halt, Task};
+use crate::engine::methods::smt::{self, Learnt};
+use crate::error::Result;
+use crate::model::{Counts, Mode};
+
+/// Each is a clause for cvc5.
+const MOST_VECTORS: usize = 5_000;
+const MOST_REFUTED: usize = 1_000;
+/// Z3 gets this share of the time left, so that the other kind of proof has a second chance.
+const TIME_SHARE: f64 = 0.7;
+const TIME_WITHOUT_LIMIT: Duration = Duration::from_secs(120);
+
+pub struct CountProof {
+    pub cuts: Vec<Learnt>,
+    pub refuted: Vec<Counts>,
+}
+
+pub fn find(claim: &Claim, mut work_left: usize, budget: &Budget) -> Result<Option<CountProof>> {
+    if claim.listed.len() > MOST_VECTORS {
+        return Ok(None);
+    }
+    let problem = &claim.problem;
+    let task = Task { unbounded: claim.for_every_bound, ..Task::new(problem.clone(), &Options::new()) };
+    let time = budget.time_left().map_or(TIME_WITHOUT_LIMIT, |left| left.mul_f64(TIME_SHARE));
+    let mut refuted = Vec::new();
+    let refute = |counts: &Counts| {
+        if counts.length() > problem.bound || refuted.len() == MOST_REFUTED {
+            return Err(Halt::Stopped);
+        }
+        let mut poll = |bytes: usize| {
+            work_left = work_left.checked_sub(POLL_EVERY * claim.firing_work()).ok_or(Halt::Stopped)?;
+            budget.check(bytes).map_err(|_| Halt::Stopped)
+        };
+        budget.check(0).map_err(|_| Halt::Stopped)?;
+        if Fireability::new(problem, false).witness(counts, &mut poll)?.is_some() {
+            return Err(Halt::failure(format!("the answer lacks the solution {}", counts.describe(problem.net()))));
+        }
+        refuted.push(counts.clone());
+        Ok(())
+    };
+    match smt::exhaust(&task, &claim.listed, problem.mode == Mode::Minimal, Instant::now().checked_add(time), refute) {
+        Ok(cuts) => Ok(Some(CountProof { cuts, refuted })),
+        Err(Halt::Failed(error)) => Err(error),
+        Err(_) => Ok(None),
+    }
+}

@@ -1,0 +1,37 @@
+//! Proofs that a list of solutions is the whole answer, for `scripts/check-certificate`.
+//!
+//! A proof does not follow the run that found the list. The checker is slow and knows no reduction,
+//! so each kind is built here the way that it will be checked, and given up if that is too much work.
+
+mod claim;
+mod counts;
+mod states;
+
+pub use claim::Claim;
+pub use counts::CountProof;
+pub use states::{Potential, StateProof};
+
+use crate::engine::Switches;
+use crate::engine::interface::budget::Budget;
+use crate::error::Result;
+
+/// The checker's work, in units of about a tenth of a microsecond: what is quick, and what is still offered.
+const LITTLE_WORK: usize = 50_000_000;
+const MOST_WORK: usize = 400_000_000;
+
+pub enum Proof {
+    States(StateProof),
+    Counts(CountProof),
+}
+
+/// A short proof over the states comes first, since it needs no solver. `None` if neither kind is within the limits.
+pub fn find(claim: &Claim, budget: &Budget, switches: Switches) -> Result<Option<Proof>> {
+    if !switches.proves_by_counts
+        && let Some(proof) = states::find(claim, LITTLE_WORK, budget)
+    {
+        return Ok(Some(Proof::States(proof)));
+    } else if let Some(proof) = counts::find(claim, MOST_WORK / 2, budget)? {
+        return Ok(Some(Proof::Counts(proof)));
+    }
+    Ok(states::find(claim, MOST_WORK, budget).map(Proof::States))
+}
