@@ -6,7 +6,7 @@
 use std::time::Instant;
 
 use super::bounds::Effort;
-use super::bounds::heuristic::LP_DELAY;
+use super::bounds::heuristic::lp_delay;
 use super::bounds::potentials::Potentials;
 use crate::analysis::bits::Bits;
 use crate::engine::interface::task::{Aim, Task};
@@ -54,7 +54,7 @@ impl<'a> Spending<'a> {
             let of_live = prices.iter().enumerate().map(|(t, &price)| live.contains(t).then_some(price)).collect();
             Resource { potentials: Potentials::new(problem, of_live, limit), prices, limit }
         };
-        let learning = switches.potentials.then(|| Effort::new(LP_DELAY, switches.is_eager));
+        let learning = switches.potentials.then(|| Effort::new(lp_delay(task.problem.net()), switches.is_eager));
         let resources: Vec<_> = limits.into_iter().map(resource).collect();
         Self { has_cost: has_cost && !resources.is_empty(), resources, least: Vec::new(), learning }
     }

@@ -8,10 +8,10 @@ use super::projections::Projections;
 use super::{Effort, FAR, NEVER};
 use crate::analysis::bits::Bits;
 use crate::engine::interface::task::Task;
-use crate::model::{Problem, Progress};
+use crate::model::{Net, Problem, Progress};
 
-/// How long a search goes on before its first LP, and before its first projections.
-pub const LP_DELAY: Duration = Duration::from_millis(15);
+/// How long a search on a small net goes on before its first LP, and before its first projections.
+const LP_DELAY: Duration = Duration::from_millis(15);
 const PROJECTION_DELAY: Duration = Duration::from_millis(50);
 /// Growing the projections may take this share of the time so far. They count as useful if they put off
 /// one in [`OFTEN`] of the states that the other bounds let pass; if not, they rest, and wait longer to grow.
@@ -20,6 +20,13 @@ const OFTEN: usize = 4;
 const TRIAL_STATES: usize = 1000;
 /// Measurements between looks at the clock.
 const CLOCK_EVERY: usize = 256;
+
+/// An LP cannot be broken off, and its first solve takes about the square of the net's size. So a search
+/// first goes on for that long without it.
+pub fn lp_delay(net: &Net) -> Duration {
+    let size = (net.place_count() + net.transition_count() + net.arc_count()) as u64;
+    LP_DELAY + Duration::from_nanos(size.saturating_mul(size) / 2)
+}
 
 pub struct Heuristic<'a> {
     problem: &'a Problem,
@@ -52,12 +59,12 @@ impl<'a> Heuristic<'a> {
             live,
             gaps: Gaps::new(problem, switches.distance),
             potentials: Potentials::new(problem, prices, task.bound() as i64),
-            learning: switches.potentials.then(|| Effort::new(LP_DELAY, switches.is_eager)),
+            learning: switches.potentials.then(|| Effort::new(lp_delay(problem.net()), switches.is_eager)),
             projections: None,
             next_growth: switches.projections.then_some(if switches.is_eager {
                 Duration::ZERO
             } else {
-                PROJECTION_DELAY
+                PROJECTION_DELAY + lp_delay(problem.net())
             }),
             started: Instant::now(),
             measurements: 0,
