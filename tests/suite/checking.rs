@@ -88,7 +88,10 @@ fn a_wrong_order_fails_to_verify() {
 #[test]
 fn a_result_of_another_problem_fails() {
     let scratch = Scratch::new();
-    scratch.write("result.json", scratch.run(&format!("solve {SPEC} --always 'battery >= 0' --format json")).out);
+    let mut spec: Value = serde_json::from_str(&scratch.read(SPEC)).unwrap();
+    spec["max_cost"] = 1000.into();
+    scratch.write("other.json", spec.to_string());
+    scratch.write("result.json", scratch.run("solve other.json --format json").exits(0).out);
     both_fail(&scratch, "another problem", "another problem");
 }
 
