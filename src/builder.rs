@@ -168,6 +168,7 @@ impl ProblemBuilder {
         if problem.target == MarkingSet::default() {
             Err(Error::Input("there is no target".into()))
         } else {
+            predicate::bind_stuck(&mut problem)?;
             problem.checked()
         }
     }

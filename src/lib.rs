@@ -42,12 +42,14 @@ mod memory;
 mod model;
 mod report;
 
+pub use api::answer::{Answer, answer};
 pub use api::certificate::{Certificate, prove};
 pub use api::count::{Count, TransitionUse, count};
 pub use api::cross_check::CrossCheck;
 pub use api::explanation::{Explanation, explain};
 pub use api::least_bound::{LeastBound, least_bound};
 pub use api::sequences::{Sequences, sequences};
+pub use api::supervisor::{Move, Moves, Supervisor};
 pub use api::verification::{Verification, verify};
 pub use builder::{Markings, ProblemBuilder};
 pub use engine::{Engine, Options, Outcome, Run, StopReason, solve};

@@ -70,7 +70,8 @@ impl<'a> Fireability<'a> {
             }
             layout.set(&mut left, progress_field, progress);
             if seen.intern(&left).1 {
-                let chosen = stubborn.choose(cursor, progress, &owed, Finish::AllAllowed);
+                let forced = problem.after.get(path.len()).map(|&t| owed.only(t as usize));
+                let chosen = stubborn.choose(cursor, progress, forced.as_ref().unwrap_or(&owed), Finish::AllAllowed);
                 untried.extend(chosen.iter().map(|t| (path.len(), t)));
             }
             let Some((depth, next)) = untried.pop() else { break };
@@ -95,6 +96,9 @@ impl<'a> Fireability<'a> {
 /// Whether the first marking, and the last one that the state equation gives, are acceptable.
 /// The vector must be within the problem's bound.
 pub fn can_end_well(problem: &Problem, source: usize, counts: &Counts) -> bool {
+    if counts.length() < problem.after.len() {
+        return false;
+    }
     let start = &problem.sources[source];
     let end = problem.net.state_equation(start, counts);
     let end: Option<Vec<i64>> = end.into_iter().map(|tokens| i64::try_from(tokens).ok().filter(|&n| n >= 0)).collect();

@@ -133,10 +133,14 @@ impl Orders {
     }
 
     /// The vector split into groups that share no place which any of them changes. Waypoints,
-    /// `always` and several sources tie everything together.
+    /// `always`, `after` and several sources tie everything together.
     fn independent_parts(&self) -> Option<Vec<Counts>> {
         let (problem, arcs) = (&self.problem, &self.problem.net.arcs);
-        if self.sources.len() != 1 || !problem.waypoints.is_empty() || !problem.always.is_empty() {
+        if self.sources.len() != 1
+            || !problem.after.is_empty()
+            || !problem.waypoints.is_empty()
+            || !problem.always.is_empty()
+        {
             return None;
         }
         let affects = |a: usize, b: usize| {
@@ -198,11 +202,14 @@ impl Orders {
     fn moves(&self, position: &[u64]) -> Vec<(u32, Position)> {
         let mut markings: Vec<(usize, Marking)> =
             self.slots_in(position).map(|slot| (slot, self.marking(slot, position))).collect();
-        let mut moves = Vec::new();
+        let left: u64 = (0..self.counts.entries().len()).map(|field| self.layout.get(position, field)).sum();
+        let (forced, mut moves) = (self.problem.after.get(self.counts.length() - left as usize), Vec::new());
         for (field, (t, _)) in self.counts.iter().enumerate().filter(|&(field, _)| self.layout.get(position, field) > 0)
         {
             let transition = &self.problem.net.arcs[t];
-            if !markings.iter().any(|(_, marking)| transition.is_enabled(marking)) {
+            if forced.is_some_and(|&forced| forced as usize != t)
+                || !markings.iter().any(|(_, marking)| transition.is_enabled(marking))
+            {
                 continue;
             }
             let mut after = position.to_vec();

@@ -1,9 +1,11 @@
 //! The library's interface to what is built on runs. The command line is one of its users.
 
+pub mod answer;
 pub mod certificate;
 pub mod count;
 pub mod cross_check;
 pub mod explanation;
 pub mod least_bound;
 pub mod sequences;
+pub mod supervisor;
 pub mod verification;

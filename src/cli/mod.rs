@@ -15,6 +15,7 @@ mod last_resort;
 mod listing;
 mod mcc;
 mod merge;
+mod moves;
 mod problem_arguments;
 mod prove;
 mod sequences;
@@ -61,6 +62,7 @@ Exit codes:
 enum Command {
     Solve(solve::Arguments),
     Count(count::Arguments),
+    Moves(moves::Arguments),
     Sequences(sequences::Arguments),
     Crosscheck(crosscheck::Arguments),
     Verify(verify::Arguments),
@@ -111,6 +113,7 @@ fn run() -> Outcome {
     let outcome = match cli.command {
         Command::Solve(arguments) => solve::run(&arguments, out),
         Command::Count(arguments) => count::run(&arguments, out),
+        Command::Moves(arguments) => moves::run(&arguments, out),
         Command::Sequences(arguments) => sequences::run(&arguments, out),
         Command::Crosscheck(arguments) => crosscheck::run(&arguments, out),
         Command::Verify(arguments) => verify::run(&arguments, out),

@@ -11,8 +11,8 @@ use super::arguments::choice;
 use super::terminal;
 use crate::builder::parse;
 use crate::formats::nets::reading::{Feature, ReadOptions};
-use crate::formats::questions::property;
 use crate::formats::questions::spec::{self, Spec};
+use crate::formats::questions::{predicate, property};
 use crate::formats::results::{StoredReading, StoredResult};
 use crate::formats::text::json;
 use crate::formats::text::source::Source;
@@ -108,6 +108,9 @@ pub struct Query {
     /// A predicate that every marking on the way must keep; repeat for several
     #[arg(long, value_name = "PREDICATE", allow_hyphen_values = true)]
     always: Vec<String>,
+    /// What has fired already, as t,u,.. or as a JSON list; only sequences that start so count
+    #[arg(long, value_name = "TRANSITIONS", allow_hyphen_values = true)]
+    after: Vec<String>,
     /// The cost of each firing, in JSON; 1 where not given
     #[arg(long, value_name = "JSON")]
     costs: Option<String>,
@@ -161,6 +164,11 @@ impl Query {
                 spec::by_name(value, net, NodeKind::Transition, 1)
             })?;
         }
+        if !self.after.is_empty() {
+            let names = self.after.iter().map(|text| transition_names(text, net)).collect::<Result<Vec<_>>>()?.concat();
+            problem.after = problem.transitions_named(names.iter().map(String::as_str))?;
+        }
+        predicate::deadlock_warning(problem).into_iter().for_each(terminal::note);
         problem.ordered = self.ordered || (problem.ordered && !self.unordered);
         problem.max_cost = self.max_cost.or(problem.max_cost);
         problem.mode = self.solutions.unwrap_or(problem.mode);
@@ -236,6 +244,7 @@ impl ProblemArguments {
             ("costs", query.costs.is_some()),
             ("max_cost", query.max_cost.is_some()),
             ("solutions", query.solutions.is_some()),
+            ("after", !query.after.is_empty()),
         ];
         flags.into_iter().filter(|flag| flag.1).map(|flag| flag.0).collect()
     }
@@ -277,6 +286,17 @@ impl ProblemArguments {
     pub fn encoding(&self) -> Option<&str> {
         self.query.reading.encoding.as_deref()
     }
+}
+
+/// An empty text is the empty sequence, as a loop starts with.
+fn transition_names(text: &str, net: &Net) -> Result<Vec<String>> {
+    if net.lookup(NodeKind::Transition, text).is_some() {
+        return Ok(vec![text.into()]);
+    } else if text.trim_start().starts_with('[') {
+        let names = |list: json::Json| list.items()?.into_iter().map(|name| name.text().map(String::from)).collect();
+        return Ok(json::read(&Source::flag("--after", text), names)?);
+    }
+    Ok(text.split_terminator(',').map(|name| name.trim().into()).collect())
 }
 
 fn is_json(text: &str) -> bool {

@@ -25,6 +25,9 @@ impl Problem {
         bytes.numbers(&self.costs);
         bytes.number(self.max_cost.unwrap_or(-1).into());
         bytes.text(self.mode.name());
+        if !self.after.is_empty() {
+            bytes.list(self.after.iter(), |bytes, &t| bytes.number(t.into()));
+        }
         hexadecimal(&Sha256::digest(&bytes.0))
     }
 }

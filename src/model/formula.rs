@@ -182,6 +182,21 @@ impl Formula {
         }
     }
 
+    /// What must hold now for the formula to hold once these changes are added.
+    pub fn before(&self, changes: &[(usize, i64)]) -> Self {
+        match self {
+            Self::Atom(atom) => {
+                let change =
+                    |variable| changes.binary_search_by_key(&variable, |it| it.0).map_or(0, |at| changes[at].1);
+                let shift: i128 =
+                    atom.terms.iter().map(|&(it, weight)| i128::from(weight) * i128::from(change(it))).sum();
+                Self::atom(atom.terms.clone(), atom.relation, atom.constant - shift)
+            }
+            Self::And(parts) => Self::all(parts.iter().map(|part| part.before(changes))),
+            Self::Or(parts) => Self::any(parts.iter().map(|part| part.before(changes))),
+        }
+    }
+
     pub fn is_true(&self) -> bool {
         matches!(self, Self::And(parts) if parts.is_empty())
     }

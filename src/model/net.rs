@@ -196,6 +196,16 @@ impl Net {
         rows
     }
 
+    /// Of the markings that keep `always`, those in which every firing that is enabled would break it.
+    pub(crate) fn stuck(&self, always: &Formula) -> Formula {
+        let is_legal = |transition: &Transition| {
+            let shifted = always.conjuncts().iter().map(|part| (part, part.before(&transition.effect)));
+            let at_risk = shifted.filter(|(now, before)| *now != before).map(|(_, before)| before);
+            Formula::all([transition.enabling()].into_iter().chain(at_risk))
+        };
+        Formula::all(self.arcs.iter().map(|transition| is_legal(transition).negated()))
+    }
+
     /// The markings that enable nothing.
     pub(crate) fn deadlock(&self) -> Formula {
         Formula::all(self.arcs.iter().map(|transition| transition.enabling().negated()))

@@ -61,6 +61,8 @@ pub struct Problem {
     pub(crate) costs: Vec<i64>,
     pub(crate) max_cost: Option<i64>,
     pub(crate) mode: Mode,
+    /// What has fired already. Every sequence starts so.
+    pub(crate) after: Vec<u32>,
 }
 
 impl Problem {
@@ -79,6 +81,52 @@ impl Problem {
         Self { bound, ..self.clone() }.checked()
     }
 
+    /// The same problem once these transitions have fired: only sequences that start so count. The
+    /// bound, the counts, the costs and the witnesses all include them.
+    pub fn with_after<'a>(&self, after: impl IntoIterator<Item = &'a str>) -> Result<Self> {
+        Self { after: self.transitions_named(after)?, ..self.clone() }.checked()
+    }
+
+    pub(crate) fn transitions_named<'a>(&self, after: impl IntoIterator<Item = &'a str>) -> Result<Vec<u32>> {
+        let find = |(step, name): (usize, &str)| match self.net.find(NodeKind::Transition, name) {
+            Ok(t) => Ok(t as u32),
+            Err(cause) => Err(Error::Input(format!("after, step {step}: {cause}"))),
+        };
+        (1..).zip(after).map(find).collect()
+    }
+
+    /// The state that these firings lead to, for each source from which they are legal. It is an
+    /// error if there is none.
+    pub(crate) fn states_after(&self, after: &[u32]) -> Result<Vec<(Marking, Progress)>> {
+        if !after.is_empty() && after.len() > self.largest_bound() {
+            return Err(Error::Limit(format!("after: at most {} firings are supported here", self.largest_bound())));
+        }
+        let mut states: Vec<_> = self.sources.iter().map(|source| (source.clone(), 0)).collect();
+        for (step, &t) in (1..).zip(after) {
+            let (transition, mut cause) = (&self.net.arcs[t as usize], String::new());
+            states.retain_mut(|(marking, progress)| {
+                let constraint = |index: usize| names::printable(&self.always[index].text);
+                if let Some(broken) = self.first_broken(marking) {
+                    cause = format!("starts from a source that breaks always {}", constraint(broken));
+                    return false;
+                } else if !transition.is_enabled(marking) {
+                    cause = "is not enabled".into();
+                    return false;
+                }
+                transition.apply(marking, 1);
+                *progress = self.advance(*progress, marking);
+                self.first_broken(marking)
+                    .map(|broken| cause = format!("breaks always {}", constraint(broken)))
+                    .is_none()
+            });
+            if states.is_empty() {
+                let name = names::quoted(self.net.shown(NodeKind::Transition, t as usize));
+                return Err(Error::Input(format!("after, step {step}: {name} {cause}")));
+            }
+        }
+        Ok(states)
+    }
+
     /// Reaching `target` from the initial marking, with no further constraint.
     pub(crate) fn plain(net: Arc<Net>, target: MarkingSet, bound: usize) -> Self {
         Self {
@@ -92,6 +140,7 @@ impl Problem {
             costs: vec![1; net.transition_count()],
             max_cost: None,
             mode: Mode::default(),
+            after: Vec::new(),
             net,
         }
     }
@@ -190,6 +239,9 @@ impl Problem {
             let what = if kind == NodeKind::Place { "the tokens in" } else { "the cost of firing" };
             let name = names::quoted(self.net.id(kind, index));
             return refuse(format!("{what} {name} could pass the limit of 2^62; the bound may be at most {steps}"));
+        }
+        if !self.after.is_empty() {
+            self.states_after(&self.after)?;
         }
         Ok(self)
     }

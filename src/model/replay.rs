@@ -16,6 +16,8 @@ pub enum Flaw {
     BreaksAlways { constraint: String, step: usize },
     #[error("it does not meet waypoint {0}")]
     MissesWaypoint(usize),
+    #[error("it does not start with what has fired already")]
+    WrongStart,
     #[error("it does not end in the target")]
     MissesTarget,
     #[error("its counts break the constraint {0}")]
@@ -40,6 +42,9 @@ impl Replayer {
         let Self { problem, marking, tally } = self;
         if witness.sequence.len() > problem.bound {
             return Err(Flaw::TooLong(witness.sequence.len()));
+        }
+        if !witness.sequence.starts_with(&problem.after) {
+            return Err(Flaw::WrongStart);
         }
         marking.clone_from(&problem.sources[witness.source]);
         check_always(problem, marking, 0)?;

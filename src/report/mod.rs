@@ -4,6 +4,7 @@ mod columns;
 pub mod comparison;
 pub mod html;
 pub mod invariants;
+pub mod moves;
 pub mod proof;
 pub mod property;
 pub mod summary;

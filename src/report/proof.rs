@@ -4,18 +4,18 @@ use serde_json::{Value, json};
 
 use crate::analysis::siphons::Shape;
 use crate::engine::methods::smt::Learnt;
-use crate::engine::proofs::{Potential, Proof};
+use crate::engine::proofs::{Position, Potential, Proof};
 use crate::formats::nets::inline::named;
-use crate::model::{Counts, Marking, Net, NodeKind, Problem, Progress, names};
+use crate::model::{Counts, Net, NodeKind, Problem, names};
 
 const FORMAT: u32 = 1;
 
 pub fn to_json(proof: &Proof, problem: &Problem, for_every_bound: bool) -> Value {
     let net = problem.net();
-    let state = |(marking, progress): &(Marking, Progress)| {
+    let state = |(marking, progress, fired): &Position| {
         let is_met = |&w: &u64| if problem.ordered { w < *progress } else { progress >> w & 1 == 1 };
         let met: Vec<u64> = (0..problem.waypoints.len() as u64).filter(is_met).collect();
-        json!({"marking": named(net, NodeKind::Place, marking, 0), "met": met})
+        json!({"marking": named(net, NodeKind::Place, marking, 0), "met": met, "fired": fired})
     };
     let potential = |it: &Potential| json!({"weights": named(net, NodeKind::Place, &it.weights, 0), "step": it.step});
     let vector = |counts: &Counts| named(net, NodeKind::Transition, &counts.dense(net.transition_count()), 0);

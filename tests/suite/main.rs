@@ -26,4 +26,5 @@ mod sequences;
 mod slurm;
 mod splitting;
 mod support;
+mod under_way;
 mod verdicts;

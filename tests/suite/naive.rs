@@ -18,6 +18,7 @@ pub struct Transition {
 pub enum Condition {
     Compare(Vec<i64>, &'static str, i64),
     Deadlock,
+    Stuck,
     Enabled(Vec<usize>),
     Not(Box<Condition>),
     And(Vec<Condition>),
@@ -45,6 +46,7 @@ pub struct Case {
     pub costs: Vec<i64>,
     pub max_cost: Option<i64>,
     pub mode: &'static str,
+    pub after: Vec<usize>,
 }
 
 impl Transition {
@@ -71,6 +73,10 @@ impl Case {
                 }
             }
             Condition::Deadlock => self.transitions.iter().all(|transition| transition.fire(values).is_none()),
+            Condition::Stuck => {
+                let mut successors = self.transitions.iter().filter_map(|transition| transition.fire(values));
+                successors.all(|next| !self.always.iter().all(|condition| self.holds(condition, &next)))
+            }
             Condition::Enabled(any) => any.iter().any(|&t| self.transitions[t].fire(values).is_some()),
             Condition::Not(inner) => !self.holds(inner, values),
             Condition::And(parts) => parts.iter().all(|part| self.holds(part, values)),
@@ -98,7 +104,7 @@ impl Case {
         (0..self.transitions.len()).map(|t| sequence.iter().filter(|&&fired| fired == t).count() as i64).collect()
     }
 
-    fn cost(&self, counts: &[i64]) -> i64 {
+    pub fn cost(&self, counts: &[i64]) -> i64 {
         counts.iter().zip(&self.costs).map(|(count, cost)| count * cost).sum()
     }
 
@@ -112,7 +118,11 @@ impl Case {
             if !self.always.iter().all(|condition| self.holds(condition, last)) {
                 continue;
             }
-            if self.contains(&self.target, last) && self.meets_waypoints(&markings, 0, 1) && self.allows(&counts) {
+            if sequence.starts_with(&self.after)
+                && self.contains(&self.target, last)
+                && self.meets_waypoints(&markings, 0, 1)
+                && self.allows(&counts)
+            {
                 found.entry(counts).or_default().insert(sequence.clone());
             }
             for (t, transition) in self.transitions.iter().enumerate().filter(|_| sequence.len() < self.bound) {
@@ -129,17 +139,22 @@ impl Case {
     pub fn vectors(&self) -> BTreeSet<Vec<i64>> {
         let start = |source: &Marking| (self.tally(&[]), source.clone(), vec![false; self.waypoints.len()]);
         let (mut found, mut layer) = (BTreeSet::new(), BTreeSet::from_iter(self.sources.iter().map(start)));
-        for _ in 0..=self.bound {
+        for length in 0..=self.bound {
             let mut next = BTreeSet::new();
             for (counts, marking, met) in layer {
                 if !self.always.iter().all(|condition| self.holds(condition, &marking)) {
                     continue;
                 }
-                if self.contains(&self.target, &marking) && !met.contains(&false) && self.allows(&counts) {
+                if length >= self.after.len()
+                    && self.contains(&self.target, &marking)
+                    && !met.contains(&false)
+                    && self.allows(&counts)
+                {
                     found.insert(counts.clone());
                 }
                 for (t, transition) in self.transitions.iter().enumerate() {
-                    let Some(after) = transition.fire(&marking) else { continue };
+                    let is_allowed = self.after.get(length).is_none_or(|&forced| forced == t);
+                    let Some(after) = transition.fire(&marking).filter(|_| is_allowed) else { continue };
                     let mut counts = counts.clone();
                     counts[t] += 1;
                     let meets =

@@ -83,6 +83,7 @@ fn question(random: &mut Rng, arcs: Vec<Transition>, sources: Vec<Marking>, boun
         costs: (0..transitions).map(|_| [0, 1, 1, 2, 5][random.usize(..5)]).collect(),
         max_cost: (random.u8(..5) == 0).then(|| random.i64(0..=2 * bound as i64)),
         mode: MODES[random.usize(..4)],
+        after: Vec::new(),
     };
     let (mut walk, mut fired) = (vec![case.sources[random.usize(..case.sources.len())].clone()], Vec::new());
     for _ in 0..random.usize(bound / 2..=bound + 1) {
@@ -110,6 +111,13 @@ fn question(random: &mut Rng, arcs: Vec<Transition>, sources: Vec<Marking>, boun
     case.counts = (0..[0, 0, 0, 1, 2][random.usize(..5)])
         .map(|_| likely_on(random, &case, &[case.tally(&fired)], false))
         .collect();
+    let legal = walk.iter().take_while(|marking| case.always.iter().all(|it| case.holds(it, marking))).count();
+    if random.u8(..4) == 0 {
+        case.after = fired[..random.usize(..legal.max(1))].to_vec();
+    }
+    if random.u8(..8) == 0 {
+        case.target.push(Member::Where(Condition::Stuck));
+    }
     case
 }
 
@@ -191,6 +199,9 @@ impl Case {
             "costs": Map::from_iter(self.names.iter().cloned().zip(self.costs.iter().map(|cost| json!(cost)))),
             "solutions": self.mode,
         });
+        if !self.after.is_empty() {
+            spec["after"] = self.after.iter().map(|&t| &*self.names[t]).collect();
+        }
         if let Some(most) = self.max_cost {
             spec["max_cost"] = json!(most);
         }
@@ -212,6 +223,7 @@ impl Case {
                 format!("{} {relation} {constant}", terms.collect::<Vec<_>>().join(" + "))
             }
             Condition::Deadlock => "deadlock".into(),
+            Condition::Stuck => "stuck()".into(),
             Condition::Enabled(any) => {
                 format!("enabled({})", any.iter().map(|&t| quoted(&self.names[t])).collect::<Vec<_>>().join(", "))
             }

@@ -24,6 +24,17 @@ pub enum Engine {
     Ilp,
 }
 
+impl std::str::FromStr for Engine {
+    type Err = crate::error::Error;
+
+    /// By its name on the command line.
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        let unknown =
+            || Self::Err::Input(crate::model::names::unknown("engine", name, Self::ALL.map(Self::name).into_iter()));
+        Self::ALL.into_iter().find(|engine| engine.name() == name).ok_or_else(unknown)
+    }
+}
+
 impl Engine {
     pub(crate) const ALL: [Self; 6] = [Self::Auto, Self::Search, Self::SmtCounts, Self::SmtBv, Self::SmtInt, Self::Ilp];
 

@@ -36,7 +36,8 @@ pub enum StopReason {
 }
 
 impl StopReason {
-    pub(crate) fn name(self) -> &'static str {
+    /// The value of `stopped_by` in a result.
+    pub fn name(self) -> &'static str {
         match self {
             Self::Timeout => "timeout",
             Self::Limit => "limit",

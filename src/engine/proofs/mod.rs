@@ -9,7 +9,7 @@ mod states;
 
 pub use claim::Claim;
 pub use counts::CountProof;
-pub use states::{Potential, StateProof};
+pub use states::{Position, Potential, StateProof};
 
 use crate::engine::Switches;
 use crate::engine::interface::budget::Budget;

@@ -36,8 +36,11 @@ impl Potential {
     }
 }
 
+/// A state, with how much of `after` has fired.
+pub type Position = (Marking, Progress, usize);
+
 pub struct StateProof {
-    pub states: Vec<(Marking, Progress)>,
+    pub states: Vec<Position>,
     pub potentials: Vec<Potential>,
 }
 
@@ -106,24 +109,25 @@ impl<'a> Fence<'a> {
 pub fn find(claim: &Claim, most_work: usize, budget: &Budget) -> Option<StateProof> {
     let (problem, net, firing_work) = (&claim.problem, claim.problem.net(), claim.firing_work());
     let (mut fence, mut graph, mut work) = (Fence::new(claim), Edges::default(), 0);
-    let mut states: Vec<(Marking, Progress)> = Vec::new();
+    let mut states: Vec<Position> = Vec::new();
     for source in problem.sources.iter().filter(|source| problem.keeps_always(source)) {
         graph.roots.push((0, states.len() as u32));
         graph.states.push(State { depth: 0, first_edge: 0, edge_count: 0, is_goal: false });
-        states.push((source.clone(), 0));
+        states.push((source.clone(), 0, 0));
     }
-    let mut numbers: HashMap<(Marking, Progress), u32> = states.iter().cloned().zip(0..).collect();
+    let mut numbers: HashMap<Position, u32> = states.iter().cloned().zip(0..).collect();
     let mut next = 0;
-    while let Some((marking, progress)) = states.get(next).cloned() {
+    while let Some((marking, progress, fired)) = states.get(next).cloned() {
         let (depth, first_edge) = (graph.states[next].depth, graph.edges.len() as u32);
-        let is_goal = progress == problem.full_progress() && problem.target.contains(&marking);
+        let forced = problem.after.get(fired).map(|&t| t as usize);
+        let is_goal = forced.is_none() && progress == problem.full_progress() && problem.target.contains(&marking);
         let steps_after = problem.bound.checked_sub(depth as usize + 1);
         work += 3 * firing_work + net.place_count() + 5 * net.transition_count();
         if work > most_work || (claim.for_every_bound && (is_goal || steps_after.is_none())) {
             return None;
         }
         budget.check(states.len() * (16 * net.place_count() + 100)).ok()?;
-        for (t, transition) in net.arcs.iter().enumerate() {
+        for (t, transition) in net.arcs.iter().enumerate().filter(|&(t, _)| forced.is_none_or(|forced| forced == t)) {
             let Some(steps) = steps_after.filter(|_| transition.is_enabled(&marking)) else { continue };
             let mut after = marking.clone();
             transition.apply(&mut after, 1);
@@ -132,7 +136,7 @@ pub fn find(claim: &Claim, most_work: usize, budget: &Budget) -> Option<StatePro
                 continue;
             }
             let progress = problem.advance(progress, &after);
-            let state = (after, progress);
+            let state = (after, progress, fired + usize::from(forced.is_some()));
             if !numbers.contains_key(&state) {
                 if fence.bars(&state.0, steps, states.len()) {
                     work += fence.potential_count.div_ceil(2) * (8 + net.place_count() / 2);

@@ -103,8 +103,8 @@ impl Run {
         }
     }
 
-    /// The next solution, or `Pending` about every [`TICK`] so that a caller can show progress.
-    pub(crate) fn poll(&mut self) -> Poll<Option<Solution>> {
+    /// The next solution, or `Pending` several times a second, so that a caller can show progress or look for signals.
+    pub fn poll(&mut self) -> Poll<Option<Solution>> {
         while self.ending.is_none() {
             if self.is_at_limit() {
                 self.end_at_limit();

@@ -82,6 +82,9 @@ impl<W: Write> Script<'_, W> {
             }
             self.assert(&term(&always, 'm', step))?;
         }
+        for (step, &t) in (1..).zip(&problem.after) {
+            self.assert(&if step <= problem.bound { symbol('e', step, t as usize) } else { "false".into() })?;
+        }
         self.assert(&term(&problem.target.formula(), 'm', problem.bound))?;
         self.assert(&apply("and", "true", (0..waypoints.len()).map(|w| symbol('w', problem.bound, w))))
     }

@@ -154,4 +154,13 @@ impl Net {
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         Ok(read(&Source::read_net(path.as_ref(), None)?, &ReadOptions::default())?.net)
     }
+
+    /// Reads a net as a spec has it inline: by places and transitions, or as matrices.
+    pub fn from_json(text: &str) -> Result<Self> {
+        let mut remarks = Remarks::default();
+        let mut net =
+            json::read(&Source::flag("the net", text), |top| inline::read(top, &ReadOptions::default(), &mut remarks))?;
+        net.name = "net".into();
+        Ok(NetFile::new(net, Format::Json, remarks).net)
+    }
 }

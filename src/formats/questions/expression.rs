@@ -24,6 +24,7 @@ pub enum Form {
     Compare(Box<Expression>, Vec<(Comparison, Expression)>),
     Truth(bool),
     Deadlock,
+    Stuck,
     Initial,
     Enabled(Vec<(usize, String)>),
     Not(Box<Expression>),
@@ -59,7 +60,21 @@ impl Expression {
 
     /// The formula over the net's places, or over its transitions.
     pub fn lower(&self, net: &Net, variables: NodeKind) -> Result<Formula, Mistake> {
-        Lowering { net, variables, terms: 0 }.truth(self)
+        self.lower_under(net, variables, &Formula::TRUE)
+    }
+
+    /// The same, where `stuck()` is about this `always` constraint.
+    pub fn lower_under(&self, net: &Net, variables: NodeKind, always: &Formula) -> Result<Formula, Mistake> {
+        Lowering { net, variables, always, terms: 0 }.truth(self)
+    }
+
+    /// Whether one of its conditions is of such a form.
+    pub fn mentions(&self, is_wanted: fn(&Form) -> bool) -> bool {
+        match &self.form {
+            Form::Not(inner) => inner.mentions(is_wanted),
+            Form::And(parts) | Form::Or(parts) => parts.iter().any(|part| part.mentions(is_wanted)),
+            form => is_wanted(form),
+        }
     }
 }
 
@@ -110,6 +125,7 @@ impl Linear {
 struct Lowering<'a> {
     net: &'a Net,
     variables: NodeKind,
+    always: &'a Formula,
     terms: usize,
 }
 
@@ -127,10 +143,18 @@ impl Lowering<'_> {
                 Formula::any([Formula::all(both.clone()), Formula::any(both).negated()])
             }
             Form::Compare(first, rest) => self.comparisons(first, rest)?,
-            Form::Deadlock | Form::Initial | Form::Enabled(_) if self.variables == NodeKind::Transition => {
+            Form::Deadlock | Form::Stuck | Form::Initial | Form::Enabled(_)
+                if self.variables == NodeKind::Transition =>
+            {
                 return mistake("this is about a marking, but counts are about transitions");
             }
             Form::Deadlock => self.net.deadlock(),
+            Form::Stuck
+                if self.always.size().saturating_mul(self.net.transition_count()) > 100 * limits::PREDICATE_TERMS =>
+            {
+                return mistake("stuck() is past the limit for so many transitions and such large always constraints");
+            }
+            Form::Stuck => self.net.stuck(self.always),
             Form::Initial => MarkingSet { markings: vec![self.net.initial.clone()], predicates: Vec::new() }.formula(),
             Form::Enabled(names) => {
                 let find = |(offset, name): &(usize, String)| {

@@ -1,14 +1,48 @@
 //! The predicate language of specs and flags.
 
 use super::expression::{Expression, Form, check_nesting};
+use crate::error::Error;
 use crate::formats::text::source::Mistake;
-use crate::model::{Comparison, Net, NodeKind, Predicate, names};
+use crate::model::{Comparison, Net, NodeKind, Predicate, Problem, names};
 
 /// Reads a predicate over the net's places, or over its transitions.
 pub fn parse(text: &str, net: &Net, variables: NodeKind) -> Result<Predicate, Mistake> {
     check_nesting(text, Some('\''))?;
     let expression = grammar::predicate(text).map_err(|error| Mistake::of_grammar(&error, text))?;
     Ok(Predicate { text: text.into(), formula: expression.lower(net, variables)? })
+}
+
+/// Gives each `stuck()` its meaning, which is known only once all `always` constraints are.
+pub fn bind_stuck(problem: &mut Problem) -> Result<(), Error> {
+    let with_stuck = |predicate: &Predicate| expression_with(predicate, "stuck", |form| matches!(form, Form::Stuck));
+    if problem.always.iter().any(|predicate| with_stuck(predicate).is_some()) {
+        return Err(Error::Input(
+            "always: stuck() is defined by the always constraints, so it cannot be one of them".into(),
+        ));
+    }
+    let always = Predicate::conjunction(&problem.always);
+    for predicate in problem.waypoints.iter_mut().chain([&mut problem.target]).flat_map(|set| &mut set.predicates) {
+        if let Some(expression) = with_stuck(predicate) {
+            let lowered = expression.lower_under(&problem.net, NodeKind::Place, &always);
+            predicate.formula = lowered.map_err(|mistake| Error::Limit(mistake.cause))?;
+        }
+    }
+    Ok(())
+}
+
+/// A warning if the question asks for `deadlock` under `always`, where `stuck()` is most likely meant.
+pub fn deadlock_warning(problem: &Problem) -> Option<&'static str> {
+    let mut predicates = problem.waypoints.iter().chain([&problem.target]).flat_map(|set| &set.predicates);
+    let asks = predicates.any(|it| expression_with(it, "deadlock", |form| matches!(form, Form::Deadlock)).is_some());
+    (asks && !problem.always.is_empty())
+        .then_some("deadlock ignores the always constraints; stuck() also finds where they forbid every firing")
+}
+
+fn expression_with(predicate: &Predicate, word: &str, is_wanted: fn(&Form) -> bool) -> Option<Expression> {
+    if !predicate.text.contains(word) {
+        return None;
+    }
+    grammar::predicate(&predicate.text).ok().filter(|expression| expression.mentions(is_wanted))
 }
 
 peg::parser! {
@@ -57,6 +91,7 @@ peg::parser! {
             / word("true") { Form::Truth(true) }
             / word("false") { Form::Truth(false) }
             / word("deadlock") { Form::Deadlock }
+            / word("stuck") "(" _ ")" _ { Form::Stuck }
             / word("enabled") "(" _ names:(at:position!() name:name() { (at, name) }) ++ ("," _) ")" _ { Form::Enabled(names) }
             / name:name() { Form::Name(name) }
             / expected!("a number")

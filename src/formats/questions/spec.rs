@@ -19,7 +19,7 @@ use crate::formats::text::source::Source;
 use crate::model::distinct;
 use crate::model::{Comparison, Formula, Marking, MarkingSet, Mode, Net, NodeKind, Predicate, Problem, limits, names};
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 14] = [
     "$schema",
     "description",
     "net",
@@ -33,6 +33,7 @@ const KEYS: [&str; 13] = [
     "costs",
     "max_cost",
     "solutions",
+    "after",
 ];
 
 /// A problem as a file gives it, before flags fill in or override its parts.
@@ -100,7 +101,7 @@ impl Spec {
 
     /// Overrides those parts of the question that `top` gives.
     pub fn take_question(&mut self, top: Json) -> Result<()> {
-        let [_, _, _, bound, source, target, waypoints, ordered, always, counts, costs, max_cost, solutions] =
+        let [_, _, _, bound, source, target, waypoints, ordered, always, counts, costs, max_cost, solutions, after] =
             top.fields(KEYS)?;
         let net = &*Arc::clone(&self.problem.net);
         let spec = self;
@@ -140,6 +141,11 @@ impl Spec {
         if let Some(costs) = costs {
             problem.costs = by_name(costs, net, NodeKind::Transition, 1)?;
         }
+        if let Some(after) = after {
+            let find = |name: Json| net.find(NodeKind::Transition, name.text()?).map_err(|cause| name.error(cause));
+            problem.after =
+                after.items()?.into_iter().map(|name| find(name).map(|t| t as u32)).collect::<Result<_>>()?;
+        }
         problem.max_cost = max_cost.map(Json::natural).transpose()?.or(problem.max_cost);
         problem.mode = solutions.map_or(Ok(problem.mode), |mode| mode.choice(&Mode::ALL, Mode::name))?;
         Ok(())
@@ -152,14 +158,17 @@ impl Spec {
     }
 
     /// The problem, once it is whole and within the limits.
-    pub fn finish(self) -> Result<Problem> {
+    pub fn finish(mut self) -> Result<Problem> {
         let lacking = |what: &str| Err(Error::Input(format!("{}: there is no {what}", self.name)));
         if !self.has_bound {
             return lacking("bound; give \"bound\" in a spec, or pass -k");
         } else if !self.has_target {
             return lacking("target; give \"target\" in a spec, or pass --target");
         }
-        self.problem.checked().map_err(|error| Error::Limit(format!("{}: {error}", self.name)))
+        predicate::bind_stuck(&mut self.problem).and_then(|()| self.problem.checked()).map_err(|error| match error {
+            Error::Input(cause) => Error::Input(format!("{}: {cause}", self.name)),
+            other => Error::Limit(format!("{}: {other}", self.name)),
+        })
     }
 }
 
@@ -167,6 +176,30 @@ impl Problem {
     /// Reads a spec. The net's path in it is relative to the spec.
     pub fn from_spec(path: impl AsRef<Path>) -> Result<Self> {
         Spec::read(path.as_ref(), &ReadOptions::default())?.finish()
+    }
+
+    /// Asks a question of a net. `question` is a JSON object with the keys of a spec, all but `net`.
+    ///
+    /// ```
+    /// let net = firecount::Net::from_json(r#"{"pre": [[1], [0]], "post": [[0], [1]], "initial": [2, 0]}"#)?;
+    /// let problem = firecount::Problem::from_json(net, r#"{"bound": 5, "target": "p2 = 2", "after": ["t1"]}"#)?;
+    /// assert!(problem.to_json().contains(r#""after":["t1"]"#));
+    /// # Ok::<(), firecount::Error>(())
+    /// ```
+    pub fn from_json(net: Net, question: &str) -> Result<Self> {
+        let source = Source::flag("the problem", question);
+        let mut spec =
+            Spec::of_net(&source, file::NetFile { net, format: Format::Json, remarks: Remarks::default(), task: None });
+        json::read(&source, |top| match top.get("net") {
+            Some(second) => Err(second.key_error("the net is given already")),
+            None => spec.take_question(top),
+        })?;
+        spec.finish()
+    }
+
+    /// A spec of this problem, with the net inline.
+    pub fn to_json(&self) -> String {
+        write(self, &self.net.name).to_string()
     }
 }
 
@@ -333,6 +366,9 @@ pub fn question(problem: &Problem) -> Map<String, Value> {
     });
     if let Some(most) = problem.max_cost {
         spec["max_cost"] = most.into();
+    }
+    if !problem.after.is_empty() {
+        spec["after"] = problem.after.iter().map(|&t| net.id(NodeKind::Transition, t as usize)).collect();
     }
     spec.as_object_mut().map(std::mem::take).unwrap_or_default()
 }

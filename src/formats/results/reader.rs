@@ -46,6 +46,7 @@ impl StoredProblem {
     pub fn overridden(&self) -> serde_json::Map<String, serde_json::Value> {
         let mut keys = self.others.clone();
         keys.insert("counts".into(), self.counts.clone().into());
+        keys.entry("after").or_insert(serde_json::json!([]));
         keys.retain(|key, _| self.overrides.contains(key));
         keys
     }

@@ -128,6 +128,10 @@ fn facts(problem: &Problem) -> Vec<(String, String)> {
     let costs: Vec<String> =
         priced.map(|(t, cost)| format!("{}: {cost}", net.shown(NodeKind::Transition, t))).collect();
     facts.extend((!costs.is_empty()).then(|| ("Costs".into(), format!("{}; others 1", costs.join(", ")))));
+    if !problem.after.is_empty() {
+        let fired: Vec<&str> = problem.after.iter().map(|&t| net.shown(NodeKind::Transition, t as usize)).collect();
+        facts.push(("After".into(), fired.join(", ")));
+    }
     facts.extend(problem.max_cost.map(|most| ("Most cost".into(), most.to_string())));
     for (_, text) in &mut facts {
         if let Some((end, _)) = text.char_indices().nth(LONGEST_FACT) {

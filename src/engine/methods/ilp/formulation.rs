@@ -49,6 +49,11 @@ impl<'a> Formulation<'a> {
         markings.add_steps(&mut rows)?;
         markings.add_membership(&mut rows, "target", &problem.target, Moment { block: 0, steps: bound })?;
         markings.add_waypoints(&mut rows)?;
+        for (step, &t) in problem.after.iter().enumerate() {
+            // A step past the bound has no column, and so gives a row that nothing satisfies.
+            let firing = (step < bound).then(|| (markings.column(0, step, t as usize), 1));
+            rows.add("after", Vec::from_iter(firing), Sense::AtLeast, 1)?;
+        }
         let always = Predicate::conjunction(&problem.always);
         for steps in 0..=bound {
             rows.impose("gmec", &always, &|terms| markings.form(terms, Moment { block: 0, steps }), None)?;

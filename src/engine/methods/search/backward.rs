@@ -10,10 +10,12 @@ use super::edges::Edges;
 use crate::model::{Marking, MarkingSet, Problem};
 
 /// `None` unless the target is a list of markings, and no waypoint holds at either end: a waypoint
-/// can be met on the last marking but not on the first, which does not turn round.
+/// can be met on the last marking but not on the first, which does not turn round. Nor does `after`.
 pub fn reversed(problem: &Problem) -> Option<Problem> {
     let ends = || problem.sources.iter().chain(&problem.target.markings);
-    if !problem.target.predicates.is_empty() || problem.waypoints.iter().any(|set| ends().any(|end| set.contains(end)))
+    if !problem.target.predicates.is_empty()
+        || !problem.after.is_empty()
+        || problem.waypoints.iter().any(|set| ends().any(|end| set.contains(end)))
     {
         return None;
     }

@@ -158,8 +158,10 @@ impl<'a> Graph<'a> {
         if steps_left > due {
             return self.queue.push(number, depth, steps_left);
         }
-        let is_goal =
-            steps_left == 0 && progress == problem.full_progress() && problem.target.contains(self.space.marking());
+        let is_goal = steps_left == 0
+            && self.space.forced().is_none()
+            && progress == problem.full_progress()
+            && problem.target.contains(self.space.marking());
         self.edges.states[number as usize].is_goal = is_goal;
         self.has_goal |= is_goal;
         self.estimates[number as usize].status = Status::Expanded;

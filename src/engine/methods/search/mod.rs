@@ -43,7 +43,8 @@ use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Aim, Halt, Proof, Task};
 
 pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
-    if task.aim == Aim::Any && task.unbounded && task.problem.counts.is_empty() && task.max_cost.is_none() {
+    let is_about_markings = task.problem.counts.is_empty() && task.problem.after.is_empty() && task.max_cost.is_none();
+    if task.aim == Aim::Any && task.unbounded && is_about_markings {
         return hunt::run(task, sink);
     }
     let reversed = if task.options.switches.goes_backward { reversed(task) } else { None };

@@ -47,7 +47,7 @@ impl StateSet {
     }
 }
 
-/// One field for each place, then one for the progress.
+/// One field for each place, one for the progress, and one for how much of `after` has fired.
 struct Store {
     layout: Layout,
     states: KeySet,
@@ -62,7 +62,9 @@ impl<'a> Space<'a> {
     pub fn new(problem: &'a Problem, reduce: bool) -> Self {
         let net = problem.net();
         let at_start = |place: usize| problem.most_at_start(place) as u64;
-        let layout = Layout::new((0..net.place_count()).map(at_start).chain([problem.full_progress()]));
+        let layout = Layout::new(
+            (0..net.place_count()).map(at_start).chain([problem.full_progress(), problem.after.len() as u64]),
+        );
         let (states, current) = (KeySet::new(layout.words()), vec![0; layout.words()]);
         let empty = Largest::never_marked(net, &problem.sources);
         Self {
@@ -92,6 +94,11 @@ impl<'a> Space<'a> {
         self.cursor.marking()
     }
 
+    /// What must fire next in the loaded state, while that is on the way through `after`.
+    pub fn forced(&self) -> Option<usize> {
+        self.problem.after.get(self.store.fired(self.marking().len()) as usize).map(|&t| t as usize)
+    }
+
     pub fn enabled(&self) -> &Bits {
         self.cursor.enabled()
     }
@@ -108,12 +115,17 @@ impl<'a> Space<'a> {
         edges: &mut Vec<Edge>,
         mut accept: impl FnMut(usize, &[i64], Progress) -> bool,
     ) {
+        let forced = self.forced().map(|t| allowed.only(t));
         let Self { problem, store, cursor, stubborn, loaded: (state, progress), .. } = self;
         let (state, progress) = (*state, *progress);
-        for t in stubborn.choose(cursor, progress, allowed, Finish::Target).iter() {
+        for t in stubborn.choose(cursor, progress, forced.as_ref().unwrap_or(allowed), Finish::Target).iter() {
             let to = cursor.peek(t, |marking| {
                 let progress = problem.advance(progress, marking);
                 store.build_successor(state, &problem.net.arcs[t].effect, marking, progress);
+                if forced.is_some() {
+                    let fired = store.fired(marking.len()) + 1;
+                    store.layout.set(&mut store.scratch, marking.len() + 1, fired);
+                }
                 match store.states.find(&store.scratch) {
                     None if accept(t, marking, progress) => Some(store.states.intern(&store.scratch).0),
                     known => known,
@@ -136,6 +148,9 @@ impl<'a> Space<'a> {
 }
 
 impl Store {
+    fn fired(&self, places: usize) -> u64 {
+        self.layout.get(&self.current, places + 1)
+    }
     /// Moves the cursor to the state, touching only the places that differ, and gives its progress.
     fn load(&mut self, state: u32, cursor: &mut Cursor) -> Progress {
         let (key, places) = (self.states.key(state), cursor.marking().len());

@@ -3,6 +3,7 @@
 use std::env;
 use std::ffi::{CStr, CString, OsString, c_char};
 use std::os::unix::ffi::OsStringExt;
+use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use crate::engine::interface::task::Halt;
@@ -10,11 +11,25 @@ use crate::memory;
 
 /// Names a `libz3.so` to load in place of the one that the build chose.
 const OTHER_LIBRARY: &str = "FIRECOUNT_Z3_LIBRARY";
+const PACKAGED_LIBRARY: &str = "firecount-libz3.so";
 const OLDEST: [u32; 3] = [4, 13, 3];
 
 unsafe extern "C" {
     /// From `build/loader.c`.
     fn firecount_load_z3(path: *const c_char) -> *const c_char;
+}
+
+/// The Z3 that a package ships, beside the program or beside the shared library that this code is in.
+fn packaged_library() -> Option<OsString> {
+    // SAFETY: all zeros is a valid `Dl_info`. If `dladdr` sets the name, that is terminated and stays loaded.
+    let own_file = unsafe {
+        let mut info: libc::Dl_info = std::mem::zeroed();
+        libc::dladdr(packaged_library as *const libc::c_void, &mut info);
+        info.dli_fname.as_ref().map(|name| PathBuf::from(OsString::from_vec(CStr::from_ptr(name).to_bytes().to_vec())))
+    };
+    // For the program itself that name is only what it was called by, so only a full path is believed.
+    let files = own_file.filter(|file| file.is_absolute()).into_iter().chain(env::current_exe().ok());
+    files.map(|file| file.with_file_name(PACKAGED_LIBRARY)).find(|library| library.is_file()).map(OsString::from)
 }
 
 fn other_library() -> Option<OsString> {
@@ -27,7 +42,7 @@ pub fn load() -> Result<(), Halt> {
     if *is_loaded {
         return Ok(());
     }
-    let path = other_library().unwrap_or_else(|| env!("FIRECOUNT_Z3_PATH").into());
+    let path = other_library().or_else(packaged_library).unwrap_or_else(|| env!("FIRECOUNT_Z3_PATH").into());
     let path = CString::new(path.into_vec()).unwrap_or_default();
     // SAFETY: the path is terminated, and so is the message if there is one.
     let failure = unsafe { firecount_load_z3(path.as_ptr()).as_ref().map(|message| CStr::from_ptr(message)) };

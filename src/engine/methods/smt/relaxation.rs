@@ -29,7 +29,7 @@ pub struct Relaxation<'a> {
     pub learnt: Vec<Learnt>,
     problem: &'a Problem,
     starts_in: Vec<Bool>,
-    /// The start, the end, then the waypoints.
+    /// The start, the end, the waypoints, and last the end of `after` if there is that.
     stages: Vec<Stage>,
     /// Pairs of stages of which the first comes no later than the second.
     segments: Vec<(usize, usize)>,
@@ -68,6 +68,15 @@ impl<'a> Relaxation<'a> {
         }
         this.stages.iter().for_each(|stage| this.session.assert(holds_on_integers(&always, &stage.marking)));
         this.order_stages();
+        if !problem.after.is_empty() {
+            let (stage, fired) = (this.new_stage(&rows), Counts::of_sequence(&problem.after));
+            for &t in &this.live {
+                this.session.assert(stage.counts[t].eq(int(fired.get(t))));
+                this.session.assert(this.stages[END].counts[t].ge(int(fired.get(t))));
+            }
+            this.segments.push((this.stages.len(), END));
+            this.stages.push(stage);
+        }
         this.length = this.length_at(END);
         this.session.assert(holds_on_integers(&Predicate::conjunction(&problem.counts), &this.stages[END].counts));
         if let Some(most) = task.max_cost {

@@ -144,6 +144,10 @@ impl<'a> Unrolling<'a> {
             }
             previous_step_fires = step_fires;
         }
+        for (step, &t) in self.problem.after.iter().enumerate() {
+            self.optimizer
+                .assert(self.fires.get(step).map_or(Bool::from_bool(false), |fires| fires[t as usize].clone()));
+        }
         self.optimizer.assert(Bool::and(&met));
         self.optimizer.assert(holds_on(&self.problem.target.formula(), &self.marking));
         Ok(())

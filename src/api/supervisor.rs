@@ -1,0 +1,98 @@
+//! What may fire next while a job is under way.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::engine::questions::moves::{self, Planner};
+use crate::engine::{Options, Outcome};
+use crate::error::Result;
+use crate::model::{Net, NodeKind, Problem};
+use crate::report;
+
+/// The maximally permissive supervisor for a problem. Asked again after each firing, it keeps what it can.
+///
+/// ```
+/// use firecount::{Options, Problem, Supervisor};
+///
+/// let mut supervisor = Supervisor::new(&Problem::from_spec("specs/cell.json")?);
+/// let mut fired: Vec<String> = Vec::new();
+/// loop {
+///     let moves = supervisor.moves(fired.iter().map(String::as_str), &Options::new())?;
+///     if moves.is_finished() {
+///         break;
+///     }
+///     let best = moves.allowed().into_iter().min_by_key(|it| it.cost_left).expect("there is a way on");
+///     fired.push(best.transition);
+/// }
+/// assert_eq!(fired.len(), 12);
+/// # Ok::<(), firecount::Error>(())
+/// ```
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Supervisor(Planner);
+
+/// What [`Supervisor::moves`] found. `Display` gives it as `firecount moves` does.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Moves {
+    net: Arc<Net>,
+    found: moves::Moves,
+}
+
+/// A transition after which there is still a solution.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Move {
+    /// Its name.
+    pub transition: String,
+    /// The fewest steps in which the job can be finished this way, the move included.
+    pub steps_left: usize,
+    /// The least cost for the same, which may take more steps.
+    pub cost_left: u64,
+}
+
+impl Supervisor {
+    /// It allows the way to any solution, whatever the problem's mode.
+    pub fn new(problem: &Problem) -> Self {
+        Self(Planner::new(problem.clone()))
+    }
+
+    /// The moves once `after` has fired, in place of the problem's own `after`.
+    pub fn moves<'a>(&mut self, after: impl IntoIterator<Item = &'a str>, options: &Options) -> Result<Moves> {
+        let after = self.0.problem.transitions_named(after)?;
+        Ok(Moves { found: self.0.moves(&after, options)?, net: Arc::clone(&self.0.problem.net) })
+    }
+}
+
+impl Moves {
+    /// Whether what has fired is a solution itself.
+    pub fn is_finished(&self) -> bool {
+        self.found.is_finished
+    }
+
+    /// The moves, in the net's order.
+    pub fn allowed(&self) -> Vec<Move> {
+        let named = |it: &moves::Move| Move {
+            transition: self.net.id(NodeKind::Transition, it.transition).into(),
+            steps_left: it.steps_left,
+            cost_left: it.cost_left.unsigned_abs(),
+        };
+        self.found.moves.iter().map(named).collect()
+    }
+
+    /// If it is partial, the moves listed are right, but there may be more.
+    pub fn outcome(&self) -> Outcome {
+        self.found.stopped_by.map_or(Outcome::Complete, |reason| Outcome::Partial { reason, complete_to_length: None })
+    }
+
+    /// The text of `firecount moves --format json`, which also has the marking.
+    pub fn to_json(&self) -> String {
+        report::moves::to_json(&self.found, &self.net).to_string()
+    }
+}
+
+impl fmt::Display for Moves {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&report::moves::words(&self.found, &self.net))
+    }
+}

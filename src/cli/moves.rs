@@ -1,0 +1,40 @@
+//! `firecount moves`.
+
+use std::io::Write;
+
+use clap::Args;
+
+use super::arguments::{self, Limits, TextOrJson};
+use super::exit::{Exit, Outcome};
+use super::problem_arguments::ProblemArguments;
+use super::terminal::Output;
+use crate::api::supervisor::Supervisor;
+use crate::engine::{self, Engine};
+use crate::model::NodeKind;
+
+/// List each transition that can fire next on the way to a solution
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  firecount moves specs/cell.json
+  firecount moves specs/cell.json --after pick,load_mill --format json")]
+pub struct Arguments {
+    /// The method; every engine gives the same moves
+    #[arg(long, default_value = "auto", value_parser = arguments::engine())]
+    engine: Engine,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: TextOrJson,
+    #[command(flatten)]
+    problem: ProblemArguments,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
+    let problem = arguments.problem.problem()?;
+    let after = problem.after.iter().map(|&t| problem.net.id(NodeKind::Transition, t as usize));
+    let moves = Supervisor::new(&problem).moves(after, &arguments.limits.options().engine(arguments.engine))?;
+    writeln!(out, "{}", if arguments.format == TextOrJson::Json { moves.to_json() } else { moves.to_string() })?;
+    Ok(if moves.outcome() == engine::Outcome::Complete { Exit::Finished } else { Exit::Partial })
+}

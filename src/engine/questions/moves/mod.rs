@@ -1,0 +1,127 @@
+//! The maximally permissive supervisor: every transition after which there is still a solution.
+//!
+//! Where the states ahead are few, a [`table`] of them all answers this and every later step. Otherwise
+//! each move is a question of its own, with that move added to `after`. Neither way can hide a move:
+//! the table uses no reduction, and a run only reorders what comes after the move.
+
+mod table;
+
+use crate::engine::interface::budget::Budget;
+use crate::engine::{self, Engine, Options, Outcome, StopReason};
+use crate::error::Result;
+use crate::model::{Counts, Marking, Mode, Problem, Solution};
+pub use table::Move;
+use table::Table;
+
+#[derive(Debug, Clone)]
+pub struct Moves {
+    pub is_finished: bool,
+    /// One for each source from which what has fired is legal.
+    pub markings: Vec<Marking>,
+    pub moves: Vec<Move>,
+    /// The legal transitions that were not decided, and why.
+    pub undecided: Vec<usize>,
+    pub stopped_by: Option<StopReason>,
+}
+
+/// A best solution, in length or in cost, of those that start with its first `fixed` firings.
+#[derive(Debug)]
+struct Plan {
+    mode: Mode,
+    fixed: usize,
+    solution: Solution,
+}
+
+#[derive(Debug)]
+pub struct Planner {
+    pub problem: Problem,
+    table: Option<Table>,
+    /// No table is tried while more steps than this are left.
+    table_within: usize,
+    plans: Vec<Plan>,
+}
+
+impl Planner {
+    pub fn new(problem: Problem) -> Self {
+        Self { problem, table: None, table_within: usize::MAX, plans: Vec::new() }
+    }
+
+    pub fn moves(&mut self, after: &[u32], options: &Options) -> Result<Moves> {
+        let (problem, budget) = (&self.problem, Budget::new(&options.without_selection()));
+        let mut states = problem.states_after(after)?;
+        let markings = states.iter().map(|state| state.0.clone()).collect();
+        states.retain(|(marking, _)| problem.keeps_always(marking));
+        let is_finished = problem.check_vector(&Counts::of_sequence(after)).is_ok()
+            && states.iter().any(|(marking, met)| *met == problem.full_progress() && problem.target.contains(marking));
+        let mut answer = Moves { is_finished, markings, moves: Vec::new(), undecided: Vec::new(), stopped_by: None };
+        let steps_left = problem.bound.saturating_sub(after.len());
+        if steps_left == 0 {
+            return Ok(answer);
+        }
+        if matches!(options.engine, Engine::Auto | Engine::Search) {
+            if !self.table.as_ref().is_some_and(|table| table.covers(after)) && steps_left <= self.table_within {
+                self.table = Table::new(problem, after, &states, &budget);
+                if self.table.is_none() && budget.check(0).is_ok() {
+                    self.table_within = steps_left * 3 / 4;
+                }
+            }
+            if let Some(moves) = self.table.as_ref().and_then(|table| table.moves(problem, after, &states)) {
+                return Ok(Moves { moves, ..answer });
+            }
+        }
+        self.plans.retain(|plan| plan.solution.witness.sequence.starts_with(after));
+        for t in 0..self.problem.net.transition_count() {
+            let longer = [after, &[t as u32]].concat();
+            let is_enabled = states.iter().any(|(marking, _)| self.problem.net.arcs[t].is_enabled(marking));
+            if !is_enabled || self.problem.states_after(&longer).is_err() {
+                continue;
+            }
+            match self.decide(&longer, &budget) {
+                Ok(found) => answer.moves.extend(found),
+                Err(Undecided::Failed(error)) => return Err(error),
+                Err(Undecided::Stopped(reason)) => {
+                    answer.undecided.push(t);
+                    answer.stopped_by = Some(reason);
+                }
+            }
+        }
+        Ok(answer)
+    }
+
+    /// The last of `firings` as a move, if it is one.
+    fn decide(&mut self, firings: &[u32], budget: &Budget) -> Result<Option<Move>, Undecided> {
+        let Some((&transition, after)) = firings.split_last() else { return Ok(None) };
+        let Some(shortest) = self.best(firings, Mode::Shortest, budget)? else { return Ok(None) };
+        let cheapest = if self.problem.has_costs() { self.best(firings, Mode::Cheapest, budget)? } else { None };
+        Ok(Some(Move {
+            transition: transition as usize,
+            steps_left: shortest.length() - after.len(),
+            cost_left: cheapest.as_ref().unwrap_or(&shortest).cost - self.problem.cost(&Counts::of_sequence(after)),
+        }))
+    }
+
+    /// A plan stays the best for as long as it is followed.
+    fn best(&mut self, firings: &[u32], mode: Mode, budget: &Budget) -> Result<Option<Solution>, Undecided> {
+        let is_followed =
+            |plan: &&Plan| plan.fixed <= firings.len() && plan.solution.witness.sequence.starts_with(firings);
+        if let Some(plan) = self.plans.iter().filter(is_followed).find(|plan| plan.mode == mode) {
+            return Ok(Some(plan.solution.clone()));
+        }
+        budget.check(0).map_err(Undecided::Stopped)?;
+        let problem = Problem { after: firings.to_vec(), mode, ..self.problem.clone() };
+        let mut run = engine::solve(&problem, &budget.share(1).limit(1));
+        if let Some(solution) = run.next() {
+            self.plans.push(Plan { mode, fixed: firings.len(), solution: solution.clone() });
+            return Ok(Some(solution));
+        }
+        match run.finish().map_err(Undecided::Failed)? {
+            Outcome::Complete => Ok(None),
+            Outcome::Partial { reason, .. } => Err(Undecided::Stopped(reason)),
+        }
+    }
+}
+
+enum Undecided {
+    Stopped(StopReason),
+    Failed(crate::error::Error),
+}
