@@ -1,0 +1,31 @@
+"""Every firing count vector of a Petri net that reaches a target within K steps, each with a witness.
+
+>>> net = Net({"raw": 2, "done": 0}, {"mill": {"pre": {"raw": 1}, "post": {"done": 1}}})
+>>> Problem(net, bound=5, target="done = 2").solve().solutions[0].counts
+{'mill': 2}
+"""
+
+from ._native import VERSION as __version__
+from .errors import Error, InputError, LimitError, SolverError
+from .net import Net
+from .problem import Problem
+from .results import Comparison, Count, Explanation, Move, Moves, Result, Run, Solution, TransitionUse
+
+__all__ = [
+    "Comparison",
+    "Count",
+    "Error",
+    "Explanation",
+    "InputError",
+    "LimitError",
+    "Move",
+    "Moves",
+    "Net",
+    "Problem",
+    "Result",
+    "Run",
+    "Solution",
+    "SolverError",
+    "TransitionUse",
+    "__version__",
+]

@@ -1,0 +1,196 @@
+"""A net with a question, and all that can be asked about it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
+
+from . import _native
+from ._values import Settings, rounded, to_json
+from .errors import InputError
+from .net import Net
+from .results import Comparison, Count, Explanation, Move, Moves, Result, Run
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from typing_extensions import Unpack
+
+MOST_SEQUENCES_AT_ONCE = 1024
+
+
+class Limits(TypedDict, total=False):
+    engine: Literal["auto", "search", "smt-counts", "smt-bv", "smt-int", "ilp"]
+    timeout: float | None
+    memory: int | None
+    threads: int | None
+
+
+class Problem:
+    """A question about a net, under the keys of a spec. A key that is None keeps its default.
+
+    A marking is `{place: tokens}` or a full vector. The target and each waypoint are a marking, a predicate such
+    as "done >= 2 and busy = 0", or a list of those for their union.
+
+    Each method takes `engine`, `timeout` in seconds, `memory` in bytes and `threads`. It releases the GIL, and
+    Ctrl-C stops it.
+    """
+
+    net: Net
+    bound: int
+
+    def __init__(
+        self,
+        net: Net,
+        *,
+        bound: int,
+        target: Any = None,
+        source: Any = None,
+        waypoints: Sequence[Any] | None = None,
+        ordered: bool | None = None,
+        always: Any = None,
+        counts: str | Sequence[str] | None = None,
+        costs: Mapping[str, int] | ArrayLike | None = None,
+        max_cost: int | None = None,
+        solutions: Literal["all", "minimal", "shortest", "cheapest"] | None = None,
+        after: Sequence[str] | None = None,
+        description: str | None = None,
+    ) -> None:
+        if not isinstance(net, Net):
+            raise InputError(f"expected a firecount.Net, but found a {type(net).__name__}")
+        question = {
+            "bound": bound,
+            "target": net._final_marking if target is None else target,
+            "source": source,
+            "waypoints": waypoints,
+            "ordered": ordered,
+            "always": always,
+            "counts": counts,
+            "costs": costs,
+            "max_cost": max_cost,
+            "solutions": solutions,
+            "after": after,
+            "description": description,
+        }
+        given = {key: value for key, value in question.items() if value is not None}
+        self._adopt(_native.Problem(net._native, to_json(given)), net)
+
+    @classmethod
+    def read(cls, path: str | PathLike[str]) -> Problem:
+        """Reads a spec. The net's path in it is relative to the spec."""
+        problem, native = cls.__new__(cls), _native.Problem.read(path)
+        problem._adopt(native, Net._of(native.net()))
+        return problem
+
+    def _adopt(self, native: _native.Problem, net: Net) -> None:
+        self._native, self.net = native, net
+        self._question = {key: value for key, value in self.to_spec().items() if key not in ("net", "description")}
+        self.bound = self._question["bound"]
+
+    def to_spec(self) -> dict[str, Any]:
+        """A spec with the net inline, which `json.dump` can save for the command."""
+        return dict(json.loads(self._native.to_json()))
+
+    def replace(self, **changes: Any) -> Problem:
+        """The same problem with some keys changed, such as `after` to plan on from where the plant is now."""
+        return Problem(self.net, **(self._question | changes))
+
+    def solve(
+        self, *, limit: int | None = None, sort: Literal["length", "cost"] = "length", **limits: Unpack[Limits]
+    ) -> Result:
+        """All solutions, or the first `limit`. A run that a limit stops gives a result that is not `complete`."""
+        return self._result(_listing(limit, sort, limits))
+
+    def iter_solutions(
+        self, *, limit: int | None = None, sort: Literal["length", "cost"] = "length", **limits: Unpack[Limits]
+    ) -> Run:
+        """The same as `solve`, lazily."""
+        return Run(self._native.run(_listing(limit, sort, limits)), self.bound)
+
+    def sample(self, size: int, *, seed: int = 0, **limits: Unpack[Limits]) -> Result:
+        """So many distinct solutions, each subset being equally likely; the same ones for the same seed."""
+        return self._result(Settings(sample=size, seed=seed, **limits))
+
+    def count(self, **limits: Unpack[Limits]) -> Count:
+        """How many solutions there are and what they fire, however many that is."""
+        return Count(self._native.count(Settings(**limits)), self.bound)
+
+    def moves(self, after: Iterable[str] | None = None, **limits: Unpack[Limits]) -> Moves:
+        """Each transition that can fire next on the way to any solution. Later calls reuse the work of earlier ones.
+
+        `after` is all that has fired, in place of the problem's own.
+        """
+        if isinstance(after, str):
+            raise InputError("after must be a list of transitions, not one text")
+        fired = list(self._question.get("after", []) if after is None else after)
+        found = json.loads(self._native.moves(fired, Settings(**limits)))
+        moves = [Move(it["transition"], it["steps_left"], it["cost_left"]) for it in found["moves"]]
+        return Moves(moves, found["finished"], found["marking"], found.get("undecided", []))
+
+    def sequences(self, counts: Mapping[str, int] | ArrayLike, **limits: Unpack[Limits]) -> Iterator[list[str]]:
+        """Every legal sequence of one vector, lazily. It raises LimitError if a limit cuts the list short."""
+        return _in_batches(self._sequences(counts, limits))
+
+    def count_sequences(self, counts: Mapping[str, int] | ArrayLike, **limits: Unpack[Limits]) -> int:
+        """The number of `sequences`, without listing them."""
+        return int(self._sequences(counts, limits).total(), 16)
+
+    def explain(self, **limits: Unpack[Limits]) -> Explanation | None:
+        """Why there is no solution; None if there is one. More than the default `timeout` of 10 can tell more."""
+        limits.setdefault("timeout", 10)
+        found = self._native.explain(Settings(**limits))
+        if found is None:
+            return None
+        details = json.loads(found[0])
+        return Explanation(details["kind"], details["text"], found[1], details)
+
+    def least_bound(self, **limits: Unpack[Limits]) -> int | None:
+        """The least K with a solution, or None if no K has one. Without a `timeout` this may never end."""
+        return self._native.least_bound(Settings(**limits))
+
+    def crosscheck(self, vectors: Iterable[Any], **limits: Unpack[Limits]) -> Comparison:
+        """Holds your own list of vectors, such as a matrix with one in each row, against the answer."""
+        settings, rows = Settings(**limits), [self._vector(row) for row in vectors]
+        return Comparison(*self._native.cross_check(rows, [settings.engine], settings))
+
+    def prove(self, folder: str | PathLike[str], **limits: Unpack[Limits]) -> str:
+        """Writes a certificate of the answer, and says what it proves. It raises LimitError if there is none."""
+        return self._native.prove(folder, Settings(**limits))
+
+    def _result(self, settings: Settings) -> Result:
+        return Result(self._native.answer(settings), self.net.transitions, self.bound)
+
+    def _vector(self, counts: Any) -> list[int]:
+        if isinstance(counts, Mapping):
+            if unknown := counts.keys() - set(self.net.transitions):
+                raise InputError(f"unknown transition {unknown.pop()!r}")
+            counts = [counts.get(name, 0) for name in self.net.transitions]
+        counts = counts.tolist() if hasattr(counts, "tolist") else counts
+        if not isinstance(counts, list | tuple):
+            raise InputError(f"expected a vector, but found {counts!r}")
+        return [rounded("a count", count) for count in counts]
+
+    def _sequences(self, counts: Any, limits: Limits) -> _native.Sequences:
+        vector, names = self._vector(counts), self.net.transitions
+        if len(vector) != len(names):
+            raise InputError(f"the vector has length {len(vector)}, but the net has {len(names)} transitions")
+        return self._native.sequences(list(zip(names, vector)), Settings(**limits))
+
+    def __repr__(self) -> str:
+        size = f"{len(self.net.places)} places, {len(self.net.transitions)} transitions"
+        return f"<Problem: {self._question['solutions']} solutions within {self.bound} steps; {size}>"
+
+
+def _listing(limit: int | None, sort: str, limits: Limits) -> Settings:
+    if sort not in ("length", "cost"):
+        raise InputError(f'sort must be "length" or "cost", not {sort!r}')
+    return Settings(limit=limit, by_cost=sort == "cost", **limits)
+
+
+def _in_batches(sequences: _native.Sequences) -> Iterator[list[str]]:
+    """The batches grow, so that the first sequence comes at once and the later ones cheaply."""
+    size = 1
+    while batch := sequences.take(size):
+        yield from batch
+        size = min(2 * size, MOST_SEQUENCES_AT_ONCE)

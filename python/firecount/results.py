@@ -1,0 +1,235 @@
+"""What the questions give."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, overload
+
+from . import _native
+
+if TYPE_CHECKING:
+    import numpy
+    from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A firing count vector, with a witness that has been replayed in exact integers. Zeros are left out."""
+
+    counts: dict[str, int]
+    sequence: list[str] = field(repr=False)
+    source: dict[str, int] = field(repr=False)
+    length: int
+    cost: int
+    minimal: bool
+    waypoint_steps: list[int] = field(repr=False)
+
+
+def _solution(fields: _native._Fields) -> Solution:
+    counts, sequence, source, cost, minimal, waypoint_steps = fields
+    return Solution(dict(counts), sequence, dict(source), len(sequence), cost, minimal, waypoint_steps)
+
+
+class _Ending:
+    complete: bool
+    """Whether nothing is left out. If a limit stopped the run, it is false."""
+    stopped_by: str | None
+    """What stopped it, such as "timeout", "limit", "memory" or "sample"."""
+    complete_to_length: int
+    """Nothing up to this length is left out; -1 if no length is settled."""
+
+    def _end(self, stop: _native._Stop, bound: int) -> None:
+        self.stopped_by, length = stop or (None, bound)
+        self.complete, self.complete_to_length = stop is None, -1 if length is None else length
+
+
+class Result(_Ending):
+    """The solutions of a run. A notebook shows its page."""
+
+    def __init__(self, answer: _native.Answer, transitions: tuple[str, ...], bound: int) -> None:
+        self._answer, self._transitions = answer, transitions
+        self._end(answer.stop(), bound)
+
+    @cached_property
+    def solutions(self) -> list[Solution]:
+        return [_solution(fields) for fields in map(self._answer.solution, range(len(self))) if fields]
+
+    def matrix(self) -> NDArray[numpy.int64]:
+        """A row for each solution, and a column for each of the net's transitions."""
+        import numpy
+
+        columns = {name: column for column, name in enumerate(self._transitions)}
+        matrix = numpy.zeros((len(self), len(columns)), dtype=numpy.int64)
+        for row, solution in enumerate(self.solutions):
+            for name, count in solution.counts.items():
+                matrix[row, columns[name]] = count
+        return matrix
+
+    def report(self, path: str | PathLike[str] | None = None) -> str:
+        """The self-contained HTML page, which is also written to `path` if that is given."""
+        page = self._answer.page()
+        if path is not None:
+            Path(path).write_text(page, encoding="utf-8")
+        return page
+
+    def _repr_html_(self) -> str:
+        style = "width: 100%; height: 720px; border: 0"
+        return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(self.report())}"></iframe>'
+
+    def __len__(self) -> int:
+        return self._answer.size()
+
+    def __iter__(self) -> Iterator[Solution]:
+        return iter(self.solutions)
+
+    def __str__(self) -> str:
+        return self._answer.words()
+
+    def __repr__(self) -> str:
+        return f"<Result: {self}>"
+
+
+class Run(_Ending):
+    """Solutions as they are found. It also ends at a limit, so look at `complete` afterwards.
+
+    `close`, or the end of a `with` block, stops the engines.
+    """
+
+    def __init__(self, run: _native.Run, bound: int) -> None:
+        self._run: _native.Run | None = run
+        self._bound = bound
+        self.complete, self.stopped_by, self.complete_to_length = False, None, -1
+
+    def __iter__(self) -> Run:
+        return self
+
+    def __next__(self) -> Solution:
+        try:
+            fields = self._run.next() if self._run else None
+        except KeyboardInterrupt:
+            self.close()
+            raise
+        if fields is None:
+            self.close()
+            raise StopIteration
+        return _solution(fields)
+
+    def close(self) -> None:
+        run, self._run = self._run, None
+        if run:
+            self._end(run.finish(), self._bound)
+
+    def __enter__(self) -> Run:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Run: {'under way' if self._run else self.stopped_by or 'complete'}>"
+
+
+@dataclass(frozen=True)
+class TransitionUse:
+    """A transition's least and greatest count in any solution, and how many solutions fire it."""
+
+    least: int
+    most: int
+    solutions: int
+
+
+class Count(_Ending):
+    """The set of solutions, described. If it is not complete, it is exact up to `complete_to_length`."""
+
+    total: int
+    by_length: dict[int, int]
+    cost_range: tuple[int, int] | None
+    transitions: dict[str, TransitionUse]
+    """Those that some solution fires."""
+
+    def __init__(self, totals: _native._Totals, bound: int) -> None:
+        stop, self._words, by_length, self.cost_range, uses = totals
+        self.by_length = {length: int(solutions, 16) for length, solutions in by_length}
+        self.total = sum(self.by_length.values())
+        self.transitions = {name: TransitionUse(least, most, int(firing, 16)) for name, least, most, firing in uses}
+        self._end(stop, bound)
+
+    def __str__(self) -> str:
+        return self._words
+
+    def __repr__(self) -> str:
+        return f"<Count: {self._words.splitlines()[0]}>"
+
+
+@dataclass(frozen=True)
+class Move:
+    """A transition that may fire next. Both figures are the least possible, each on its own, with the move."""
+
+    transition: str
+    steps_left: int
+    cost_left: int
+
+
+@dataclass(frozen=True)
+class Moves(Sequence[Move]):
+    """The moves, as a sequence. `finished` says that what has fired is a solution itself.
+
+    If a limit came first, `undecided` has the transitions that may be moves too.
+    """
+
+    moves: list[Move]
+    finished: bool
+    marking: dict[str, int]
+    undecided: list[str]
+
+    @property
+    def complete(self) -> bool:
+        return not self.undecided
+
+    @overload
+    def __getitem__(self, index: int) -> Move: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Move]: ...
+    def __getitem__(self, index: int | slice) -> Move | list[Move]:
+        return self.moves[index]
+
+    def __len__(self) -> int:
+        return len(self.moves)
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Why there is no solution. `details` is what a JSON result has under "why_empty"."""
+
+    kind: str
+    text: str
+    for_every_bound: bool
+    details: dict[str, Any] = field(repr=False)
+
+    @property
+    def least_bound(self) -> int | None:
+        """The least K that has a solution, if that was found."""
+        return int(self.details["least_bound"]) if self.details.get("exact") else None
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Each difference says which side is wrong. `agrees` needs every answer to be whole, and none to differ."""
+
+    agrees: bool
+    differences: list[str]
+    text: str = field(repr=False)
+
+    def __bool__(self) -> bool:
+        return self.agrees
+
+    def __str__(self) -> str:
+        return self.text

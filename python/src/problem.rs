@@ -1,0 +1,139 @@
+//! Nets, problems, and the questions that can be asked of them.
+
+use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex};
+
+use firecount::{CrossCheck, Engine, LeastBound, Supervisor};
+use pyo3::prelude::*;
+
+use crate::calling::{LimitError, Settings, Stop, locked, raised, stop};
+use crate::results::{Answer, Run, Sequences};
+
+#[pyclass(frozen)]
+pub struct Net(firecount::Net);
+
+#[pymethods]
+impl Net {
+    #[staticmethod]
+    fn read(py: Python, path: PathBuf) -> PyResult<Self> {
+        py.detach(|| firecount::Net::from_file(path)).map(Self).map_err(raised)
+    }
+
+    #[staticmethod]
+    fn from_json(py: Python, text: &str) -> PyResult<Self> {
+        py.detach(|| firecount::Net::from_json(text)).map(Self).map_err(raised)
+    }
+
+    fn places(&self) -> Vec<&str> {
+        self.0.places().collect()
+    }
+
+    fn transitions(&self) -> Vec<&str> {
+        self.0.transitions().collect()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings().to_vec()
+    }
+}
+
+/// Numbers of solutions go to Python in hexadecimal, which it reads at any length.
+type Totals = (Stop, String, Vec<(usize, String)>, Option<(u64, u64)>, Vec<(String, u64, u64, String)>);
+
+#[pyclass(frozen)]
+pub struct Problem {
+    problem: firecount::Problem,
+    supervisor: Mutex<Supervisor>,
+}
+
+impl From<firecount::Problem> for Problem {
+    fn from(problem: firecount::Problem) -> Self {
+        Self { supervisor: Mutex::new(Supervisor::new(&problem)), problem }
+    }
+}
+
+#[pymethods]
+impl Problem {
+    #[new]
+    fn new(py: Python, net: &Net, question: &str) -> PyResult<Self> {
+        py.detach(|| firecount::Problem::from_json(net.0.clone(), question)).map(Self::from).map_err(raised)
+    }
+
+    #[staticmethod]
+    fn read(py: Python, path: PathBuf) -> PyResult<Self> {
+        py.detach(|| firecount::Problem::from_spec(path)).map(Self::from).map_err(raised)
+    }
+
+    fn net(&self) -> Net {
+        Net(self.problem.net().clone())
+    }
+
+    fn to_json(&self) -> String {
+        self.problem.to_json()
+    }
+
+    fn answer(&self, py: Python, settings: Settings) -> PyResult<Answer> {
+        settings.call(py, |options| firecount::answer(&self.problem, options)).map(Answer)
+    }
+
+    fn run(&self, settings: Settings) -> PyResult<Run> {
+        Ok(Run(Mutex::new(Some(firecount::solve(&self.problem, &settings.options()?)))))
+    }
+
+    fn count(&self, py: Python, settings: Settings) -> PyResult<Totals> {
+        let count = settings.call(py, |options| firecount::count(&self.problem, options))?;
+        let by_length = count.by_length().map(|(length, solutions)| (length, format!("{solutions:x}"))).collect();
+        let uses = count.transitions().into_iter().map(|it| (it.name, it.least, it.most, format!("{:x}", it.solutions)));
+        Ok((stop(count.outcome()), count.to_string(), by_length, count.cost_range(), uses.collect()))
+    }
+
+    fn moves(&self, py: Python, after: Vec<String>, settings: Settings) -> PyResult<String> {
+        let after = after.iter().map(String::as_str);
+        Ok(settings.call(py, |options| locked(&self.supervisor).moves(after, options))?.to_json())
+    }
+
+    fn sequences(&self, counts: Vec<(String, u64)>, settings: Settings) -> PyResult<Sequences> {
+        let (cancel, counts) = (Arc::new(AtomicBool::new(false)), counts.iter().map(|(name, count)| (&**name, *count)));
+        let options = settings.options()?.cancel_on(Arc::clone(&cancel));
+        let sequences = firecount::sequences(&self.problem, counts, &options).map_err(raised)?;
+        Ok(Sequences { sequences: Mutex::new(Some(sequences)), cancel })
+    }
+
+    /// The explanation as JSON, and whether it holds for every K.
+    fn explain(&self, py: Python, settings: Settings) -> PyResult<Option<(String, bool)>> {
+        let explanation = settings.call(py, |options| firecount::explain(&self.problem, options))?;
+        Ok(explanation.map(|it| (it.to_json(), it.holds_for_every_bound())))
+    }
+
+    fn least_bound(&self, py: Python, settings: Settings) -> PyResult<Option<usize>> {
+        match settings.call(py, |options| firecount::least_bound(&self.problem, options))? {
+            LeastBound::Found(bound) => Ok(Some(bound)),
+            LeastBound::Never => Ok(None),
+            _ => Err(LimitError::new_err("a limit came before the least K was known")),
+        }
+    }
+
+    /// Whether they agree, the differences, and the whole in words.
+    fn cross_check(
+        &self,
+        py: Python,
+        vectors: Vec<Vec<u64>>,
+        engines: Vec<String>,
+        settings: Settings,
+    ) -> PyResult<(bool, Vec<String>, String)> {
+        let comparison = settings.call(py, |options| {
+            let mut check = CrossCheck::new(&self.problem, options);
+            check.add_vectors("vectors", vectors)?;
+            engines.iter().try_for_each(|name| check.add_engine(name.parse::<Engine>()?))?;
+            Ok(check.compare())
+        })?;
+        Ok((comparison.agrees(), comparison.differences().to_vec(), comparison.to_string()))
+    }
+
+    fn prove(&self, py: Python, folder: PathBuf, settings: Settings) -> PyResult<String> {
+        let certificate = settings.call(py, |options| firecount::prove(&self.problem, options))?;
+        py.detach(|| certificate.write(folder))?;
+        Ok(certificate.to_string())
+    }
+}

@@ -1,0 +1,103 @@
+//! Solutions, whole or one at a time.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex};
+use std::task::Poll;
+
+use firecount::Solution;
+use pyo3::prelude::*;
+
+use crate::calling::{LimitError, Stop, interruptibly, locked, raised, stop};
+
+/// The counts, the sequence, the source, the cost, whether it is minimal, and the waypoints' steps.
+type Fields = (Vec<(String, u64)>, Vec<String>, Vec<(String, u64)>, u64, bool, Vec<usize>);
+
+fn fields(solution: &Solution) -> Fields {
+    let owned = |(name, number): (&str, u64)| (name.to_owned(), number);
+    (
+        solution.counts().map(owned).collect(),
+        solution.sequence().map(String::from).collect(),
+        solution.source().map(owned).collect(),
+        solution.cost(),
+        solution.is_minimal(),
+        solution.waypoint_steps().to_vec(),
+    )
+}
+
+#[pyclass(frozen)]
+pub struct Answer(pub firecount::Answer);
+
+#[pymethods]
+impl Answer {
+    fn size(&self) -> usize {
+        self.0.solutions().len()
+    }
+
+    fn solution(&self, index: usize) -> Option<Fields> {
+        self.0.solutions().get(index).map(fields)
+    }
+
+    fn stop(&self) -> Stop {
+        stop(self.0.outcome())
+    }
+
+    fn words(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn page(&self, py: Python) -> PyResult<String> {
+        py.detach(|| self.0.page()).map_err(raised)
+    }
+}
+
+/// `None` once it is finished.
+#[pyclass(frozen)]
+pub struct Run(pub Mutex<Option<firecount::Run>>);
+
+#[pymethods]
+impl Run {
+    fn next(&self, py: Python) -> PyResult<Option<Fields>> {
+        loop {
+            match py.detach(|| locked(&self.0).as_mut().map_or(Poll::Ready(None), firecount::Run::poll)) {
+                Poll::Ready(solution) => return Ok(solution.as_ref().map(fields)),
+                Poll::Pending => py.check_signals()?,
+            }
+        }
+    }
+
+    fn finish(&self, py: Python) -> PyResult<Stop> {
+        let outcome = py.detach(|| locked(&self.0).take().map(firecount::Run::finish));
+        Ok(outcome.transpose().map_err(raised)?.map_or(Some(("interrupted", None)), stop))
+    }
+}
+
+#[pyclass(frozen)]
+pub struct Sequences {
+    pub sequences: Mutex<Option<firecount::Sequences>>,
+    pub cancel: Arc<AtomicBool>,
+}
+
+#[pymethods]
+impl Sequences {
+    /// At most so many more. If a limit has cut the list short, that is raised in place of an empty batch.
+    fn take(&self, py: Python, most: usize) -> PyResult<Vec<Vec<String>>> {
+        interruptibly(py, &self.cancel, || {
+            let mut sequences = locked(&self.sequences);
+            let names = |solution: Solution| solution.sequence().map(String::from).collect();
+            let batch: Vec<_> = sequences.iter_mut().flatten().take(most).map(names).collect();
+            let ending = sequences.take_if(|_| batch.is_empty()).map(firecount::Sequences::finish);
+            match ending.transpose().map_err(raised)?.and_then(stop) {
+                Some((reason, _)) => Err(LimitError::new_err(format!("the list of sequences was stopped: {reason}"))),
+                None => Ok(batch),
+            }
+        })?
+    }
+
+    fn total(&self, py: Python) -> PyResult<String> {
+        match interruptibly(py, &self.cancel, || locked(&self.sequences).as_ref().map(firecount::Sequences::total))? {
+            Some(Ok(total)) => Ok(format!("{total:x}")),
+            Some(Err(reason)) => Err(LimitError::new_err(reason.to_string())),
+            None => Err(LimitError::new_err("the sequences are used up")),
+        }
+    }
+}

@@ -1,0 +1,187 @@
+"""The installed wheel, tried as a user would."""
+
+import html
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import firecount
+import numpy
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+COMMAND = Path(sys.executable).with_name("firecount")
+
+
+@pytest.fixture
+def cell():
+    return firecount.Problem.read(ROOT / "specs/cell.json")
+
+
+def endless(bound=40, **keys):
+    net = firecount.Net({"p": 0}, {f"t{t}": {"post": {"p": 1}} for t in range(12)})
+    return firecount.Problem(net, bound=bound, target="true", solutions="all", **keys)
+
+
+def output(*command, **options):
+    return subprocess.run(command, capture_output=True, text=True, check=True, **options).stdout
+
+
+def test_matrices_give_vectors_counts_and_moves():
+    pre, post = numpy.array([[1, 0, 1], [0, 1, 0], [0, 0, 0]]), numpy.array([[0.0, 0, 0], [1, 0, 0], [0, 1, 1]])
+    net = firecount.Net.from_matrices(pre, post, numpy.array([2, 0, 0]))
+    problem = firecount.Problem(net, bound=numpy.int64(20), target="p3 = 2", solutions="all")
+    result = problem.solve(timeout=10)
+    assert result.complete and result.complete_to_length == 20
+    assert result.matrix().tolist() == [[0, 0, 2], [1, 1, 1], [2, 2, 0]]
+    assert (result.solutions[0].counts, result.solutions[0].sequence) == ({"t3": 2}, ["t3", "t3"])
+    assert problem.count().total == 3
+    assert [move.transition for move in problem.moves(after=["t1"])] == ["t1", "t2", "t3"]
+    assert firecount.Problem(net, bound=2, target=numpy.array([0, 0, 2])).solve().matrix().tolist() == [[0, 0, 2]]
+
+
+@pytest.mark.parametrize("engine", ["auto", "search", "smt-counts", "smt-bv", "smt-int", "ilp"])
+def test_every_engine_agrees_with_the_command(cell, engine):
+    printed = json.loads(output(COMMAND, "solve", ROOT / "specs/cell.json", "--format=json", "--engine", engine))
+    assert [it.counts for it in cell.solve(engine=engine)] == [it["counts"] for it in printed["solutions"]]
+
+
+def test_a_long_list_is_counted_sampled_and_streamed():
+    problem = endless(costs={"t11": 0})
+    count = problem.count()
+    assert (count.total, count.by_length[2], count.transitions["t0"].most) == (206_379_406_870, 78, 40)
+    assert problem.sample(5, seed=3).solutions == problem.sample(5, seed=3).solutions != problem.sample(5).solutions
+    assert [it.cost for it in problem.solve(limit=3, sort="cost")] == [0, 0, 0]
+    with problem.iter_solutions() as run:
+        assert [next(run).length for _ in range(14)] == [0] + [1] * 12 + [2]
+    assert (run.complete, run.stopped_by) == (False, "interrupted")
+    run = endless(bound=2).iter_solutions()
+    assert len(list(run)) == 91 and run.complete
+    assert problem.solve(engine="ilp", timeout=0.1).stopped_by == "timeout"
+
+
+def test_sequences_of_a_vector():
+    problem = endless()
+    assert list(problem.sequences({"t0": 1, "t1": 1})) == [["t0", "t1"], ["t1", "t0"]]
+    assert problem.count_sequences([1] * 12) == 479_001_600
+    with pytest.raises(firecount.LimitError):
+        list(problem.sequences([1] * 12, timeout=0.05))
+
+
+def test_an_empty_answer_is_explained(cell):
+    assert cell.explain() is None and cell.least_bound() == 12
+    assert cell.replace(bound=5).explain().least_bound == 12
+    impossible = cell.replace(target="done = 4", waypoints=None)
+    assert impossible.explain().for_every_bound and impossible.least_bound() is None
+    assert "No solution" in repr(impossible.solve())
+
+
+def test_a_matrix_is_cross_checked(cell):
+    matrix = cell.solve().matrix()
+    assert cell.crosscheck(matrix + 1e-9)
+    comparison = cell.crosscheck(matrix[:1])
+    assert not comparison and "missing" in comparison.differences[0]
+    assert not cell.crosscheck(matrix, timeout=0)
+    with pytest.raises(firecount.InputError):
+        cell.crosscheck(matrix + 0.5)
+
+
+def test_a_certificate_is_accepted(cell, tmp_path):
+    assert "complete" in cell.prove(tmp_path)
+    assert "Accepted" in output(sys.executable, "-", tmp_path, input=output(COMMAND, "checker"))
+
+
+def test_a_notebook_gets_the_page_with_names_as_text(tmp_path):
+    name = '"></iframe><script>alert(1)</script>'
+    net = firecount.Net({"p": 0}, {name: {"post": {"p": 1}}})
+    result = firecount.Problem(net, bound=1, target="p = 1").solve()
+    frame = result._repr_html_()
+    assert frame.count("<") == 2
+    assert html.unescape(re.search('srcdoc="([^"]*)"', frame)[1]) == result.report(tmp_path / "page.html")
+    assert (tmp_path / "page.html").read_text().startswith("<!DOCTYPE html>")
+
+
+def test_errors_have_a_kind_and_the_commands_words(cell):
+    for mistake, kind, words in [
+        (lambda: cell.replace(target="don = 1"), firecount.InputError, "done"),
+        (lambda: cell.moves(after=["pick", "pick"]), firecount.InputError, "step 2"),
+        (lambda: cell.solve(engine="z3"), firecount.InputError, "engine"),
+        (lambda: cell.solve(timeout=-1), ValueError, "timeout"),
+        (lambda: cell.replace(bound=10**6).solve(engine="ilp"), firecount.LimitError, "limit"),
+        (lambda: firecount.Net.read("absent.pnml"), firecount.InputError, "absent.pnml"),
+        (lambda: firecount.Net.from_matrices([[0.5]], [[1]], [0]), firecount.InputError, "whole"),
+        (lambda: firecount.Net.from_matrices([[1, 0]], [[1]], [0]), firecount.InputError, "Post"),
+    ]:
+        with pytest.raises(kind, match=words):
+            mistake()
+
+
+def test_pm4py_nets_keep_their_meaning():
+    import pm4py
+    from pm4py.objects.petri_net.obj import Marking, ResetInhibitorNet
+    from pm4py.objects.petri_net.utils.petri_utils import add_arc_from_to, add_place, add_transition
+
+    mined, start, end = pm4py.convert_to_petri_net(pm4py.parse_process_tree("->( 'a', X( 'b', 'c' ) )"))
+    assert firecount.Problem(firecount.Net.from_pm4py(mined, start, end), bound=5).count().total == 2
+    assert len(firecount.Problem(firecount.Net.from_pm4py(mined, start), bound=5, target=end, counts="b = 0").solve()) == 1
+
+    net = ResetInhibitorNet("guarded")
+    full, fill = add_place(net, "full"), add_transition(net, "fill")
+    add_arc_from_to(fill, full, net, weight=2)
+    add_arc_from_to(full, fill, net, type="inhibitor")
+    problem = firecount.Problem(firecount.Net.from_pm4py(net, Marking()), bound=5, target="full > 0", solutions="all")
+    assert [solution.counts for solution in problem.solve()] == [{"fill": 1}]
+    add_arc_from_to(full, fill, net, type="reset")
+    with pytest.raises(firecount.InputError, match="reset"):
+        firecount.Net.from_pm4py(net, Marking())
+
+
+@pytest.mark.parametrize("call", ["solve", "count", "iter_solutions"])
+def test_ctrl_c_from_another_thread_stops_a_run(call):
+    # The timer's thread can send the signal only if the run has released the GIL.
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        list(getattr(endless(), call)(engine="smt-bv"))
+
+
+@pytest.mark.parametrize("first", ["z3", "firecount"])
+def test_its_own_z3_lives_beside_the_users(first):
+    steps = {
+        "z3": "import z3; x = z3.Int('x'); s = z3.Solver(); s.add(x > 1); assert s.check() == z3.sat",
+        "firecount": "import firecount; assert len(firecount.Problem.read('specs/cell.json').solve(engine='smt-bv')) == 2",
+    }
+    script = "\n".join([steps[first], *steps.values(), "print(open('/proc/self/maps').read())"])
+    libraries = set(re.findall(r"\S*libz3\S*", output(sys.executable, "-c", script, cwd=ROOT)))
+    assert len(libraries) == 2 and all("site-packages" in library for library in libraries)
+
+
+def test_the_archive_runs_wherever_it_is_unpacked(tmp_path):
+    [archive] = (ROOT / "dist").glob("*.tar.gz")
+    (tmp_path / "some where").mkdir()
+    output("tar", "xf", archive, cwd=tmp_path / "some where")
+    [program] = tmp_path.glob("*/*/firecount")
+    (tmp_path / "link").symlink_to(program)
+    solve = [tmp_path / "link", "solve", ROOT / "specs/cell.json", "--engine=smt-counts"]
+    ran = subprocess.run(solve, capture_output=True, text=True, env={"LD_DEBUG": "files"})
+    assert "2 minimal solutions" in ran.stdout
+    assert str(program.with_name("firecount-libz3.so")) in ran.stderr and ".local/share" not in ran.stderr
+
+
+def blocks(language):
+    return re.findall(f"```{language}\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+
+
+def test_the_manuals_python_runs():
+    assert output(sys.executable, "-c", "\n".join(blocks("python")), cwd=ROOT) == "".join(blocks("text"))
+
+
+def test_the_manuals_octave_runs():
+    [script] = blocks("matlab")
+    environment = os.environ | {"PATH": f"{COMMAND.parent}:{os.environ['PATH']}"}
+    printed = output("octave-cli", "--eval", script + "disp(mat2str(sigma)); disp(next{1})", cwd=ROOT, env=environment)
+    assert printed.split("\n")[:2] == ["[3 2 1 2 1 3;3 1 2 1 2 3]", "pick"]
