@@ -96,8 +96,8 @@ pub fn grid(side: usize, spare_steps: usize) -> Value {
     spec
 }
 
-/// A message crosses each of `lines` relay lines, and can stray into a dead end at every hop. The
-/// target's gaps see none of the hops, so this needs the potentials.
+/// A message crosses each of `lines` relay lines, and may log any hop, though K leaves no time for
+/// that. The target's gaps see none of the hops, so this needs the potentials.
 pub fn relays(lines: usize, hops: usize) -> Value {
     let mut net = Net::default();
     net.mark("bus", 1);
@@ -108,7 +108,7 @@ pub fn relays(lines: usize, hops: usize) -> Value {
             let sent = format!("{here}_sent");
             net.transition(format!("send_{here}"), &[&here, "bus"], &[&sent]);
             net.transition(format!("take_{here}"), &[&sent], &[&next, "bus"]);
-            net.transition(format!("lose_{here}"), &[&sent], &[&format!("line{line}_0"), "bus"]);
+            net.transition(format!("log_{here}"), &[&sent], &[&sent, &format!("{here}_log")]);
         }
     }
     let arrived: Vec<String> = (0..lines).map(|line| format!("line{line}_{hops} = 1")).collect();
@@ -140,7 +140,7 @@ pub fn families() -> [(&'static str, Value, Value); 6] {
         ("philosophers", philosophers(3, 2), philosophers(8, 8)),
         ("job-shop", job_shop(2, 2), job_shop(4, 3)),
         ("grid", grid(3, 0), grid(7, 2)),
-        ("relays", relays(2, 2), relays(7, 8)),
+        ("relays", relays(2, 2), relays(3, 12)),
         ("switches", switches(2, 6), switches(18, 60)),
     ]
 }

@@ -84,7 +84,8 @@ impl Problem {
     fn count(&self, py: Python, settings: Settings) -> PyResult<Totals> {
         let count = settings.call(py, |options| firecount::count(&self.problem, options))?;
         let by_length = count.by_length().map(|(length, solutions)| (length, format!("{solutions:x}"))).collect();
-        let uses = count.transitions().into_iter().map(|it| (it.name, it.least, it.most, format!("{:x}", it.solutions)));
+        let uses =
+            count.transitions().into_iter().map(|it| (it.name, it.least, it.most, format!("{:x}", it.solutions)));
         Ok((stop(count.outcome()), count.to_string(), by_length, count.cost_range(), uses.collect()))
     }
 

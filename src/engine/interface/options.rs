@@ -29,8 +29,7 @@ impl std::str::FromStr for Engine {
 
     /// By its name on the command line.
     fn from_str(name: &str) -> Result<Self, Self::Err> {
-        let unknown =
-            || Self::Err::Input(crate::model::names::unknown("engine", name, Self::ALL.map(Self::name).into_iter()));
+        let unknown = || Self::Err::Input(crate::model::names::unknown("engine", name, Self::ALL.map(Self::name)));
         Self::ALL.into_iter().find(|engine| engine.name() == name).ok_or_else(unknown)
     }
 }

@@ -124,10 +124,10 @@ impl Sink {
         self.send(Event::InOrder(witnesses))
     }
 
-    pub fn set(&self, set: SolutionSet) -> Result<(), Halt> {
+    pub fn set(&self, set: Box<SolutionSet>) -> Result<(), Halt> {
         let solutions = u32::try_from(set.vectors.size()).unwrap_or(u32::MAX);
         self.control.hold_solver(SOLVER_TIME_PER_SOLUTION * solutions);
-        self.send(Event::Set(Box::new(set)))
+        self.send(Event::Set(set))
     }
 
     pub fn settle_below(&self, length: usize) -> Result<(), Halt> {

@@ -1,6 +1,8 @@
 //! Scripts that set matrices. Nothing is run: literals, `zeros`, `ones`, `eye`, sums, transposes and
 //! single entries are worked out, and a variable that is set in any other way is unreadable.
 
+#![allow(clippy::redundant_closure, reason = "the grammar takes only a closure")]
+
 use super::{Value, Variable, check_size, set, zeros};
 use crate::formats::nets::reading::Remarks;
 use crate::formats::text::number;

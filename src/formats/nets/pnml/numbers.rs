@@ -98,7 +98,10 @@ impl<'a> Numbers<'a> {
             return self.of_text(own_text).map(Some).map_err(Mistake::at(label.offset));
         }
         let is_known = |part: &&Element| ["text", "value", "graphics", "toolspecific"].contains(&part.name.as_str());
-        match label.children.iter().find(|part| !is_known(part) && !(part.name == "colors" && part.children.is_empty()))
+        match label
+            .children
+            .iter()
+            .find(|part| !(is_known(part) || (part.name == "colors" && part.children.is_empty())))
         {
             Some(strange) => Err(strange.mistake(format!("cannot read <{}> as a number", strange.name))),
             None => Ok(None),

@@ -45,7 +45,7 @@ struct Entrant<'a> {
 /// The solutions of one length.
 pub enum Solutions<'r, 'a> {
     Single(&'r PrefixWalk<'a>),
-    Set(Option<SolutionSet>),
+    Set(Option<Box<SolutionSet>>),
 }
 
 /// The order that was ahead in an earlier race on a part of the same graph.
@@ -123,7 +123,7 @@ impl<'a> Race<'a> {
         };
         Ok(Some(match &self.entrants[winner].walk {
             Walk::Prefixes(walk) => Solutions::Single(walk),
-            Walk::Sets(walk, _) => Solutions::Set(walk.solutions()),
+            Walk::Sets(walk, _) => Solutions::Set(walk.solutions().map(Box::new)),
         }))
     }
 

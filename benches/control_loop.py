@@ -1,4 +1,4 @@
-"""Times a step of the control loop in Python against starting the program for it: loop_benchmark.py [SPEC]"""
+"""Times a step of the control loop in Python against starting the program for it: control_loop.py [SPEC]"""
 
 import json
 import subprocess
@@ -37,7 +37,9 @@ def main() -> None:
         return choose
 
     def by_program(fired: list[str]) -> str | None:
-        moves = json.loads(subprocess.check_output([program, "moves", spec, "--after", json.dumps(fired), "--format=json"]))
+        moves = json.loads(
+            subprocess.check_output([program, "moves", spec, "--after", json.dumps(fired), "--format=json"])
+        )
         return None if moves["finished"] else min(moves["moves"], key=lambda move: move["cost_left"])["transition"]
 
     inside, outside = seconds_per_step(in_python), seconds_per_step(lambda: by_program)
