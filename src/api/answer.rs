@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use crate::engine::interface::budget::Budget;
 use crate::engine::questions::explain::explain;
 use crate::engine::questions::reach::Proof;
-use crate::engine::{self, Engine, Options, Outcome};
+use crate::engine::{self, Options, Outcome};
 use crate::error::{Error, Result};
 use crate::model::{Problem, Solution};
 use crate::report::html::SolvePage;
@@ -19,7 +19,7 @@ const EXPLANATION_TIME: Duration = Duration::from_millis(400);
 #[non_exhaustive]
 pub struct Answer {
     problem: Problem,
-    engine: Engine,
+    options: Options,
     solutions: Vec<Solution>,
     outcome: Outcome,
     summary: Summary,
@@ -45,7 +45,7 @@ pub fn answer(problem: &Problem, options: &Options) -> Result<Answer> {
         summary.why_empty = Some(explain(problem, proof, &options.clone().timeout(time)));
     }
     summary.time = started.elapsed();
-    Ok(Answer { problem: problem.clone(), engine: options.engine, solutions, outcome, summary })
+    Ok(Answer { problem: problem.clone(), options: options.clone(), solutions, outcome, summary })
 }
 
 impl Answer {
@@ -59,11 +59,12 @@ impl Answer {
         self.outcome
     }
 
-    /// The self-contained HTML page of `solve --report`.
+    /// The self-contained HTML page of `solve --report`. If that cannot hold all solutions, it counts them first.
     pub fn page(&self) -> Result<String> {
-        let (mut page, mut html) = (SolvePage::new(&self.problem.net.name, None, self.engine.name()), Vec::new());
+        let (mut page, mut html) = (SolvePage::new(None, self.options.engine.name()), Vec::new());
         self.solutions.iter().for_each(|solution| page.add(solution.clone()));
-        page.write(&self.problem, &self.summary, &mut html).map_err(|error| Error::Failure(error.to_string()))?;
+        page.write(&self.problem, &self.summary, &self.options, &mut html)
+            .map_err(|error| Error::Failure(error.to_string()))?;
         Ok(String::from_utf8_lossy(&html).into_owned())
     }
 }

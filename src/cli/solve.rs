@@ -93,7 +93,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let spec = arguments.asking.problem.spec()?;
-    let mut page = SolvePage::new(&spec.name, spec.description.as_deref(), arguments.engine.name());
+    let mut page = SolvePage::new(spec.description.as_deref(), arguments.engine.name());
     let (truth_if_reached, mut problem) = (spec.truth_if_reached, spec.finish()?);
     arguments.check(&problem)?;
     // Opened first, so that a bad path is told before the work and not after it.
@@ -132,7 +132,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         file.fill(|out| tree.write_dot(problem.net(), out))?;
     }
     if let Some(file) = page_file {
-        file.fill(|out| page.write(problem, &summary, out))?;
+        file.fill(|out| page.write(problem, &summary, &arguments.options(), out))?;
     }
     summary.tree.take_if(|_| !arguments.tree);
     listing.finish(&summary, out)?;

@@ -21,7 +21,7 @@ pub fn spelt(number: &BigUint) -> String {
 }
 
 /// The same for a table, where a long number is rounded.
-fn short(number: &BigUint) -> String {
+pub fn short(number: &BigUint) -> String {
     let exponent = number.to_string().len() - 1;
     if exponent < 12 {
         return spelt(number);
@@ -30,7 +30,7 @@ fn short(number: &BigUint) -> String {
     if leading < 9.95 { format!("{leading:.1}e{exponent}") } else { format!("1.0e{}", exponent + 1) }
 }
 
-fn share(part: &BigUint, whole: &BigUint) -> f64 {
+pub fn share(part: &BigUint, whole: &BigUint) -> f64 {
     const SCALE: u64 = 1 << 40;
     (part * SCALE / whole).to_f64().unwrap_or(0.0) / SCALE as f64
 }
@@ -116,14 +116,18 @@ fn wrapped(title: &str, words: Vec<String>) -> String {
 }
 
 /// Lengths are grouped where there are too many for a bar each.
-fn histogram(totals: &Totals) -> String {
+pub fn length_groups(totals: &Totals) -> Vec<(String, BigUint)> {
     let lengths: Vec<(&usize, &BigUint)> = totals.by_length.iter().collect();
-    let bars: Vec<(String, BigUint)> = (lengths.chunks(lengths.len().div_ceil(MOST_BARS)))
+    (lengths.chunks(lengths.len().div_ceil(MOST_BARS)))
         .map(|group| match group {
             [(first, _), .., (last, _)] => (format!("{first}..{last}"), group.iter().map(|length| length.1).sum()),
             _ => (group[0].0.to_string(), group[0].1.clone()),
         })
-        .collect();
+        .collect()
+}
+
+fn histogram(totals: &Totals) -> String {
+    let bars = length_groups(totals);
     let most = bars.iter().map(|bar| &bar.1).max().cloned().unwrap_or_default();
     let bar = |solutions: &BigUint| match (BAR_WIDTH * share(solutions, &most)).round() as usize {
         0 => ".".into(),

@@ -1,11 +1,9 @@
-const COLOURS = ["#d9480f", "#1971c2", "#2f9e44", "#9c36b5", "#c99700", "#0c8599"];
 const PLOT = { left: 82, right: 578, top: 22, bottom: 330, width: 610, height: 380 };
 const MOST_POINTS = 5000;
 
 const engines = [...new Set(data.runs.map((run) => run.engine))];
-const colour = (engine) => COLOURS[engines.indexOf(engine) % COLOURS.length];
 const isSolved = (run) => run.status === "complete";
-const decades = data.runs.filter((run) => run.seconds > 0).map((run) => Math.log10(run.seconds));
+const decades = [data.timeout, ...data.runs.map((run) => run.seconds)].filter((seconds) => seconds > 0).map(Math.log10);
 const lowest = Math.floor(decades.reduce((a, b) => Math.min(a, b), -1));
 const highest = Math.ceil(decades.reduce((a, b) => Math.max(a, b), lowest + 1));
 
@@ -47,20 +45,6 @@ function plot(across, up, marks) {
   ]);
 }
 
-function drawCactus() {
-  const times = engines.map((engine) => data.runs.filter((run) => run.engine === engine && isSolved(run)).map((run) => run.seconds).sort((a, b) => a - b));
-  const most = Math.max(1, ...times.map((list) => list.length));
-  const stride = [1, 2, 5, 10].map((factor) => factor * 10 ** Math.max(0, Math.floor(Math.log10(most / 8)))).find((size) => most / size <= 8);
-  const ticks = Array.from({ length: Math.floor(most / stride) + 1 }, (_, index) => [index * stride, String(index * stride)]);
-  const curves = (x, y) => times.flatMap((list, index) => {
-    const points = list.map((seconds, solved) => [x(solved + 1), y(seconds)]);
-    const dots = list.length > 100 ? [] : points.map(([cx, cy]) => svg("circle", { cx, cy, r: 2.5, fill: colour(engines[index]) }));
-    return [svg("polyline", { points: points.join(" "), fill: "none", stroke: colour(engines[index]), "stroke-width": 2 }), ...dots];
-  });
-  byId("cactus").append(plot({ title: "runs solved", ticks, share: (count) => count / most }, timeAxis("wall time", false), curves));
-  engines.forEach((engine, index) => byId("legend").append(html("span", {}, [html("b", { style: `color: ${colour(engine)}` }, ["● "]), `${engine}: ${times[index].length} solved`]), " "));
-}
-
 function drawScatter() {
   const [across, up] = [byId("across").value, byId("up").value];
   const timesOf = (engine) => new Map(data.runs.filter((run) => run.engine === engine && run.status !== "missing")
@@ -69,8 +53,12 @@ function drawScatter() {
   const pairs = [...timesOf(across)].filter(([name]) => others.has(name));
   const marks = (x, y) => [
     svg("line", { class: "arc", "stroke-dasharray": "5 4", x1: PLOT.left, y1: PLOT.bottom, x2: PLOT.right, y2: PLOT.top }),
+    ...(data.timeout > 0 ? [
+      svg("path", { class: "limit", d: `M${PLOT.left},${y(data.timeout)} H${x(data.timeout)} V${PLOT.bottom}` }),
+      svg("text", { class: "label faint", x: PLOT.left + 56, y: y(data.timeout) + 14 }, [`time limit, ${data.timeout} s`]),
+    ] : []),
     ...pairs.slice(0, MOST_POINTS).map(([name, seconds]) =>
-      svg("circle", { cx: x(seconds), cy: y(others.get(name)), r: 4, fill: colour(up), "fill-opacity": 0.55 }, [svg("title", {}, [name])])),
+      svg("circle", { cx: x(seconds), cy: y(others.get(name)), r: 4, class: "point" }, [svg("title", {}, [name])])),
   ];
   byId("scatter").replaceChildren(plot(timeAxis(across, true), timeAxis(up, true), marks));
   const leftOut = pairs.length > MOST_POINTS ? ` Only the first ${MOST_POINTS} of ${pairs.length} points are drawn.` : "";
@@ -82,21 +70,24 @@ const missing = data.runs.filter((run) => run.status === "missing").length;
 const totals = `${data.runs.filter(isSolved).length} of ${data.runs.length} runs solved${missing ? `, ${missing} still to do` : ""}.`;
 const disagreements = data.disagreements.map(({ runs, difference }) => `Disagreement: ${runs[0]} and ${runs[1]}: ${difference}`);
 say("verdict", disagreements.length ? [...disagreements, totals].join("\n") : `${totals} No disagreement between engines.`);
-byId("verdict").classList.toggle("bad", disagreements.length > 0);
-byId("verdict").classList.toggle("warn", missing > 0);
+byId("verdict").classList.add(disagreements.length ? "bad" : missing ? "warn" : "good");
 for (const [id, chosen] of [["across", 0], ["up", engines.length - 1]]) {
   filled(byId(id), { change: drawScatter }, engines.map((engine) => html("option", {}, [engine]))).selectedIndex = chosen;
 }
-drawCactus();
+say("settings", data.settings);
+// The plot is the one of cactus.svg, in which names are escaped.
+byId("cactus").append(new DOMParser().parseFromString(data.cactus, "image/svg+xml").documentElement);
+const cells = (tag, row) => html("tr", {}, row.map((text, index) => html(tag, { class: index ? "number" : "" }, [text])));
+byId("scores").append(cells("th", data.scores[0]), ...data.scores.slice(1).map((row) => cells("td", row)));
 drawScatter();
 sortableTable(byId("runs"), [
   { title: "Spec", value: (run) => run.spec },
   { title: "Engine", value: (run) => run.engine },
-  { title: "K", value: (run) => run.bound, numeric: true },
-  { title: "Repeat", value: (run) => run.repeat, numeric: true },
   { title: "Status", value: (run) => run.status },
-  { title: "Solutions", value: (run) => run.solutions, numeric: true },
   { title: "Seconds", value: (run) => run.seconds, text: (run) => run.seconds?.toFixed(3), numeric: true },
-  { title: "Peak MB", value: (run) => run.memory, text: (run) => run.memory && (run.memory / 1e6).toFixed(0), numeric: true },
-  { title: "Message", value: (run) => run.message },
-], data.runs);
+  { title: "K", value: (run) => run.bound, numeric: true, minor: true },
+  { title: "Repeat", value: (run) => run.repeat, numeric: true, minor: true },
+  { title: "Solutions", value: (run) => run.solutions && BigInt(run.solutions), numeric: true, minor: true },
+  { title: "Peak MB", value: (run) => run.memory, text: (run) => run.memory && (run.memory / 1e6).toFixed(0), numeric: true, minor: true },
+  { title: "Message", value: (run) => run.message, minor: true },
+], data.runs, { help: () => "The filter keeps the runs that have each of its words, and none that starts with a minus." });

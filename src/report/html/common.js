@@ -25,6 +25,9 @@ const html = (tag, attributes = {}, children = []) => filled(document.createElem
 const svg = (tag, attributes = {}, children = []) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
+/** @param {number} number */
+const spelt = (number) => number.toLocaleString("en-US");
+
 /**
  * Shows the text, or hides the element if there is none.
  * @param {string} id
@@ -36,7 +39,8 @@ function say(id, text) {
 }
 
 /**
- * @typedef {{title: string, value: (row: Object) => any, text?: (row: Object) => string, numeric?: boolean}} Column
+ * A `minor` column is left out on a narrow screen.
+ * @typedef {{title: string, value: (row: Object) => any, text?: (row: Object) => string, cell?: (row: Object) => Array<Node | string>, numeric?: boolean, minor?: boolean}} Column
  */
 
 /**
@@ -44,12 +48,14 @@ function say(id, text) {
  * @param {HTMLTableElement} table
  * @param {Column[]} columns
  * @param {Object[]} rows
- * @param {{keep?: (row: Object) => boolean, decorate?: (tr: HTMLElement, row: Object) => void}} options
+ * @param {{keep?: (row: Object) => boolean, decorate?: (tr: HTMLElement, row: Object) => void, has?: (row: Object, word: string) => boolean,
+ *   help: (words: string[]) => string}} options
  */
-function sortableTable(table, columns, rows, { keep = () => true, decorate = () => {} } = {}) {
-  const MOST_SHOWN = 2000;
+function sortableTable(table, columns, rows, { keep = () => true, decorate = () => {}, has, help }) {
+  const PAGE = 200;
+  let mostShown = PAGE;
   const texts = new Map(rows.map((row) => [row, columns.map((column) => String((column.text ?? column.value)(row) ?? ""))]));
-  const align = (column) => ({ class: column.numeric ? "number" : "" });
+  const align = (column) => ({ class: `${column.numeric ? "number" : ""} ${column.minor ? "minor" : ""}` });
   let sortedBy = 0;
   let direction = 1;
   const headers = columns.map((column, index) => {
@@ -61,22 +67,33 @@ function sortableTable(table, columns, rows, { keep = () => true, decorate = () 
     return html("th", align(column), [html("button", { click }, [column.title])]);
   });
   const body = html("tbody");
+  const showMore = () => {
+    mostShown += 5 * PAGE;
+    draw();
+  };
+  const more = html("button", { class: "show-more", click: showMore });
+  table.after(more);
   table.append(html("thead", {}, [html("tr", {}, headers)]), body);
 
   function draw() {
     const words = byId("filter").value.toLowerCase().split(/\s+/).filter((word) => word);
-    const matches = (text) => (word) => (word.startsWith("-") && word.length > 1 ? !text.includes(word.slice(1)) : text.includes(word));
-    const kept = rows.filter((row) => keep(row) && words.every(matches(texts.get(row).join(" ").toLowerCase())));
+    const contains = has ?? ((row, word) => texts.get(row).join(" ").toLowerCase().includes(word));
+    const isNegated = (word) => word.startsWith("-") && word.length > 1;
+    const kept = rows.filter((row) => keep(row) && words.every((word) => (isNegated(word) ? !contains(row, word.slice(1)) : contains(row, word))));
     const key = (row) => columns[sortedBy].value(row) ?? Infinity;
     kept.sort((a, b) => direction * ((key(a) > key(b)) - (key(a) < key(b))));
     headers.forEach((header, index) => header.setAttribute("aria-sort", index !== sortedBy ? "none" : direction > 0 ? "ascending" : "descending"));
-    body.replaceChildren(...kept.slice(0, MOST_SHOWN).map((row) => {
-      const tr = html("tr", {}, texts.get(row).map((text, index) => html("td", align(columns[index]), [text])));
+    const focused = document.activeElement.dataset?.index;
+    body.replaceChildren(...kept.slice(0, mostShown).map((row) => {
+      const tr = html("tr", {}, texts.get(row).map((text, index) => html("td", align(columns[index]), columns[index].cell?.(row) ?? [text])));
       decorate(tr, row);
       return tr;
     }));
-    const shown = Math.min(kept.length, MOST_SHOWN);
-    say("shown", shown < rows.length ? `${shown} of ${rows.length} rows are shown.` : "");
+    [...body.rows].find((tr) => focused && tr.dataset.index === focused)?.focus({ preventScroll: true });
+    more.hidden = kept.length <= mostShown;
+    more.textContent = `Show more; ${spelt(kept.length - mostShown)} rows are left`;
+    const matching = kept.length < rows.length || words.length ? `${spelt(kept.length)} of ${spelt(rows.length)} rows match. ` : "";
+    say("shown", matching + help(words.map((word) => (isNegated(word) ? word.slice(1) : word))));
   }
   byId("filter").addEventListener("input", draw);
   draw();

@@ -3,6 +3,7 @@
 
 mod drawing;
 mod solve_page;
+mod whole_set;
 
 use std::io::{self, Write};
 

@@ -1,17 +1,21 @@
-const PLACE_RADIUS = 17;
-const TRANSITION_HALF = 11;
+const PLACE_RADIUS = 15;
+const TRANSITION_HALF = 10;
+/** Beyond these a layout takes long, and tells nothing. */
+const MOST_NODES_LAID_OUT = 300;
+const MOST_ARCS_LAID_OUT = 700;
 
-/** @typedef {[number, number]} Point */
+/** @typedef {{t: number, place: number, kind: string, weight: string}} Arc */
 
 /**
  * Editors draw at different scales. This one puts typical neighbours far enough apart for their labels.
  * @param {Point[]} points
+ * @param {number} gap
  * @returns {Point[]}
  */
-function atCommonScale(points) {
+function atCommonScale(points, gap) {
   const gaps = points.map(([x, y]) => Math.min(...points.map(([u, v]) => Math.hypot(x - u, y - v) || Infinity)));
   const typical = gaps.sort((a, b) => a - b)[gaps.length >> 1];
-  const scale = Number.isFinite(typical) ? 88 / typical : 1;
+  const scale = Number.isFinite(typical) ? gap / typical : 1;
   return points.map(([x, y]) => [x * scale, y * scale]);
 }
 
@@ -35,63 +39,137 @@ function controlPoint([x, y], [u, v], others, bends) {
 }
 
 /**
- * Draws the net, and gives the function that shows a moment of a sequence on it.
- * @param {HTMLElement} canvas
- * @returns {(marking: bigint[], fired: ?number, used: Set<number>, highlighted: Set<number>) => void}
+ * The arcs of these transitions. An input and an output of one weight are one arc of the kind "read".
+ * @param {number[]} transitions
+ * @returns {Arc[]}
  */
-function drawNet(canvas) {
-  const { places, transitions } = data.net;
-  const points = atCommonScale(data.positions);
-  const extent = [...points];
-  const label = (name) => [svg("title", {}, [name]), svg("text", { class: "label", y: 33 }, [name.length > 22 ? name.slice(0, 21) + "…" : name])];
-  const at = (index) => `translate(${points[index]})`;
+function arcsOf(transitions) {
+  return transitions.flatMap((t) => {
+    const sides = data.net.transitions[t];
+    const isRead = ([place, weight]) => [sides.pre, sides.post].every((side) => side.some((arc) => arc[0] === place && arc[1] === weight));
+    const kinds = { pre: sides.pre.filter((arc) => !isRead(arc)), read: sides.pre.filter(isRead), inhibit: sides.inhibit, post: sides.post.filter((arc) => !isRead(arc)) };
+    return Object.entries(kinds).flatMap(([kind, arcs]) => arcs.map(([place, weight]) => ({ t, place, kind, weight })));
+  });
+}
+
+/** The transitions as tokens can first reach them, and then the others, so that the net reads downwards. */
+function inFlowOrder() {
+  const [marked, order] = [new Set(data.sources[0].map(([place]) => place)), new Set()];
+  for (let known = -1; order.size > known;) {
+    known = order.size;
+    const ready = [...data.net.transitions.keys()].filter((t) => data.net.transitions[t].pre.every(([place]) => marked.has(place)));
+    for (const t of ready) {
+      order.add(t);
+      data.net.transitions[t].post.forEach(([place]) => marked.add(place));
+    }
+  }
+  return [...new Set([...order, ...data.net.transitions.keys()])];
+}
+
+/**
+ * Nodes are numbered with the places first. Each has its label on its right.
+ * @param {number[]} nodes In the order of the flow.
+ * @param {Arc[]} arcs
+ * @param {(node: number) => string} label
+ * @returns {{points: Map<number, Point>, bends: Point[][]}} Each arc's bends, from its place to its transition.
+ */
+function laidOut(nodes, arcs, label) {
+  const rank = new Map(nodes.map((node, index) => [node, index]));
+  const boxes = nodes.map((node) => ({ width: 2 * PLACE_RADIUS + 4 + textWidth(label(node)), height: 2 * PLACE_RADIUS }));
+  const ends = arcs.map(({ t, place }) => [rank.get(place), rank.get(data.net.places.length + t)]);
+  const { centres, routes } = layOut(boxes, ends.map((pair) => ({ from: Math.min(...pair), to: Math.max(...pair) })), 34);
+  const points = centres.map(([x, y], index) => [x - boxes[index].width / 2 + PLACE_RADIUS, y]);
+  const bends = routes.map((route, index) => {
+    const [from, to] = ends[index];
+    const hasTwin = ends.some((other, number) => number !== index && other[0] === from && other[1] === to);
+    // Between neighbouring layers the route aims at the labels, so a straight line is better.
+    const inner = route.length <= 3 && !hasTwin ? [] : route.length <= 3 ? route.slice(1, -1) : route.slice(2, -2);
+    return from < to ? inner : inner.reverse();
+  });
+  return { points: new Map(nodes.map((node, index) => [node, points[index]])), bends };
+}
+
+/**
+ * The same from the file's own coordinates. Each node has its label below it.
+ * @param {Arc[]} arcs
+ * @param {(node: number) => string} label
+ */
+function asInFile(arcs, label) {
+  const widths = data.positions.map((_, node) => textWidth(label(node))).sort((a, b) => a - b);
+  const points = atCommonScale(data.positions, Math.max(70, Math.min(130, widths[widths.length >> 1] + 16)));
+  const bends = arcs.map(({ t, place, kind }) => {
+    const [from, to] = [points[place], points[data.net.places.length + t]];
+    const hasTwin = arcs.some((other) => other.t === t && other.place === place && other.kind !== kind);
+    const choices = !hasTwin ? [0, 60, -60, 110, -110, 170, -170] : kind === "inhibit" ? [70, 120] : kind === "post" ? [-24, -70] : [24, 70];
+    return [controlPoint(from, to, points.length <= 200 ? points.filter((point) => point !== from && point !== to) : [], choices)];
+  });
+  return { points: new Map(points.entries()), bends };
+}
+
+/**
+ * Draws the part of the net that the solution touches, or the whole. Gives why not, if it is too large.
+ * @param {{sequence: number[], waypointSteps: number[]}} solution
+ * @param {boolean} isWhole
+ * @returns {Drawing | string}
+ */
+function drawNet({ sequence, waypointSteps }, isWhole) {
+  const { places } = data.net;
+  const [used, hasPositions] = [new Set(sequence), isWhole && data.positions];
+  const size = places.length + data.net.transitions.length;
+  const tooLarge = (what) => `${isWhole ? "The whole net" : "This part of the net"} is not drawn: it has ${what}. The causal diagram shows a witness on any net.`;
+  if (isWhole && !hasPositions && size > MOST_NODES_LAID_OUT) return tooLarge(`${size} nodes and no coordinates, and the limit is ${MOST_NODES_LAID_OUT}`);
+  const transitions = hasPositions ? [...data.net.transitions.keys()] : isWhole ? inFlowOrder() : [...used];
+  const arcs = arcsOf(transitions);
+  const around = (t, sides) => sides.flatMap((side) => data.net.transitions[t][side].map(([place]) => place));
+  const flow = transitions.flatMap((t) => [...around(t, ["pre", "inhibit"]), places.length + t, ...around(t, ["post"])]);
+  const nodes = [...new Set([...flow, ...(isWhole ? places.keys() : [])])];
+  if (nodes.length === 0) return "There is nothing to draw.";
+  if (!hasPositions && (nodes.length > MOST_NODES_LAID_OUT || arcs.length > MOST_ARCS_LAID_OUT)) {
+    return tooLarge(`${nodes.length} nodes and ${arcs.length} arcs, and the limits are ${MOST_NODES_LAID_OUT} and ${MOST_ARCS_LAID_OUT}`);
+  }
+  const name = (node) => places[node] ?? data.net.transitions[node - places.length].name;
+  const label = (node) => shortened(name(node));
+  const { points, bends } = hasPositions ? asInFile(arcs, label) : laidOut(nodes, arcs, label);
+
+  const [extent, weights] = [[], []];
   const towards = ([x, y], [u, v], distance) => {
     const share = distance / (Math.hypot(u - x, v - y) || 1);
     return [x + (u - x) * share, y + (v - y) * share];
   };
-  const weights = [];
-  const arcs = transitions.map((transition, t) => {
-    const arc = (kind) => ([place, weight]) => {
-      const ends = [[points[place], PLACE_RADIUS + 1], [points[places.length + t], TRANSITION_HALF + 4]];
-      const [[from, fromGap], [to, toGap]] = kind === "post" ? ends.reverse() : ends;
-      const parallel = ["pre", "post", "inhibit"].filter((side) => transition[side].some(([other]) => other === place)).length > 1;
-      const bends = !parallel ? [0, 60, -60, 110, -110, 170, -170] : kind === "inhibit" ? [70, 120] : [24, 70, 120];
-      const others = points.length <= 200 ? points.filter((point) => point !== from && point !== to) : [];
-      const control = controlPoint(from, to, others, bends);
-      const middle = [0, 1].map((axis) => (from[axis] + 2 * control[axis] + to[axis]) / 4);
-      extent.push(middle);
-      if (weight !== "1") weights.push(svg("text", { class: "label faint", x: middle[0], y: middle[1] + 4 }, [weight]));
-      const d = `M${towards(from, control, fromGap)} Q${control} ${towards(to, control, toGap)}`;
-      return svg("path", { class: "arc", d, "marker-end": kind === "inhibit" ? "url(#ring)" : "url(#arrow)" });
-    };
-    return ["pre", "post", "inhibit"].flatMap((kind) => transition[kind].map(arc(kind)));
+  const paths = arcs.map(({ t, place, kind, weight }, index) => {
+    const route = [points.get(place), ...bends[index], points.get(places.length + t)];
+    const trimmed = [towards(route[0], route[1], PLACE_RADIUS + 1), ...bends[index], towards(route.at(-1), route.at(-2), TRANSITION_HALF + 4)];
+    const [before, after] = [route[(route.length - 1) >> 1], route[route.length >> 1]];
+    const middle = [0, 1].map((axis) => (route.length === 3 ? (route[0][axis] + 2 * before[axis] + route[2][axis]) / 4 : (before[axis] + after[axis]) / 2));
+    extent.push(...(hasPositions ? [middle] : route));
+    if (weight !== "1") weights.push(svg("text", { class: "label faint", x: middle[0], y: middle[1] + 4 }, [weight]));
+    const markers = { "marker-start": ["post", "read"].includes(kind) ? "url(#arrow)" : "none", "marker-end": { post: "none", inhibit: "url(#ring)" }[kind] ?? "url(#arrow)" };
+    return svg("path", { class: used.size && !used.has(t) ? "arc unused" : "arc", d: curve(trimmed), ...markers });
   });
-  const tokens = places.map(() => svg("text", { class: "tokens", y: 5 }));
-  const circles = places.map((name, place) => svg("g", { class: "place", transform: at(place) }, [svg("circle", { r: PLACE_RADIUS }), tokens[place], ...label(name)]));
-  const side = { x: -TRANSITION_HALF, y: -TRANSITION_HALF, width: 2 * TRANSITION_HALF, height: 2 * TRANSITION_HALF, rx: 2 };
-  const boxes = transitions.map(({ name }, t) => svg("g", { class: "transition", transform: at(places.length + t) }, [svg("rect", side), ...label(name)]));
-  const marker = (id, shape) => svg("marker", { id, markerUnits: "userSpaceOnUse", markerWidth: 12, markerHeight: 12, refX: 10, refY: 6, orient: "auto" }, [shape]);
-  const markers = svg("defs", {}, [marker("arrow", svg("path", { d: "M1,2 L11,6 L1,10 Z" })), marker("ring", svg("circle", { cx: 6, cy: 6, r: 4 }))]);
+  const tokens = new Map();
+  const shapes = new Map(nodes.sort((a, b) => a - b).map((node) => {
+    const [[x, y], width, isPlace] = [points.get(node), textWidth(label(node)), node < places.length];
+    const half = Math.max(PLACE_RADIUS, width / 2);
+    extent.push(...(hasPositions ? [[x - half, y - PLACE_RADIUS], [x + half, y + 34]] : [[x - PLACE_RADIUS, y - PLACE_RADIUS], [x + PLACE_RADIUS + 4 + width, y + PLACE_RADIUS]]));
+    const where = hasPositions ? { y: 30 } : { x: (isPlace ? PLACE_RADIUS : TRANSITION_HALF) + 4 + width / 2, y: 4.5 };
+    if (isPlace) tokens.set(node, svg("text", { class: "tokens", y: 4.5 }));
+    const side = { x: -TRANSITION_HALF, y: -TRANSITION_HALF, width: 2 * TRANSITION_HALF, height: 2 * TRANSITION_HALF, rx: 2 };
+    const shape = isPlace ? [svg("circle", { r: PLACE_RADIUS }), tokens.get(node)] : [svg("rect", side)];
+    const kind = isPlace ? "place" : used.has(node - places.length) ? "transition used" : "transition";
+    return [node, svg("g", { class: kind, transform: `translate(${x},${y})` }, [...shape, svg("title", {}, [name(node)]), svg("text", { class: "label", ...where }, [label(node)])])];
+  }));
 
-  const range = (axis, margin) => extent.reduce(([low, high], point) => [Math.min(low, point[axis] - margin), Math.max(high, point[axis] + margin)], [Infinity, -Infinity]);
-  const [[left, right], [top, bottom]] = [range(0, 60), range(1, 44)];
-  const picture = svg("svg", { viewBox: `${left} ${top} ${right - left} ${bottom - top}`, role: "img", "aria-label": "The net" }, [markers, ...arcs.flat(), ...weights, ...circles, ...boxes]);
-  canvas.append(picture);
-  let zoom = Math.max(0.3, Math.min(1.1, canvas.clientWidth / (right - left), 590 / (bottom - top)));
-  const zoomBy = (factor) => picture.setAttribute("width", Math.floor((right - left) * (zoom *= factor)));
-  byId("zoom-in").addEventListener("click", () => zoomBy(1.3));
-  byId("zoom-out").addEventListener("click", () => zoomBy(1 / 1.3));
-  zoomBy(1);
-
-  return (marking, fired, used, highlighted) => {
-    marking.forEach((count, place) => {
-      tokens[place].textContent = count === 0n ? "" : count <= 3n ? "●".repeat(Number(count)) : String(count);
-      tokens[place].style.fontSize = count > 999n || count === 3n ? "10px" : "";
-      circles[place].classList.toggle("waypoint", highlighted.has(place));
-    });
-    boxes.forEach((box, t) => {
-      box.classList.toggle("used", used.has(t));
-      for (const element of [box, ...arcs[t]]) element.classList.toggle("fired", t === fired);
-    });
+  const show = (step, marking) => {
+    const highlighted = new Set(waypointSteps.flatMap((met, waypoint) => (met === step ? data.waypointPlaces[waypoint] : [])));
+    for (const [place, text] of tokens) {
+      const count = marking[place];
+      text.textContent = count === 0n ? "" : count <= 3n ? "●".repeat(Number(count)) : String(count);
+      text.style.fontSize = count > 999n || count === 3n ? "9px" : "";
+      shapes.get(place).classList.toggle("waypoint", highlighted.has(place));
+    }
+    transitions.forEach((t) => shapes.get(places.length + t).classList.toggle("fired", t === sequence[step - 1]));
+    paths.forEach((path, index) => path.classList.toggle("fired", arcs[index].t === sequence[step - 1]));
+    return shapes.get(places.length + sequence[Math.max(0, step - 1)]);
   };
+  return { ...framed("The net", extent, [...paths, ...weights, ...shapes.values()]), show };
 }

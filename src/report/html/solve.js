@@ -1,32 +1,39 @@
 const MOST_STEP_BUTTONS = 1000;
 const MOST_MARKED_PLACES_LISTED = 200;
 const PLAY_MILLISECONDS = 600;
+const VIEWS = ["causal", "part", "whole"];
 
-const solutions = data.solutions.map((solution, index) => ({ ...solution, index }));
-const nameOf = (t) => data.net.transitions[t].name;
-const state = { solution: null, step: 0, timer: null };
+const state = { solution: null, step: 0, timer: null, view: solutions.length ? "causal" : "whole", drawing: null };
 const treeNodes = new Map();
+const view = viewport(byId("net"));
 
 document.title = `${data.title} · firecount`;
 say("title", data.title);
 say("description", data.description);
-say("verdict", [data.verdict, data.whyEmpty].filter((text) => text).join("\n"));
-byId("verdict").classList.toggle("warn", !data.complete || solutions.length === 0);
-say("net-note", data.netNote);
-say("solutions-note", data.solutionsNote);
+say("headline", data.banner.headline);
+say("details", data.banner.details);
+byId("verdict").classList.add(data.banner.tone);
 say("footer", data.footer);
-for (const [title, text] of data.facts) byId("facts").append(html("dt", {}, [title]), html("dd", {}, [text]));
-byId("solutions-card").hidden = byId("stepper").hidden = solutions.length === 0;
-byId("minimal-choice").hidden = solutions.every((solution) => solution.minimal);
-byId("zoom").hidden = !data.positions?.length;
-const showOnNet = data.positions?.length ? drawNet(byId("net")) : () => {};
+for (const [title, text] of data.facts) byId("facts").append(html("dt", {}, [title]), html("dd", { class: "brief" }, [text]));
+byId("solutions-card").hidden = byId("stepper").hidden = byId("views").hidden = solutions.length === 0;
+byId("main").classList.toggle("single", solutions.length === 0);
+describeWholeSet();
 
-/** @param {{sequence: number[]}} solution */
-function countsText({ sequence }) {
-  const counts = new Map();
-  for (const t of sequence) counts.set(t, (counts.get(t) ?? 0) + 1);
-  const entries = [...counts].sort((a, b) => a[0] - b[0]);
-  return entries.map(([t, count]) => (count > 1 ? `${nameOf(t)}×${count}` : nameOf(t))).join(", ") || "(empty)";
+function draw() {
+  const solution = state.solution ?? { sequence: [], waypointSteps: [] };
+  const isCausal = state.view === "causal";
+  let drawing = "The witness is empty: the source is in the target.";
+  if (state.view === "whole" || solution.sequence.length) drawing = isCausal ? drawCausal(solution, goTo) : drawNet(solution, state.view === "whole");
+  state.drawing = typeof drawing === "string" ? null : drawing;
+  const notes = [
+    solution.sequence.length > MOST_FIRINGS_DRAWN && `Only the first ${MOST_FIRINGS_DRAWN} of ${solution.sequence.length} firings are drawn.`,
+    data.hasOtherOrder && "Only the net orders these firings; the waypoints and other constraints may rule some orders out.",
+  ];
+  say("net-note", state.drawing ? (isCausal ? notes.filter((note) => note).join(" ") : "") : drawing);
+  byId("causal-legend").hidden = !state.drawing || !isCausal;
+  byId("net-legend").hidden = !state.drawing || isCausal;
+  for (const name of VIEWS) byId(`view-${name}`).setAttribute("aria-pressed", name === state.view);
+  view.put(state.drawing);
 }
 
 /**
@@ -53,7 +60,7 @@ function goTo(step) {
   state.step = step = Math.max(0, Math.min(step, sequence.length));
   const marking = markingAfter(source, sequence.slice(0, step));
   const met = waypointsAt(step);
-  showOnNet(marking, sequence[step - 1], new Set(sequence), new Set(met.flatMap((waypoint) => data.waypointPlaces[waypoint])));
+  view.reveal(state.drawing?.show(step, marking));
   const marked = marking.flatMap((tokens, place) => (tokens ? [`${data.net.places[place]}: ${tokens}`] : []));
   const rest = marked.length > MOST_MARKED_PLACES_LISTED ? `, and ${marked.length - MOST_MARKED_PLACES_LISTED} more places` : "";
   say("marking", `Marking: {${marked.slice(0, MOST_MARKED_PLACES_LISTED).join(", ")}${rest}}`);
@@ -90,8 +97,9 @@ function choose(index) {
   const rest = sequence.length - MOST_STEP_BUTTONS;
   byId("steps").replaceChildren(...steps, rest > 0 ? `${rest} more steps are on the slider.` : "");
   byId("position").max = sequence.length;
-  say("net-title", `Witness of solution ${index + 1}`);
-  for (const row of byId("solutions").tBodies[0].rows) row.classList.toggle("chosen", row.dataset.index === String(index));
+  say("net-title", `Witness of ${state.solution.extra ? `a ${state.solution.extra} solution` : `solution ${index + 1}`}`);
+  redrawTable();
+  draw();
   for (const [solution, node] of treeNodes) node.classList.toggle("chosen", solution === index);
   goTo(0);
 }
@@ -124,22 +132,14 @@ function drawTree() {
   byId("tree-card").hidden = false;
 }
 
-const columns = [
-  { title: "#", value: (solution) => solution.index + 1, numeric: true },
-  { title: "Length", value: (solution) => solution.sequence.length, numeric: true },
-  data.hasCosts && { title: "Cost", value: (solution) => BigInt(solution.cost), numeric: true },
-  !byId("minimal-choice").hidden && { title: "Minimal", value: (solution) => (solution.minimal ? "yes" : "no") },
-  { title: "Firing counts", value: countsText },
-];
-const redraw = sortableTable(byId("solutions"), columns.filter((column) => column), solutions, {
-  keep: (solution) => solution.minimal || !byId("only-minimal").checked,
-  decorate(row, solution) {
-    const pick = () => choose(solution.index);
-    filled(row, { tabindex: 0, "data-index": solution.index, click: pick, keydown: (event) => event.key === "Enter" && pick() }, []);
-    row.classList.toggle("chosen", solution === state.solution);
-  },
-});
-byId("only-minimal").addEventListener("change", redraw);
+const redrawTable = solutionTable(() => state.solution, choose);
+for (const name of VIEWS) {
+  byId(`view-${name}`).addEventListener("click", () => {
+    state.view = name;
+    draw();
+    goTo(state.step);
+  });
+}
 byId("back").addEventListener("click", () => goTo(state.step - 1));
 byId("forward").addEventListener("click", () => goTo(state.step + 1));
 byId("play").addEventListener("click", play);
@@ -148,5 +148,6 @@ if (data.tree) drawTree();
 
 // A link such as report.html#solution=2&step=4 opens at that moment.
 const linked = new URLSearchParams(location.hash.slice(1));
-if (solutions.length) choose(solutions[Number(linked.get("solution")) - 1]?.index ?? 0);
+if (solutions.length) choose(solutions[Number(linked.get("solution")) - 1]?.index ?? Math.max(0, solutions.findIndex((it) => it.sequence.length)));
+else draw();
 goTo(Math.floor(Number(linked.get("step"))) || 0);

@@ -5,8 +5,11 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::drawing;
+use super::whole_set::WholeSet;
+use crate::engine::Options;
 use crate::model::{Arcs, Net, NodeKind, Predicate, Problem, Solution, names};
 use crate::report::summary::{self, Summary};
+use crate::report::totals::{short, spelt};
 use crate::report::tree::Tree;
 
 /// What a page holds at most. The rest is left out, and the page says so.
@@ -15,8 +18,16 @@ const MOST_FIRINGS: usize = 1_000_000;
 const MOST_TREE_NODES: usize = 400;
 const LONGEST_FACT: usize = 600;
 
+const SCRIPTS: [&str; 6] = [
+    include_str!("vendor/dagre.min.js"),
+    include_str!("canvas.js"),
+    include_str!("causal.js"),
+    include_str!("net.js"),
+    include_str!("solutions.js"),
+    include_str!("solve.js"),
+];
+
 pub struct SolvePage {
-    title: String,
     description: Option<String>,
     engine: &'static str,
     solutions: Vec<Solution>,
@@ -24,9 +35,8 @@ pub struct SolvePage {
 }
 
 impl SolvePage {
-    pub fn new(file: &str, description: Option<&str>, engine: &'static str) -> Self {
-        let title = file.rsplit('/').next().unwrap_or(file).into();
-        Self { title, description: description.map(String::from), engine, solutions: Vec::new(), firings: 0 }
+    pub fn new(description: Option<&str>, engine: &'static str) -> Self {
+        Self { description: description.map(String::from), engine, solutions: Vec::new(), firings: 0 }
     }
 
     pub fn add(&mut self, solution: Solution) {
@@ -36,11 +46,21 @@ impl SolvePage {
         }
     }
 
-    pub fn write(&self, problem: &Problem, summary: &Summary, out: &mut impl Write) -> io::Result<()> {
-        let (net, positions) = (problem.net(), drawing::positions(problem.net()));
+    /// If the table cannot hold all solutions, this counts them first, within the limits of `options`.
+    pub fn write(
+        &self,
+        problem: &Problem,
+        summary: &Summary,
+        options: &Options,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
+        let (net, whole) = (problem.net(), WholeSet::find(problem, &self.solutions, summary, options));
+        let rows =
+            self.solutions.iter().map(|it| (None, it)).chain(whole.extras.iter().map(|(why, it)| (Some(*why), it)));
+        let part = self.part_held(&whole, summary, options);
         // Numbers that can pass 2^53 are strings, which the script reads exactly.
-        let solution = |solution: &Solution| {
-            json!({"sequence": solution.witness.sequence, "source": solution.witness.source, "cost": solution.cost.to_string(),
+        let solution = |(extra, solution): (Option<&str>, &Solution)| {
+            json!({"extra": extra,"sequence": solution.witness.sequence, "source": solution.witness.source, "cost": solution.cost.to_string(),
                 "minimal": solution.minimal, "waypointSteps": solution.waypoint_steps})
         };
         let marking = |marking: &Vec<i64>| -> Value {
@@ -51,33 +71,56 @@ impl SolvePage {
                 .map(|(place, tokens)| json!([place, tokens.to_string()]))
                 .collect()
         };
-        let left_out = summary.solutions - self.solutions.len();
         let versions: Vec<String> = summary::versions()
             .iter()
             .map(|(name, version)| format!("{name} {}", version.as_str().unwrap_or("")))
             .collect();
         let data = json!({
-            "title": self.title,
+            "title": if net.name.is_empty() { "Solutions" } else { &net.name },
             "description": self.description,
-            "verdict": summary.verdict(problem),
-            "complete": summary.stop.is_none(),
-            "whyEmpty": summary.explanation(problem),
-            "property": summary.property().map(|verdict| verdict.to_json(problem)),
+            "banner": banner(problem, summary, &whole, part.is_some()),
+            "whole": whole.to_json(problem),
+            "hasOtherOrder": !(problem.waypoints.is_empty() && problem.always.is_empty() && problem.after.is_empty()),
             "facts": facts(problem),
             "footer": format!("Engine {}, {:.3} s; {}.", self.engine, summary.time.as_secs_f64(), versions.join(", ")),
             "net": net_data(net),
-            "positions": positions.as_ref().ok(),
-            "netNote": positions.as_ref().err(),
+            "positions": drawing::positions(net),
             "sources": problem.sources.iter().map(marking).collect::<Value>(),
             "waypointPlaces": problem.waypoints.iter().map(|set| mentioned_places(&set.predicates, &set.markings)).collect::<Value>(),
             "hasCosts": problem.has_costs(),
-            "solutions": self.solutions.iter().map(solution).collect::<Value>(),
-            "solutionsNote": (left_out > 0).then(|| {
-                format!("This page holds the first {} solutions; {left_out} more are left out. Use --format csv or jsonl for all.", self.solutions.len())
-            }),
+            "solutions": rows.map(solution).collect::<Value>(),
+            "solutionsNote": part,
             "tree": summary.tree.as_ref().map(|tree| self.tree_data(tree, net)),
         });
-        super::write_page(include_str!("solve.html"), &data, &[include_str!("net.js"), include_str!("solve.js")], out)
+        super::write_page(include_str!("solve.html"), &data, &SCRIPTS, out)
+    }
+
+    /// Which part of the set the table holds; `None` if it holds all.
+    fn part_held(&self, whole: &WholeSet, summary: &Summary, options: &Options) -> Option<String> {
+        let (listed, rows) = (self.solutions.len(), self.solutions.len() + whole.extras.len());
+        if whole.size() == Some(rows.into()) || (summary.stop.is_none() && listed == summary.solutions) {
+            return None;
+        }
+        let number = |count: usize| spelt(&count.into());
+        let mut parts = vec![match (options.sample, options.by_cost) {
+            (Some(_), _) => format!("{} of a uniform sample", number(listed)),
+            (None, true) => format!("the first {} by cost", number(listed)),
+            (None, false) => format!("the first {} by length", number(listed)),
+        }];
+        for (why, words) in [("cheap", "of the cheapest"), ("random", "drawn at random")] {
+            match whole.extras.iter().filter(|extra| extra.0 == why).count() {
+                0 => {}
+                count => parts.push(format!("{count} {words}")),
+            }
+        }
+        let of_all = whole.size().map_or("the solutions".into(), |size| format!("the {} solutions", short(&size)));
+        let cheapest =
+            if whole.has_cheapest { "It includes a cheapest one." } else { "A cheaper one may be left out." };
+        Some(format!(
+            "The table holds {} of {of_all}: {}. {cheapest} Sorting and filtering see only these rows.",
+            number(rows),
+            parts.join(", ")
+        ))
     }
 
     fn tree_data(&self, tree: &Tree, net: &Net) -> Value {
@@ -98,6 +141,30 @@ impl SolvePage {
         );
         json!({"nodes": nodes, "note": note})
     }
+}
+
+/// A property's verdict comes first and sets the colour. Without one, only a whole list is green.
+fn banner(problem: &Problem, summary: &Summary, whole: &WholeSet, is_cut: bool) -> Value {
+    let amount = match whole.size() {
+        Some(size) if is_cut => {
+            let (noun, within) = (problem.mode.noun(), names::plural(problem.bound, "step"));
+            format!("Exactly {} {noun}s within {within}. The table below holds a part of them.", spelt(&size))
+        }
+        None if is_cut && summary.stop.is_none() => {
+            format!("{} The table below holds only a part of it.", summary.verdict(problem))
+        }
+        _ => summary.verdict(problem),
+    };
+    let tone = match summary.property().map(|verdict| verdict.name()) {
+        Some("holds") => "good",
+        Some("violated") => "bad",
+        None if whole.size().is_some() && is_cut => "plain",
+        None if summary.stop.is_none() && summary.solutions > 0 && !is_cut => "good",
+        _ => "warn",
+    };
+    let lines = [summary.property().map(|verdict| verdict.words(problem)), Some(amount), summary.reason(problem)];
+    let lines: Vec<String> = lines.into_iter().flatten().collect();
+    json!({"tone": tone, "headline": lines[0], "details": lines[1..].join("\n")})
 }
 
 /// The problem as `(title, text)` rows.
