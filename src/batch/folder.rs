@@ -107,7 +107,9 @@ impl Folder {
         let lock = self.lock_file("summary")?;
         // Some cluster file systems have no locks. Each summary is whole even so.
         if lock.lock().is_ok() {
-            remove_stale_drafts(&self.path, |name| name.starts_with("summary."));
+            remove_stale_drafts(&self.path, |name| {
+                ["summary.", "table.", "cactus."].iter().any(|start| name.starts_with(start))
+            });
         }
         Ok(lock)
     }

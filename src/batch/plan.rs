@@ -12,7 +12,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::engine::Engine;
+use super::contestant::Contestant;
 use crate::error::{Error, Result};
 use crate::formats::nets::matrices;
 use crate::formats::text::json::{self, Json};
@@ -72,7 +72,7 @@ impl RunLimits {
 /// What to do with each spec.
 #[derive(Debug, Clone)]
 pub struct Sweep {
-    pub engines: Vec<Engine>,
+    pub contestants: Vec<Contestant>,
     /// Empty for each spec's own bound.
     pub bounds: Vec<usize>,
     pub repeats: usize,
@@ -85,7 +85,7 @@ pub struct PlannedRun {
     pub name: String,
     pub spec: String,
     pub path: PathBuf,
-    pub engine: Engine,
+    pub contestant: Contestant,
     /// The bound from a sweep, and the one in force if that is known.
     pub swept_bound: Option<usize>,
     pub bound: Option<usize>,
@@ -139,23 +139,24 @@ fn read_leniently(path: &Path) -> Option<Source> {
 pub fn runs(specs: &BTreeSet<PathBuf>, sweep: &Sweep, held: &BTreeSet<(&str, &Path)>) -> Result<Vec<PlannedRun>> {
     let bounds: Vec<Option<usize>> =
         if sweep.bounds.is_empty() { vec![None] } else { sweep.bounds.iter().copied().map(Some).collect() };
-    if [specs.len(), bounds.len(), sweep.engines.len(), sweep.repeats].into_iter().fold(1, usize::saturating_mul)
+    if [specs.len(), bounds.len(), sweep.contestants.len(), sweep.repeats].into_iter().fold(1, usize::saturating_mul)
         > MOST_RUNS
     {
         return Err(Error::Limit(format!("the batch has more than {MOST_RUNS} runs, which is the limit")));
     }
-    let mut runs = Vec::new();
+    let (mut runs, contestants) =
+        (Vec::new(), Vec::from_iter(sweep.contestants.iter().map(|it| (it, digest_command(it)))));
     for (path, spec, file_name) in names(specs, held) {
         let mut inputs = Sha256::new();
         let own_bound = digest_inputs(path, &mut inputs, 0);
         let with_limits = inputs.clone().chain_update(sweep.limits.flags().join(" ".as_ref()).as_encoded_bytes());
-        for (&swept_bound, &engine) in
-            bounds.iter().flat_map(|bound| sweep.engines.iter().map(move |engine| (bound, engine)))
+        for (&swept_bound, (contestant, command)) in
+            bounds.iter().flat_map(|bound| contestants.iter().map(move |contestant| (bound, contestant)))
         {
             let variant =
-                format!("{}{}", engine.name(), swept_bound.map_or(String::new(), |bound| format!(".k{bound}")));
-            let [inputs_key, key] =
-                [&inputs, &with_limits].map(|digest| hexadecimal(&digest.clone().chain_update(&variant).finalize()));
+                format!("{}{}", contestant.name(), swept_bound.map_or(String::new(), |bound| format!(".k{bound}")));
+            let [inputs_key, key] = [&inputs, &with_limits]
+                .map(|digest| hexadecimal(&digest.clone().chain_update(&variant).chain_update(command).finalize()));
             for repeat in 1..=sweep.repeats {
                 let name =
                     format!("{file_name}.{variant}{}", if repeat > 1 { format!(".r{repeat}") } else { String::new() });
@@ -163,7 +164,7 @@ pub fn runs(specs: &BTreeSet<PathBuf>, sweep: &Sweep, held: &BTreeSet<(&str, &Pa
                     name,
                     spec: spec.clone(),
                     path: path.clone(),
-                    engine,
+                    contestant: (*contestant).clone(),
                     swept_bound,
                     bound: swept_bound.or(own_bound),
                     repeat,
@@ -175,6 +176,13 @@ pub fn runs(specs: &BTreeSet<PathBuf>, sweep: &Sweep, held: &BTreeSet<(&str, &Pa
         }
     }
     Ok(runs)
+}
+
+/// An outside command's words, and the files among them, such as its script. Empty for an engine.
+fn digest_command(contestant: &Contestant) -> String {
+    let Contestant::Outside(command) = contestant else { return String::new() };
+    let files = command.words.iter().filter_map(|word| digest_file(Path::new(word), limits::FILE_BYTES));
+    format!("{:?} {}", command.words, files.collect::<String>())
 }
 
 /// Each spec's name for people and for files: its stem, with a digest of its path where stems clash

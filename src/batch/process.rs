@@ -9,13 +9,16 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::contestant::{Contestant, OutsideCommand};
 use super::folder::Folder;
 use super::plan::{PlannedRun, RunLimits};
 use super::record::{Record, Status};
+use super::{machine, outside};
 use crate::atomic_file::{AtomicFile, naming};
 use crate::engine::StopReason;
 use crate::memory;
 use crate::report::summary::{seconds, versions};
+use std::path::Path;
 
 /// A run keeps its own limits and ends with a partial result. It is killed only this far past them.
 pub const TIME_GRACE: Duration = Duration::from_secs(3);
@@ -26,6 +29,9 @@ const LONGEST_MESSAGE: usize = 2000;
 /// Does the run and stores it. `None` if it was interrupted, and so is still to do. An error is the
 /// batch's own, such as a full disk, and says nothing about the run.
 pub fn execute(folder: &Folder, run: &PlannedRun, limits: RunLimits, stop: &AtomicBool) -> io::Result<Option<Record>> {
+    if let Contestant::Outside(outside) = &run.contestant {
+        return execute_outside(outside, folder, run, limits, stop);
+    }
     let result_path = folder.result_path(run);
     let result = AtomicFile::create(&result_path)?;
     let started = Instant::now();
@@ -33,19 +39,8 @@ pub fn execute(folder: &Folder, run: &PlannedRun, limits: RunLimits, stop: &Atom
     let watched = watch(&mut child, result.file(), limits, started, stop);
     let (exit, usage) = reap(&child)?;
     let Watched { message, killed_as } = watched.map_err(|error| naming(&result_path, &error))?;
-    let cpu =
-        [usage.ru_utime, usage.ru_stime].map(|time| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000));
-    let mut record = Record {
-        wall_seconds: Some(seconds(started.elapsed())),
-        cpu_seconds: Some(seconds(cpu[0] + cpu[1])),
-        peak_memory_bytes: Some(usage.ru_maxrss as u64 * 1024),
-        versions: versions()
-            .into_iter()
-            .map(|(name, version)| (name, version.as_str().unwrap_or_default().into()))
-            .collect(),
-        message,
-        ..Record::missing(run)
-    };
+    let versions = versions().into_iter().map(|(name, version)| (name, version.as_str().unwrap_or_default().into()));
+    let mut record = Record { versions: versions.collect(), message, ..measured(run, limits, started, &usage) };
     let parsed = record.absorb(BufReader::new(File::open(result.draft_path())?)).ok();
     let stopped_by = |reason: StopReason| parsed.as_ref().is_some_and(|by| by.as_deref() == Some(reason.name()));
     record.status = match (exit.code(), killed_as) {
@@ -62,6 +57,80 @@ pub fn execute(folder: &Folder, run: &PlannedRun, limits: RunLimits, stop: &Atom
         }
     };
     folder.store(run, record, parsed.map(|_| result)).map(Some)
+}
+
+/// What the program prints is kept as the run's result. A second process reads its vectors, since the batch parses no net.
+fn execute_outside(
+    outside: &OutsideCommand,
+    folder: &Folder,
+    run: &PlannedRun,
+    limits: RunLimits,
+    stop: &AtomicBool,
+) -> io::Result<Option<Record>> {
+    let (result, errors) = (AtomicFile::create(&folder.result_path(run))?, tempfile::NamedTempFile::new()?);
+    let mut program = tied_to_batch(outside::command(outside, run, limits));
+    let started = Instant::now();
+    let spawned = program.stdout(result.file().try_clone()?).stderr(errors.as_file().try_clone()?).spawn();
+    let child = spawned.map_err(|error| naming(Path::new(&outside.words[0]), &error))?;
+    let passed = outside::watch(&child, limits, started, stop);
+    let (exit, usage) = reap(&child)?;
+    let mut record = Record {
+        message: message_of(errors.reopen()?.take(4 * LONGEST_MESSAGE as u64))?,
+        ..measured(run, limits, started, &usage)
+    };
+    record.status = match (passed?, exit.code()) {
+        (Some(status), _) => status,
+        (None, Some(0)) => read_vectors(&mut record, run, result.draft_path(), stop)?,
+        (None, code) => {
+            record.message = format!("{} ({exit})", record.message).trim().into();
+            if code.is_some() { Status::Failed } else { Status::Crashed }
+        }
+    };
+    if stop.load(Relaxed) && record.status != Status::Complete {
+        return Ok(None);
+    }
+    folder.store(run, record, Some(result)).map(Some)
+}
+
+fn read_vectors(record: &mut Record, run: &PlannedRun, printed: &Path, stop: &AtomicBool) -> io::Result<Status> {
+    let (mut reader, vectors) =
+        (tied_to_batch(Command::new(std::env::current_exe()?)), tempfile::NamedTempFile::new()?);
+    reader
+        .arg("read-vectors")
+        .arg(&run.path)
+        .arg(printed)
+        .args(run.swept_bound.map(|bound| format!("--bound={bound}")));
+    let mut child = reader.spawn()?;
+    let watched = watch(&mut child, vectors.as_file(), RunLimits::default(), Instant::now(), stop);
+    reap(&child)?;
+    let said = watched?.message.replace(&*printed.to_string_lossy(), "its output");
+    record.message = format!("{said}\n{}", record.message).trim().into();
+    Ok(match record.absorb(BufReader::new(vectors.reopen()?)) {
+        Ok(None) => Status::Complete,
+        Ok(Some(_)) => Status::Timeout,
+        Err(_) => Status::Failed,
+    })
+}
+
+fn measured(run: &PlannedRun, limits: RunLimits, started: Instant, usage: &libc::rusage) -> Record {
+    let cpu =
+        [usage.ru_utime, usage.ru_stime].map(|time| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000));
+    Record {
+        wall_seconds: Some(seconds(started.elapsed())),
+        cpu_seconds: Some(seconds(cpu[0] + cpu[1])),
+        peak_memory_bytes: Some(usage.ru_maxrss as u64 * 1024),
+        timeout: limits.timeout.map(|time| time.as_secs_f64()),
+        memory: limits.memory,
+        threads: limits.threads,
+        machine: Some(machine::description()),
+        ..Record::missing(run)
+    }
+}
+
+fn message_of(mut errors: impl Read) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    errors.read_to_end(&mut bytes)?;
+    Ok(String::from_utf8_lossy(&bytes).trim().chars().take(LONGEST_MESSAGE).collect())
 }
 
 /// Brings up to date a record from before `inputs_key`, whose one key cannot tell another limit from
@@ -83,10 +152,19 @@ pub fn migrate_record(folder: &Folder, run: &PlannedRun) -> io::Result<()> {
 }
 
 fn command(run: &PlannedRun, limits: RunLimits) -> io::Result<Command> {
+    let (task, engine) = match &run.contestant {
+        Contestant::Solving(engine) => ("solve", engine),
+        Contestant::Counting(engine) => ("count", engine),
+        Contestant::Outside(_) => return Err(io::ErrorKind::InvalidInput.into()),
+    };
     let mut command = Command::new(std::env::current_exe()?);
     // Explaining an empty answer would add to the time that is being measured.
-    command.args(["solve", "--format=json", "--explain-timeout=0", "--engine", run.engine.name()]).arg(&run.path);
+    command.args([task, "--format=json", "--explain-timeout=0", "--engine", engine.name()]).arg(&run.path);
     command.args(run.swept_bound.map(|bound| format!("--bound={bound}"))).args(limits.flags());
+    Ok(tied_to_batch(command))
+}
+
+fn tied_to_batch(mut command: Command) -> Command {
     // In a group of its own, so that Ctrl-C reaches only the batch.
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0);
     let batch = std::process::id() as libc::pid_t;
@@ -97,7 +175,7 @@ fn command(run: &PlannedRun, limits: RunLimits) -> io::Result<Command> {
     };
     // SAFETY: the closure makes only system calls and allocates nothing, as is required after a fork.
     unsafe { command.pre_exec(die_with_batch) };
-    Ok(command)
+    command
 }
 
 struct Watched {
@@ -113,18 +191,13 @@ fn watch(
     started: Instant,
     stop: &AtomicBool,
 ) -> io::Result<Watched> {
-    let (Some(mut out), Some(mut errors)) = (child.stdout.take(), child.stderr.take()) else {
+    let (Some(mut out), Some(errors)) = (child.stdout.take(), child.stderr.take()) else {
         return Err(io::ErrorKind::NotConnected.into());
     };
     let (copying, copied) = mpsc::channel();
     thread::scope(|scope| {
         scope.spawn(move || copying.send(io::copy(&mut out, &mut result)));
-        let message = scope.spawn(move || {
-            let mut bytes = Vec::new();
-            errors
-                .read_to_end(&mut bytes)
-                .map(|_| String::from_utf8_lossy(&bytes).trim().chars().take(LONGEST_MESSAGE).collect())
-        });
+        let message = scope.spawn(move || message_of(errors));
         let mut killed_as = None;
         let copy = loop {
             match copied.recv_timeout(WATCH_EVERY) {

@@ -46,6 +46,11 @@ pub struct Record {
     /// Records written before these two keys existed have neither.
     pub inputs_key: Option<String>,
     pub limits: Option<RunLimits>,
+    /// The limits that were in force, defaults included, and where. Older records have none of these.
+    pub timeout: Option<f64>,
+    pub memory: Option<u64>,
+    pub threads: Option<usize>,
+    pub machine: Option<String>,
     pub spec: String,
     pub path: String,
     pub engine: String,
@@ -65,10 +70,37 @@ pub struct Record {
     pub fingerprint: Option<String>,
     /// Enough to compare the vectors with another run's, without reading either result.
     pub lengths: Lengths,
+    /// In place of that and of `solutions`, for a run of `count`.
+    pub counted: Option<Counted>,
     pub result_sha256: Option<String>,
 }
 
+/// What `count` has found. Its numbers are in digits, since they can be of any size.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Counted {
+    pub count: String,
+    pub by_length: BTreeMap<usize, String>,
+    /// Of what it says about the costs and the transitions.
+    pub digest: String,
+}
+
 impl Record {
+    /// The number of solutions, listed or counted.
+    pub fn number_of_solutions(&self) -> Option<String> {
+        self.counted.as_ref().map(|counted| counted.count.clone()).or(self.solutions.map(|listed| listed.to_string()))
+    }
+
+    /// The time limit in seconds, which older records have only among the limits that were given.
+    pub fn time_limit(&self) -> Option<f64> {
+        self.timeout.or(self.limits.and_then(|limits| limits.timeout).map(|time| time.as_secs_f64()))
+    }
+
+    fn numbers_by_length(&self) -> BTreeMap<usize, String> {
+        match &self.counted {
+            Some(counted) => counted.by_length.clone(),
+            None => self.lengths.iter().map(|(&length, found)| (length, found.vectors.to_string())).collect(),
+        }
+    }
     /// The record of a run that has not been done.
     pub fn missing(run: &PlannedRun) -> Self {
         Self {
@@ -79,7 +111,7 @@ impl Record {
             limits: Some(run.limits),
             spec: run.spec.clone(),
             path: run.path.to_string_lossy().into_owned(),
-            engine: run.engine.name().into(),
+            engine: run.contestant.name(),
             bound: run.bound,
             repeat: run.repeat,
             ..Self::default()
@@ -111,21 +143,35 @@ impl Record {
     /// Fills in what a JSON result says, and gives what stopped it. The solutions stream past.
     pub fn absorb(&mut self, result: impl Read) -> serde_json::Result<Option<String>> {
         let result: Skimmed = serde_json::from_reader(result)?;
-        self.solutions = Some(result.solutions.values().map(|length| length.vectors).sum());
+        self.solutions = result.solutions.as_ref().map(|lengths| lengths.values().map(|length| length.vectors).sum());
+        let digest = hexadecimal(&Sha256::digest(format!("{} {}", result.cost, result.transitions))[..16]);
+        self.counted = result.count.map(|count| Counted { count, by_length: result.by_length, digest });
         self.complete_to_length = Some(result.complete_to_length);
         self.first_solution_seconds = result.statistics.first_solution_seconds;
         self.peak_memory_bytes = result.statistics.peak_memory_bytes.or(self.peak_memory_bytes);
-        self.solver_calls = Some(result.statistics.solver_calls);
-        (self.versions, self.fingerprint, self.lengths) = (result.versions, Some(result.fingerprint), result.solutions);
+        self.solver_calls = result.statistics.solver_calls;
+        (self.versions, self.fingerprint, self.lengths) =
+            (result.versions, Some(result.fingerprint), result.solutions.unwrap_or_default());
         Ok(result.stopped_by)
     }
 
     /// How two answers to the same problem differ, as far as both are complete.
     pub fn difference(&self, other: &Self) -> Option<String> {
         let common = self.complete_to_length?.min(other.complete_to_length?);
-        let lengths = self.lengths.keys().chain(other.lengths.keys()).filter(|&&length| length as i64 <= common);
-        let length = lengths.filter(|length| self.lengths.get(length) != other.lengths.get(length)).min()?;
-        Some(match [self, other].map(|record| record.lengths.get(length).map_or(0, |found| found.vectors)) {
+        // Someone else's whole answer is also held to what it lists past the bound.
+        let are_whole = self.status == Status::Complete && other.status == Status::Complete;
+        let numbers = [self, other].map(Self::numbers_by_length);
+        let are_listed = self.counted.is_none() && other.counted.is_none();
+        let differs = |length: &&usize| {
+            numbers[0].get(length) != numbers[1].get(length)
+                || (are_listed && self.lengths.get(length) != other.lengths.get(length))
+        };
+        let lengths = numbers.iter().flat_map(BTreeMap::keys).filter(|&&length| are_whole || length as i64 <= common);
+        let Some(length) = lengths.filter(differs).min() else {
+            let (own, others) = self.counted.as_ref().zip(other.counted.as_ref())?;
+            return (are_whole && own.digest != others.digest).then(|| "as many vectors, but not the same ones".into());
+        };
+        Some(match numbers.each_ref().map(|numbers| numbers.get(length).map_or("0", String::as_str)) {
             [own, others] if own == others => format!("{own} vectors each of length {length}, but not the same ones"),
             [own, others] => format!("{own} against {others} vectors of length {length}"),
         })
@@ -146,8 +192,16 @@ pub struct Length {
 struct Skimmed {
     versions: BTreeMap<String, String>,
     fingerprint: String,
-    #[serde(deserialize_with = "digest_solutions")]
-    solutions: Lengths,
+    #[serde(default, deserialize_with = "digest_solutions")]
+    solutions: Option<Lengths>,
+    /// These four are from `count`.
+    count: Option<String>,
+    #[serde(default)]
+    by_length: BTreeMap<usize, String>,
+    #[serde(default)]
+    cost: serde_json::Value,
+    #[serde(default)]
+    transitions: serde_json::Value,
     complete_to_length: i64,
     stopped_by: Option<String>,
     statistics: Statistics,
@@ -156,7 +210,7 @@ struct Skimmed {
 #[derive(Deserialize)]
 struct Statistics {
     first_solution_seconds: Option<f64>,
-    solver_calls: u64,
+    solver_calls: Option<u64>,
     peak_memory_bytes: Option<u64>,
 }
 
@@ -166,7 +220,7 @@ struct Vector {
     length: usize,
 }
 
-fn digest_solutions<'de, D: Deserializer<'de>>(solutions: D) -> Result<Lengths, D::Error> {
+fn digest_solutions<'de, D: Deserializer<'de>>(solutions: D) -> Result<Option<Lengths>, D::Error> {
     struct Digester;
 
     impl<'de> Visitor<'de> for Digester {
@@ -190,5 +244,5 @@ fn digest_solutions<'de, D: Deserializer<'de>>(solutions: D) -> Result<Lengths, 
         }
     }
 
-    solutions.deserialize_seq(Digester)
+    solutions.deserialize_seq(Digester).map(Some)
 }

@@ -3,10 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::record::{Record, Status};
+use super::scores::Cell;
 use super::summary::BatchSummary;
-
-/// A change of time smaller than this is noise, whatever its ratio.
-const NOISE_SECONDS: f64 = 0.05;
 
 /// In order of gravity.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,13 +41,13 @@ pub struct Comparison {
     pub ratios: Vec<f64>,
 }
 
-/// A run is slower or faster if its median time changes by more than `factor`.
-pub fn compare(old: &BatchSummary, new: &BatchSummary, factor: f64) -> Comparison {
+/// A run is slower or faster if its median time changes by more than `factor`, and by more than `noise` seconds.
+pub fn compare(old: &BatchSummary, new: &BatchSummary, factor: f64, noise: f64) -> Comparison {
     let (old, new) = (repeats_by_run(old), repeats_by_run(new));
     let mut comparison = Comparison::default();
     for (before, after) in old.iter().filter_map(|(run, before)| Some((before, new.get(run)?))) {
         comparison.shared += 1;
-        let times = [before, after].map(|repeats| median_if_solved(repeats));
+        let times = [before, after].map(|repeats| Cell::of(repeats).seconds);
         let statuses = || format!("{} before, {} now", before[0].status, after[0].status);
         let difference = before.iter().find_map(|before| after.iter().find_map(|after| before.difference(after)));
         let change = match (times, difference) {
@@ -61,7 +59,7 @@ pub fn compare(old: &BatchSummary, new: &BatchSummary, factor: f64) -> Compariso
             ([None, Some(_)], _) => Some((Change::NewlySolved, statuses())),
             ([Some(was), Some(is)], _) => {
                 comparison.ratios.push(is / was);
-                let is_notable = (is - was).abs() > NOISE_SECONDS && (is / was).max(was / is) > factor;
+                let is_notable = (is - was).abs() > noise && (is / was).max(was / is) > factor;
                 is_notable.then(|| {
                     (
                         if is > was { Change::Slower } else { Change::Faster },
@@ -86,12 +84,4 @@ fn repeats_by_run(summary: &BatchSummary) -> BTreeMap<&str, Vec<&Record>> {
         runs.entry(name).or_default().push(record);
     }
     runs
-}
-
-fn median_if_solved(repeats: &[&Record]) -> Option<f64> {
-    let time =
-        |record: &&Record| record.wall_seconds.filter(|_| record.status == Status::Complete).unwrap_or(f64::INFINITY);
-    let mut times: Vec<f64> = repeats.iter().map(time).collect();
-    times.sort_by(f64::total_cmp);
-    Some(times[(times.len() - 1) / 2]).filter(|time| time.is_finite())
 }

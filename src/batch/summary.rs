@@ -1,15 +1,16 @@
-//! A row for each run, and where engines disagree: `summary.json`, `summary.csv` and the closing table.
+//! A row for each run, and where engines disagree: the files of a batch's summary, and the closing table.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::io::{self, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::FORMAT;
 use super::folder::Folder;
 use super::plan::PlannedRun;
 use super::record::{Record, Status};
+use super::scores::Scores;
+use super::{FORMAT, cactus, tables};
 use crate::atomic_file::AtomicFile;
 use crate::error::Result;
 use crate::formats::text::source::Source;
@@ -17,7 +18,7 @@ use crate::formats::text::spreadsheet::spreadsheet_text;
 use crate::model::{limits, names};
 use crate::report::{self, html};
 
-const CSV_HEADER: [&str; 15] = [
+const CSV_HEADER: [&str; 19] = [
     "spec",
     "engine",
     "bound",
@@ -33,6 +34,10 @@ const CSV_HEADER: [&str; 15] = [
     "versions",
     "run",
     "message",
+    "timeout",
+    "memory",
+    "threads",
+    "machine",
 ];
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -44,6 +49,11 @@ pub struct Disagreement {
 #[derive(Debug, Serialize, Deserialize)]
 pub struct BatchSummary {
     format: u32,
+    /// What all finished runs have in common. Where they differ it is `None`, and each run has its own.
+    timeout: Option<f64>,
+    memory: Option<u64>,
+    threads: Option<usize>,
+    machine: Option<String>,
     pub disagreements: Vec<Disagreement>,
     pub runs: Vec<Record>,
 }
@@ -59,7 +69,19 @@ impl BatchSummary {
             runs.extend(folder.any_record(&record.run));
         }
         runs.sort_by(|a, b| (&a.spec, a.bound).cmp(&(&b.spec, b.bound)));
-        let summary = Self { format: FORMAT, disagreements: disagreements(&runs), runs };
+        let summary = Self {
+            format: FORMAT,
+            timeout: common(&runs, Record::time_limit),
+            memory: common(&runs, |run| run.memory),
+            threads: common(&runs, |run| run.threads),
+            machine: common(&runs, |run| run.machine.clone()),
+            disagreements: disagreements(&runs),
+            runs,
+        };
+        let (scores, settings) = (Scores::of(&summary.runs), summary.settings());
+        AtomicFile::write(&folder.path.join("cactus.svg"), cactus::svg(&scores, summary.greatest_time_limit()))?;
+        AtomicFile::write(&folder.path.join("table.md"), tables::markdown(&scores, &settings))?;
+        AtomicFile::write(&folder.path.join("table.tex"), tables::latex(&scores, &settings))?;
         AtomicFile::create(&folder.path.join("summary.json"))?
             .fill(|out| Ok(serde_json::to_writer_pretty(out, &summary)?))?;
         AtomicFile::create(&folder.path.join("summary.csv"))?.fill(|out| summary.write_csv(out))?;
@@ -82,10 +104,35 @@ impl BatchSummary {
     pub fn write_page(&self, path: &Path) -> io::Result<()> {
         let brief = |run: &Record| {
             serde_json::json!({"spec": run.spec, "engine": run.engine, "bound": run.bound, "repeat": run.repeat, "status": run.status,
-                "solutions": run.solutions, "seconds": run.wall_seconds, "memory": run.peak_memory_bytes, "message": run.message})
+                "solutions": run.number_of_solutions(), "seconds": run.wall_seconds, "memory": run.peak_memory_bytes, "message": run.message})
         };
-        let data = serde_json::json!({"disagreements": self.disagreements, "runs": self.runs.iter().map(brief).collect::<Vec<_>>()});
+        let (scores, timeout) = (Scores::of(&self.runs), self.greatest_time_limit());
+        let data = serde_json::json!({"disagreements": self.disagreements, "settings": self.settings(), "timeout": timeout,
+            "cactus": cactus::svg(&scores, timeout), "scores": scores.totals(), "runs": self.runs.iter().map(brief).collect::<Vec<_>>()});
         AtomicFile::create(path)?.fill(|out| html::write_batch_page(&data, out))
+    }
+
+    fn greatest_time_limit(&self) -> Option<f64> {
+        self.runs.iter().filter_map(Record::time_limit).reduce(f64::max)
+    }
+
+    /// The limits and the machine in words, with all their values where runs differ.
+    fn settings(&self) -> String {
+        let values = |of: &dyn Fn(&Record) -> Option<String>| {
+            let text = |run: &Record| {
+                of(run).unwrap_or_else(|| if run.machine.is_some() { "none" } else { "not recorded" }.into())
+            };
+            let distinct: BTreeSet<String> =
+                self.runs.iter().filter(|run| run.status != Status::Missing).map(text).collect();
+            if distinct.is_empty() { "not recorded".into() } else { Vec::from_iter(distinct).join(" or ") }
+        };
+        format!(
+            "Time limit: {}. Memory limit: {}. Threads: {}. Machine: {}.",
+            values(&|run| run.time_limit().map(|seconds| format!("{seconds} s"))),
+            values(&|run| run.memory.map(|bytes| bytesize::ByteSize(bytes).to_string())),
+            values(&|run| run.threads.map(|threads| threads.to_string())),
+            values(&|run| run.machine.clone()),
+        )
     }
 
     pub fn count(&self, status: Status) -> usize {
@@ -108,7 +155,7 @@ impl BatchSummary {
                 number(run.bound),
                 run.repeat.to_string(),
                 run.status.to_string(),
-                number(run.solutions),
+                number(run.number_of_solutions()),
                 number(run.complete_to_length),
                 number(run.first_solution_seconds),
                 number(run.wall_seconds),
@@ -118,6 +165,10 @@ impl BatchSummary {
                 text(&versions.join("; ")),
                 text(&run.run),
                 text(&names::printable(&run.message)),
+                number(run.time_limit()),
+                number(run.memory),
+                number(run.threads),
+                text(run.machine.as_deref().unwrap_or_default()),
             ])?;
         }
         out.write_all(&csv.into_inner().map_err(csv::IntoInnerError::into_error)?)
@@ -158,6 +209,12 @@ impl BatchSummary {
     }
 }
 
+fn common<T: PartialEq>(runs: &[Record], value: impl Fn(&Record) -> Option<T>) -> Option<T> {
+    let mut values = runs.iter().filter(|run| run.status != Status::Missing).map(value);
+    let first = values.next()?;
+    if values.all(|other| other == first) { first } else { None }
+}
+
 /// Each answer is held against the one to the same problem that got furthest.
 fn disagreements(runs: &[Record]) -> Vec<Disagreement> {
     let mut by_problem = BTreeMap::<&str, Vec<&Record>>::new();
@@ -168,7 +225,7 @@ fn disagreements(runs: &[Record]) -> Vec<Disagreement> {
     }
     let mut found = Vec::new();
     for mut answers in by_problem.into_values() {
-        answers.sort_by_key(|run| std::cmp::Reverse(run.complete_to_length));
+        answers.sort_by_key(|run| (std::cmp::Reverse(run.complete_to_length), run.counted.is_some()));
         let against_first = |run: &&Record| {
             Some(Disagreement {
                 runs: [answers[0].run.clone(), run.run.clone()],

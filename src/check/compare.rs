@@ -4,13 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 
+use serde_json::{Value, json};
+
 use super::verify;
 use crate::analysis::dominance::Dominance;
 use crate::analysis::fireability::Fireability;
 use crate::error::Result;
 use crate::formats::results::StoredResult;
 use crate::formats::results::vectors::VectorReader;
-use crate::model::{Counts, Mode, Problem, Replayer, Witness};
+use crate::model::{Counts, Mode, NodeKind, Problem, Replayer, Witness};
 
 /// One answer to the problem.
 #[derive(Debug, Default)]
@@ -36,6 +38,24 @@ impl Side {
         let mut reader = VectorReader::new(problem.net());
         let vectors = reader.list(&source)?.into_iter().map(|counts| (counts, None)).collect();
         Ok(Self { name: source.name, vectors, complete_below: usize::MAX, faults: Vec::new(), notes: reader.notes })
+    }
+
+    /// The keys of a result that a batch compares, with the vectors in the usual order.
+    pub fn in_order(mut self, problem: &Problem) -> Value {
+        self.vectors.sort_by(|a, b| a.0.cmp(&b.0));
+        let vector = |(counts, _): &(Counts, _)| {
+            let named: Value =
+                counts.iter().map(|(t, count)| (problem.net.id(NodeKind::Transition, t), count)).collect();
+            json!({"counts": named, "length": counts.length()})
+        };
+        json!({
+            "versions": {},
+            "fingerprint": problem.fingerprint(),
+            "solutions": self.vectors.iter().map(vector).collect::<Value>(),
+            "complete_to_length": self.complete_below.min(problem.bound + 1) as i64 - 1,
+            "stopped_by": (self.complete_below != usize::MAX).then_some("limit"),
+            "statistics": {},
+        })
     }
 
     fn of_result(problem: &Arc<Problem>, result: &StoredResult) -> Self {

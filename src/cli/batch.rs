@@ -15,6 +15,7 @@ use clap::Args;
 use super::arguments;
 use super::exit::{Exit, Outcome};
 use super::terminal::{self, Output, Progress};
+use crate::batch::contestant::{Contestant, OutsideCommand};
 use crate::batch::folder::Folder;
 use crate::batch::plan::{self, PlannedRun, RunLimits, Shard, Sweep};
 use crate::batch::process;
@@ -33,6 +34,7 @@ const SLURM: &str = "Slurm";
 Examples:
   firecount batch specs --out runs --engines auto,smt-bv,ilp --timeout 60 --jobs 4
   firecount batch specs/cell.json --out sweep -k 10..30:5 --repeats 3
+  firecount batch specs --out check --timeout 600 --command 'cplex=python3 my_ilp.py {spec}'
   firecount batch parts --out runs --timeout 3600 --memory 8G --slurm -- --partition=short")]
 pub struct Arguments {
     /// Specs, and folders of specs
@@ -44,6 +46,12 @@ pub struct Arguments {
     /// The engines to run each spec with [default: auto]
     #[arg(long, value_name = "E,E..", value_delimiter = ',', value_parser = arguments::engine())]
     engines: Vec<Engine>,
+    /// Run count in place of solve
+    #[arg(long)]
+    count: bool,
+    /// Also run this program as an engine: it gets the spec's path, as {spec} or last, and prints its vectors; repeat for several
+    #[arg(long = "command", value_name = "NAME=PROGRAM ARGS")]
+    commands: Vec<OutsideCommand>,
     /// Bounds to sweep over in place of each spec's own, such as 10,20 or 10..30 or 10..30:5
     #[arg(short = 'k', long, value_name = "K,K..", value_delimiter = ',', value_parser = bounds)]
     bounds: Vec<Vec<usize>>,
@@ -128,13 +136,18 @@ fn find_specs(inputs: &[PathBuf]) -> Result<BTreeSet<PathBuf>> {
 }
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
+    arguments.check_commands()?;
     let (specs, sweep) = (find_specs(&arguments.inputs)?, arguments.sweep());
     ensure!(!specs.is_empty() || arguments.out.is_dir(), "{} is not the folder of a batch", arguments.out.display());
     let folder = Folder::create(&arguments.out)?;
     let records = folder.records();
     let held = records.iter().map(|record| (record.spec.as_str(), Path::new(&record.path))).collect();
     let mut plan = plan::runs(&specs, &sweep, &held)?;
-    if arguments.summary_only && arguments.engines.is_empty() && arguments.bounds.is_empty() {
+    if arguments.summary_only
+        && arguments.engines.is_empty()
+        && arguments.commands.is_empty()
+        && arguments.bounds.is_empty()
+    {
         // Nothing says which runs were meant, so only a spec without any counts as still to do.
         let (specs, runs): (BTreeSet<_>, BTreeSet<_>) =
             records.iter().map(|record| (&record.spec, &record.run)).unzip();
@@ -215,16 +228,42 @@ fn work_through(runs: &[&PlannedRun], folder: &Folder, arguments: &Arguments) ->
 }
 
 impl Arguments {
-    fn sweep(&self) -> Sweep {
+    fn check_commands(&self) -> Result<()> {
+        for (index, command) in self.commands.iter().enumerate() {
+            let name = &command.name;
+            ensure!(
+                self.commands[..index].iter().all(|it| !it.name.eq_ignore_ascii_case(name)),
+                "--command: two are named {name}"
+            );
+            ensure!(
+                self.bounds.is_empty() || command.mentions("{bound}"),
+                "--command {name}: with -k, it must take {{bound}} as an argument"
+            );
+            ensure!(
+                self.timeout.is_some() || !command.mentions("{timeout}"),
+                "--command {name}: {{timeout}} needs --timeout"
+            );
+        }
+        Ok(())
+    }
+
+    fn engines(&self) -> Vec<Engine> {
         let mut engines = Vec::new();
         for &engine in if self.engines.is_empty() { &[Engine::Auto][..] } else { &self.engines } {
             if !engines.contains(&engine) {
                 engines.push(engine);
             }
         }
+        engines
+    }
+
+    fn sweep(&self) -> Sweep {
+        let own = self.engines().into_iter().map(if self.count { Contestant::Counting } else { Contestant::Solving });
         let bounds = BTreeSet::from_iter(self.bounds.concat()).into_iter().collect();
         Sweep {
-            engines,
+            contestants: own
+                .chain(self.commands.iter().map(|command| Contestant::Outside(command.clone().into())))
+                .collect(),
             bounds,
             repeats: self.repeats,
             limits: RunLimits { timeout: self.timeout, memory: self.memory, threads: self.threads },
@@ -252,7 +291,7 @@ impl Arguments {
         if let Some(report) = &self.report {
             command.extend(["--report".into(), path::absolute(report)?.into()]);
         }
-        let engines: Vec<&str> = sweep.engines.iter().map(|engine| engine.name()).collect();
+        let engines: Vec<&str> = self.engines().into_iter().map(Engine::name).collect();
         let flags = [
             format!("--engines={}", engines.join(",")),
             format!("--repeats={}", sweep.repeats),
@@ -263,6 +302,8 @@ impl Arguments {
             flags
                 .into_iter()
                 .chain(bounds)
+                .chain(self.commands.iter().map(|command| format!("--command={}", command.text)))
+                .chain(self.count.then(|| "--count".into()))
                 .chain(self.retry.then(|| "--retry".into()))
                 .map(OsString::from)
                 .chain(sweep.limits.flags()),

@@ -29,6 +29,9 @@ pub struct Arguments {
     /// The change in time that counts as slower or faster
     #[arg(long, default_value_t = 1.5)]
     factor: f64,
+    /// A change of less than this is noise, whatever its factor
+    #[arg(long, value_name = "SECONDS", default_value = "0.25", value_parser = super::arguments::seconds)]
+    noise: std::time::Duration,
     /// Also exit with 1 if a run is slower or no longer solved
     #[arg(long)]
     strict: bool,
@@ -40,6 +43,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         &BatchSummary::read(&arguments.old)?,
         &BatchSummary::read(&arguments.new)?,
         arguments.factor,
+        arguments.noise.as_secs_f64(),
     );
     ensure!(comparison.shared > 0, "the two batches have no finished run in common");
     if !comparison.changes.is_empty() {

@@ -18,6 +18,7 @@ mod merge;
 mod moves;
 mod problem_arguments;
 mod prove;
+mod read_vectors;
 mod sequences;
 mod solve;
 mod split;
@@ -73,6 +74,8 @@ enum Command {
     Export(export::Arguments),
     Mcc(mcc::Arguments),
     Batch(batch::Arguments),
+    #[command(hide = true)]
+    ReadVectors(read_vectors::Arguments),
     Compare(compare::Arguments),
     Split(split::Arguments),
     Merge(merge::Arguments),
@@ -124,6 +127,7 @@ fn run() -> Outcome {
         Command::Export(arguments) => export::run(&arguments, out),
         Command::Mcc(arguments) => mcc::run(&arguments, out),
         Command::Batch(arguments) => batch::run(&arguments, out),
+        Command::ReadVectors(arguments) => read_vectors::run(&arguments, out),
         Command::Compare(arguments) => compare::run(&arguments, out),
         Command::Split(arguments) => split::run(&arguments, out),
         Command::Merge(arguments) => merge::run(&arguments, out),

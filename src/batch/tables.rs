@@ -1,0 +1,81 @@
+//! `table.md` and `table.tex`: wall seconds of specs by engines.
+
+use super::record::Status;
+use super::scores::{Cell, Scores, seconds_text};
+use crate::model::names;
+
+const KEY: &str = "Wall seconds, the median of any repeats, with the fastest in bold. TO: out of time. MO: out of memory. \
+    ERR: refused, failed or crashed. PAR-2 is the mean time, with twice the time limit for what is not solved.";
+
+/// How one language writes a table.
+struct Style {
+    escape: fn(&str) -> String,
+    bold: fn(&str) -> String,
+}
+
+/// The header, the rows, and two rows of totals.
+fn cells(scores: &Scores, style: &Style) -> Vec<Vec<String>> {
+    let line = |first: &str, bound: String, rest: Vec<String>| [vec![(style.escape)(first), bound], rest].concat();
+    let columns = || scores.columns.iter();
+    let mut lines = vec![line("Spec", "K".into(), columns().map(|column| (style.escape)(&column.name)).collect())];
+    for (row, (spec, bound)) in scores.rows.iter().enumerate() {
+        let least = columns().filter_map(|column| column.cells[row].seconds).reduce(f64::min);
+        let text = |(index, cell): (usize, Cell)| match (cell.seconds, cell.status) {
+            (Some(seconds), _) if cell.seconds == least && index + 1 < scores.columns.len() => {
+                (style.bold)(&seconds_text(seconds))
+            }
+            (Some(seconds), _) => seconds_text(seconds),
+            (None, Status::Timeout | Status::Hung) => "TO".into(),
+            (None, Status::OutOfMemory) => "MO".into(),
+            (None, Status::Missing) => String::new(),
+            (None, _) => "ERR".into(),
+        };
+        let times = columns().map(|column| column.cells[row]).enumerate().map(text).collect();
+        lines.push(line(spec, bound.map_or(String::new(), |bound| bound.to_string()), times));
+    }
+    let solved = columns().map(|column| column.times().len().to_string()).collect();
+    lines.push(line(&format!("Solved, of {}", scores.rows.len()), String::new(), solved));
+    lines.push(line("PAR-2", String::new(), columns().map(|column| column.par_2_text()).collect()));
+    lines
+}
+
+pub fn markdown(scores: &Scores, settings: &str) -> String {
+    let style = Style { escape: markdown_text, bold: |text| format!("**{text}**") };
+    let mut lines: Vec<String> =
+        cells(scores, &style).iter().map(|cells| format!("| {} |", cells.join(" | "))).collect();
+    lines.insert(1, format!("|---|--:|{}", "--:|".repeat(scores.columns.len())));
+    format!("{}\n\n{KEY} {}\n", lines.join("\n"), markdown_text(settings))
+}
+
+/// A bare `tabular`, which needs no package.
+pub fn latex(scores: &Scores, settings: &str) -> String {
+    let style = Style { escape: latex_text, bold: |text| format!("\\textbf{{{text}}}") };
+    let mut lines: Vec<String> =
+        cells(scores, &style).iter().map(|cells| format!("{} \\\\", cells.join(" & "))).collect();
+    for before in [lines.len(), lines.len() - 2, 1, 0] {
+        lines.insert(before, "\\hline".into());
+    }
+    let (columns, lines) = ("r".repeat(scores.columns.len()), lines.join("\n"));
+    format!("% {KEY}\n% {}\n\\begin{{tabular}}{{lr{columns}}}\n{lines}\n\\end{{tabular}}\n", names::printable(settings))
+}
+
+fn markdown_text(text: &str) -> String {
+    let escaped = |c: char| if "\\`*_[]<>|&~$#!".contains(c) { format!("\\{c}") } else { c.into() };
+    names::printable(text).chars().map(escaped).collect()
+}
+
+fn latex_text(text: &str) -> String {
+    let escaped = |c: char| match c {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+        // At the start of a row, these would be read as part of the `\\` before it.
+        '[' | ']' | '*' => format!("{{{c}}}"),
+        '\\' => "\\textbackslash{}".into(),
+        '~' => "\\textasciitilde{}".into(),
+        '^' => "\\textasciicircum{}".into(),
+        '<' => "\\textless{}".into(),
+        '>' => "\\textgreater{}".into(),
+        '|' => "\\textbar{}".into(),
+        _ => c.into(),
+    };
+    names::printable(text).chars().map(escaped).collect::<String>().replace("--", "-{}-")
+}
