@@ -83,9 +83,6 @@ impl fmt::Display for Verification {
             }
             Reasons::Absent => {}
         }
-        write!(
-            out,
-            "Not checked: completeness. For that, use `crosscheck --against` or `export --to smt2 --excluding`."
-        )
+        write!(out, "Not checked: completeness. For that, use `prove` or `crosscheck --against`.")
     }
 }
