@@ -8,6 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::FORMAT;
+use super::contestant::Contestant;
 use super::plan::{PlannedRun, Shard, digest_file};
 use super::record::Record;
 use crate::atomic_file::{AtomicFile, naming, remove_stale_drafts};
@@ -62,10 +63,13 @@ impl Folder {
     }
 
     /// Puts the result in place, or removes an outdated one, and then the record. An earlier run of
-    /// the same problem that got further stays.
+    /// the same problem that got further stays, unless it was of an outside command that has changed since.
     pub fn store(&self, run: &PlannedRun, mut record: Record, result: Option<AtomicFile>) -> io::Result<Record> {
+        let is_own_engine = !matches!(run.contestant, Contestant::Outside(_));
+        let has_same_problem =
+            |earlier: &Record| earlier.fingerprint.is_some() && earlier.fingerprint == record.fingerprint;
         if let Some(earlier) = self.any_record(&run.name)
-            && (earlier.is_about(run) || (earlier.fingerprint.is_some() && earlier.fingerprint == record.fingerprint))
+            && (earlier.is_about(run) || (is_own_engine && has_same_problem(&earlier)))
             && earlier.is_ahead_of(&record)
         {
             let kept = Record { key: record.key, inputs_key: record.inputs_key, ..earlier };

@@ -134,10 +134,10 @@ impl Record {
         }
     }
 
-    /// Whether this run got further than the other.
+    /// Whether this run got further than the other. None gets further than a complete one.
     pub fn is_ahead_of(&self, other: &Self) -> bool {
         let reach = |run: &Self| (run.status == Status::Complete, run.complete_to_length, run.solutions);
-        reach(self) > reach(other)
+        other.status != Status::Complete && reach(self) > reach(other)
     }
 
     /// Fills in what a JSON result says, and gives what stopped it. The solutions stream past.

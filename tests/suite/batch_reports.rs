@@ -72,6 +72,9 @@ fn an_outside_command_that_drops_a_vector_is_caught() {
     scratch.write("mine.sh", "firecount solve \"$1\" --format csv | sed 2d");
     scratch.shell(batch).exits(1).prints("DISAGREEMENT").prints("2 against 1 vectors of length 5");
     scratch.shell("firecount crosscheck in/*.json --against out/results/*.mine.json").exits(1).prints("missing");
+    scratch.write("mine.sh", "exit 7");
+    scratch.shell(batch).exits(0);
+    assert!(statuses(&scratch, "out").values().any(|status| status == "failed"), "the old program's answer stays");
 }
 
 #[test]
@@ -83,7 +86,7 @@ fn an_outside_command_keeps_the_limits_and_its_troubles_are_recorded() {
         "greedy=bash -c \"python3 -c 'import time; x = b\\\"x\\\" * 2**28; time.sleep(99)'; true\"",
         "angry=bash -c 'echo no licence >&2; exit 7'",
         "vague=echo nonsense",
-        "long=bash -c 'firecount solve \"$0\" --format csv; echo 0,0,true,9,9,9,9,9,9,,,'",
+        "long=bash -c 'echo 3,2,1,2,1,3,0; echo 3,1,2,1,2,3,0; echo 9,9,9,9,9,9,0'",
     ];
     let mut batch = scratch.command("batch specs/cell.json --out out --timeout 3 --memory 100M --jobs 6");
     let ran = crate::support::Ran::of(batch.args(commands.map(|command| format!("--command={command}")))).exits(1);
@@ -91,9 +94,8 @@ fn an_outside_command_keeps_the_limits_and_its_troubles_are_recorded() {
     let seen = statuses(&scratch, "out");
     let expected = ["timeout", "out-of-memory", "failed", "failed"];
     assert_eq!(["slow", "greedy", "angry", "vague"].map(|name| &*seen[&format!("cell.{name}")]), expected);
-    scratch
-        .shell("grep -qs 'State:.[SR]' /proc/$(cat sleeper)/status")
-        .exits(scratch.shell("[ -e /proc/$(cat sleeper) ]").code.unwrap() + 1);
+    // Killed, though perhaps not yet reaped.
+    scratch.shell("! grep -qs 'State:.[SR]' /proc/$(cat sleeper)/status").exits(0);
     scratch.run("batch specs/cell.json --out out --command ilp=true").refuses("name of an engine");
     scratch.run("batch specs/cell.json --out out --command x=true -k 3").refuses("{bound}");
     scratch.run("batch specs/cell.json --out out --command x=./absent").refuses("absent");
