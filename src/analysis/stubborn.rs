@@ -23,14 +23,11 @@
 use super::bits::{Bits, SparseBits, ones};
 use super::cursor::Cursor;
 use super::dependencies::{Dependencies, Goal};
+use super::seed_records::SeedRecords;
 use crate::model::{Problem, Progress};
 
 /// Starting points tried in one state. More find smaller sets, at a cost in every state.
-const SEEDS_TRIED: usize = 12;
-/// After this many states in a row without a smaller set, only one state in [`RETRY_EVERY`] is tried,
-/// so that a net without concurrency pays little.
-const PATIENCE: usize = 32;
-const RETRY_EVERY: usize = 16;
+const SEEDS_TRIED: usize = 24;
 /// A legal transition makes the search branch; a blocked one only costs closure work.
 const LEGAL_WEIGHT: u32 = 16;
 
@@ -54,7 +51,10 @@ pub struct Stubborn<'a> {
     problem: &'a Problem,
     dependencies: Dependencies,
     reduce: bool,
-    unreduced_in_a_row: usize,
+    records: SeedRecords,
+    /// Seeds are numbered: the transitions, the conjuncts of each waypoint, those of the target. This has
+    /// the first number of each waypoint, and then of the target.
+    first_seeds: Vec<usize>,
     closure: Closure,
     best: Bits,
 }
@@ -78,8 +78,14 @@ struct Closure {
 impl<'a> Stubborn<'a> {
     /// Without `reduce`, every legal transition is chosen.
     pub fn new(problem: &'a Problem, reduce: bool) -> Self {
+        let (dependencies, mut first_seeds, mut seeds) =
+            (Dependencies::new(problem), Vec::new(), problem.net.transition_count());
+        for goal in dependencies.waypoints.iter().chain([&dependencies.target]) {
+            first_seeds.push(seeds);
+            seeds += goal.conjuncts().len();
+        }
         let (closure, best) = Default::default();
-        Self { problem, dependencies: Dependencies::new(problem), reduce, unreduced_in_a_row: 0, closure, best }
+        Self { problem, dependencies, reduce, records: SeedRecords::new(seeds), first_seeds, closure, best }
     }
 
     /// The legal transitions, among `allowed`, that are enough to try from the cursor's marking.
@@ -87,33 +93,33 @@ impl<'a> Stubborn<'a> {
         self.find_legal(cursor, allowed);
         self.best.0.clone_from(&self.closure.legal.0);
         let mut best_size: u32 = self.best.0.iter().map(|word| word.count_ones()).sum();
-        let Self { problem, dependencies, closure, best, .. } = self;
+        let Self { problem, dependencies, closure, best, records, first_seeds, .. } = self;
         let state = State { problem, dependencies, cursor, progress };
         let marking = cursor.marking();
         if !self.reduce || best_size <= 1 || state.awaited().any(|waypoint| waypoint.holds(marking)) {
             return best;
         }
-        self.unreduced_in_a_row += 1;
-        if self.unreduced_in_a_row > PATIENCE && !self.unreduced_in_a_row.is_multiple_of(RETRY_EVERY) {
-            return best;
-        }
-        let mut seeds = [Seed::Fire(0); SEEDS_TRIED];
-        let count = state.find_seeds(allowed, finish, &mut seeds);
-        for &seed in &seeds[..count] {
+        records.next_state();
+        let (mut seeds, mut winner) = ([(0, Seed::Fire(0)); SEEDS_TRIED], None);
+        let count = state.find_seeds(allowed, finish, first_seeds, records, &mut seeds);
+        for &(number, seed) in &seeds[..count] {
+            records.tried(number);
             closure.restart(allowed);
             match seed {
                 Seed::Meet(goal) => closure.add_landmark(goal, marking),
                 Seed::Fire(t) => closure.add_word(t / 64, 1 << (t % 64)),
             }
             if closure.close(&state, best_size) {
-                self.unreduced_in_a_row = 0;
-                best_size = closure.legal_members;
+                (winner, best_size) = (Some(number), closure.legal_members);
                 let members = closure.legal.0.iter().zip(&closure.outside.0).map(|(legal, outside)| legal & !outside);
                 best.0.iter_mut().zip(members).for_each(|(word, members)| *word = members);
                 if best_size <= 1 {
                     break;
                 }
             }
+        }
+        if let Some(winner) = winner {
+            records.won(winner);
         }
         best
     }
@@ -146,24 +152,37 @@ impl<'s> State<'s> {
         self.problem.awaited(self.progress).map(|w| &self.dependencies.waypoints[w])
     }
 
-    /// Fills `seeds` from the start, and says how many there are.
-    fn find_seeds(&self, allowed: &Bits, finish: Finish, seeds: &mut [Seed<'s>]) -> usize {
+    /// Fills `seeds` from the start with those that are awake, each with its number, and says how many there are.
+    fn find_seeds(
+        &self,
+        allowed: &Bits,
+        finish: Finish,
+        first_seeds: &[usize],
+        records: &SeedRecords,
+        seeds: &mut [(usize, Seed<'s>)],
+    ) -> usize {
         let mut count = 0;
-        let mut add = |found: &mut dyn Iterator<Item = Seed<'s>>| {
+        let mut add = |found: &mut dyn Iterator<Item = (usize, Seed<'s>)>| {
             for (slot, seed) in seeds[count..].iter_mut().zip(found) {
                 *slot = seed;
                 count += 1;
             }
         };
-        let marking = self.cursor.marking();
-        let unmet = |goal: &'s Goal| goal.conjuncts().iter().filter(|part| !part.holds(marking)).map(Seed::Meet);
-        add(&mut self.awaited().flat_map(unmet));
+        let (marking, Dependencies { waypoints, target, .. }) = (self.cursor.marking(), self.dependencies);
+        let unmet = |goal: &'s Goal, first: usize| {
+            let parts = (first..).zip(goal.conjuncts());
+            parts
+                .filter(|&(number, part)| records.is_awake(number) && !part.holds(marking))
+                .map(|(number, part)| (number, Seed::Meet(part)))
+        };
+        add(&mut self.problem.awaited(self.progress).flat_map(|w| unmet(&waypoints[w], first_seeds[w])));
         // While an ordered waypoint is awaited, the set must start from that.
         if !self.problem.ordered || self.progress == self.problem.full_progress() {
             match finish {
-                Finish::Target => add(&mut unmet(&self.dependencies.target)),
+                Finish::Target => add(&mut unmet(target, first_seeds[waypoints.len()])),
                 Finish::AllAllowed => {
-                    add(&mut self.cursor.enabled().iter().filter(|&t| allowed.contains(t)).map(Seed::Fire));
+                    let owed = self.cursor.enabled().iter().filter(|&t| allowed.contains(t) && records.is_awake(t));
+                    add(&mut owed.map(|t| (t, Seed::Fire(t))));
                 }
             }
         }
