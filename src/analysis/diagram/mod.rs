@@ -10,10 +10,12 @@
 
 mod operations;
 mod ordered;
+mod sifting;
 mod store;
 mod vector_set;
 
 pub use ordered::{Members, Ranking};
+pub use sifting::{Sifted, Sifting};
 pub use store::{Diagram, EMPTY, Set, ZERO_VECTOR};
 pub use vector_set::VectorSet;
 

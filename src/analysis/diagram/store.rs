@@ -74,7 +74,8 @@ impl Diagram {
         let (node, mask) = (Node { level, without, with }, self.slots.len() - 1);
         let mut slot = hash([level, without, with]) & mask;
         while self.slots[slot] != EMPTY {
-            if self.node(self.slots[slot]) == node {
+            // A node that is older than these children is another, and looking at it would miss the cache.
+            if self.slots[slot] > without.max(with) && self.node(self.slots[slot]) == node {
                 return self.slots[slot];
             }
             slot = (slot + 1) & mask;
@@ -91,7 +92,7 @@ impl Diagram {
     /// The result of the call, from the cache or else from `work`.
     #[inline]
     pub(super) fn cached(&mut self, call: Call, work: impl FnOnce(&mut Self) -> Set) -> Set {
-        let hash = hash(call);
+        let hash = near_hash(call);
         let (known, result) = self.cache[hash & (self.cache.len() - 1)];
         if known == call {
             return result;
@@ -170,9 +171,16 @@ impl Diagram {
             // No operation has the number zero, so these match no call.
             let old = std::mem::replace(&mut self.cache, vec![([0; 3], EMPTY); size.min(MOST_CACHED)]);
             let mask = self.cache.len() - 1;
-            old.into_iter().for_each(|entry| self.cache[hash(entry.0) & mask] = entry);
+            old.into_iter().for_each(|entry| self.cache[near_hash(entry.0) & mask] = entry);
         }
     }
+}
+
+/// Calls on nodes with nearby numbers follow each other, so they get nearby places in memory.
+#[inline]
+fn near_hash([operation, a, b]: Call) -> usize {
+    const BLOCK: u32 = 1024;
+    hash([operation, a / BLOCK, b / BLOCK]).wrapping_add(a as usize + 2 * b as usize)
 }
 
 #[inline]

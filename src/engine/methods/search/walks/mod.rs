@@ -9,5 +9,6 @@ mod owed;
 mod prefixes;
 pub mod race;
 mod sets;
+mod sifter;
 mod sleep;
 pub mod walk;

@@ -2,8 +2,9 @@
 //!
 //! The walk with single vectors starts alone, so small queries pay nothing. Once it has many
 //! prefixes for each state, a diagram joins it, and another in a new order whenever those so far
-//! have taken long. The walk that has been quickest over the same lengths gets most of the time,
-//! and the largest goes when memory runs short.
+//! have taken long. After the last order, the best one joins again, with ever more time for sifting.
+//! The walk that has been quickest over the same lengths gets most of the time, and the largest goes
+//! when memory runs short.
 
 use std::cmp::Reverse;
 use std::time::{Duration, Instant};
@@ -11,6 +12,7 @@ use std::time::{Duration, Instant};
 use super::orders::Order;
 use super::prefixes::PrefixWalk;
 use super::sets::SetWalk;
+use super::sifter::Sifter;
 use super::walk::{Course, Stride};
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::solution_set::SolutionSet;
@@ -19,18 +21,30 @@ use crate::engine::interface::task::{Aim, Halt};
 /// A diagram joins once there are this many prefixes, and this many for each state with a step.
 const LEAST_PREFIXES: usize = 40_000;
 const PREFIXES_PER_STATE: usize = 4;
-/// The diagrams' time before the second order joins. It doubles for each further one.
+/// The diagrams' time before the second one joins. It doubles for each further order, and grows
+/// [`SIFTING_BACKOFF`] times for each that sifts.
 const FIRST_ORDER_TIME: Duration = Duration::from_millis(50);
+const SIFTING_BACKOFF: u32 = 32;
+/// The share of the diagrams' time so far that a new one may spend on sifting.
+const SIFTING_SHARE: f64 = 0.4;
 /// About what the driver spends on each firing of a single vector.
 const REPORTING_PER_FIRING: Duration = Duration::from_nanos(60);
-/// The quickest walk gets at most this many times the time of another.
-const MOST_HANDICAP: f64 = 24.0;
+/// The quickest walk gets at least and at most this many times the time of another.
+const LEAST_HANDICAP: f64 = 4.0;
+const MOST_HANDICAP: f64 = 32.0;
 /// Times below this say nothing about which walk is quicker.
 const NOISE: Duration = Duration::from_micros(300);
 
 pub enum Walk<'a> {
     Prefixes(Box<PrefixWalk<'a>>),
-    Sets(Box<SetWalk<'a>>, Order),
+    Sets(Box<SetWalk<'a>>, Recipe),
+}
+
+/// The order that a diagram starts in, and the time that it may spend on improving that.
+#[derive(Debug, Clone, Copy)]
+pub struct Recipe {
+    order: Order,
+    sifting: Duration,
 }
 
 struct Entrant<'a> {
@@ -48,9 +62,9 @@ pub enum Solutions<'r, 'a> {
     Set(Option<Box<SolutionSet>>),
 }
 
-/// The order that was ahead in an earlier race on a part of the same graph.
+/// The diagram that was ahead in an earlier race on a part of the same graph.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Favourite(Option<Order>);
+pub struct Favourite(Option<Recipe>);
 
 pub struct Race<'a> {
     course: &'a Course<'a>,
@@ -60,6 +74,8 @@ pub struct Race<'a> {
     /// Last first.
     untried: Vec<Order>,
     diagram_time: Duration,
+    /// The diagrams' time at which another joins; `None` until the first has.
+    next_entry: Option<Duration>,
     states_with_steps: usize,
 }
 
@@ -72,24 +88,25 @@ impl<'a> Race<'a> {
             _ => course.task.options.switches.walks_sets,
         };
         let mut untried = if walks_sets == Some(false) { Vec::new() } else { Order::ALL.to_vec() };
-        untried.sort_by_key(|&order| Some(order) != favourite.0);
+        untried.retain(|&order| favourite.0.is_none_or(|recipe| recipe.order != order));
         untried.reverse();
         let routes = &course.routes;
         let states_with_steps = (0..routes.steps_left.len()).filter(|&state| !routes.leaving(state).is_empty()).count();
         let (entrants, diagram_time) = Default::default();
-        let mut race = Self { course, sink, other_bytes, entrants, untried, diagram_time, states_with_steps };
+        let mut race =
+            Self { course, sink, other_bytes, entrants, untried, diagram_time, next_entry: None, states_with_steps };
         if walks_sets != Some(true) {
             race.enter(Walk::Prefixes(Box::new(PrefixWalk::new(course))));
         }
-        if favourite.0.is_some() {
-            race.enter_next_order();
+        if let Some(recipe) = favourite.0 {
+            race.enter_diagram(recipe);
         }
         race
     }
 
     pub fn favourite(&self) -> Favourite {
         match self.leader().map(|index| &self.entrants[index].walk) {
-            Some(Walk::Sets(_, order)) => Favourite(Some(*order)),
+            Some(Walk::Sets(_, recipe)) => Favourite(Some(*recipe)),
             _ => Favourite(None),
         }
     }
@@ -110,12 +127,15 @@ impl<'a> Race<'a> {
                 Walk::Prefixes(walk) => walk.stride(ceiling),
                 Walk::Sets(walk, _) => walk.stride(room),
             };
+            if stride == Stride::Sifting {
+                continue;
+            }
             entrant.spent += started.elapsed();
             if matches!(entrant.walk, Walk::Sets(..)) {
                 self.diagram_time += started.elapsed();
             }
             match stride {
-                Stride::Busy => {}
+                Stride::Busy | Stride::Sifting => {}
                 Stride::LengthDone => entrant.finish_length(length),
                 Stride::Ended => return Ok(None),
                 Stride::GaveUp => drop(self.entrants.remove(index)),
@@ -131,11 +151,21 @@ impl<'a> Race<'a> {
         self.entrants.push(Entrant { walk, spent: Duration::ZERO, times: Vec::new(), has_news: false });
     }
 
-    fn enter_next_order(&mut self) {
+    fn enter_diagram(&mut self, recipe: Recipe) {
+        let fields = recipe.order.fields(self.course.task.problem.net(), &self.course.routes);
+        let sifter = Sifter::new(recipe.sifting, self.course.task.options.switches.is_eager);
+        self.enter(Walk::Sets(Box::new(SetWalk::new(self.course, &fields, sifter)), recipe));
+        let backoff = if recipe.sifting.is_zero() { 2 } else { SIFTING_BACKOFF };
+        self.next_entry = Some((self.diagram_time * backoff).max(FIRST_ORDER_TIME));
+    }
+
+    /// An order that has not been tried, or else that of a leading diagram with more time to sift it.
+    fn next_recipe(&mut self) -> Option<Recipe> {
         if let Some(order) = self.untried.pop() {
-            let fields = order.fields(self.course.task.problem.net(), &self.course.routes);
-            self.enter(Walk::Sets(Box::new(SetWalk::new(self.course, &fields)), order));
+            return Some(Recipe { order, sifting: Duration::ZERO });
         }
+        let (leading, sifting) = (self.favourite().0?, self.diagram_time.mul_f64(SIFTING_SHARE));
+        (sifting > 2 * leading.sifting).then_some(Recipe { sifting, ..leading })
     }
 
     /// Drops and adds walks, and gives the memory that is left.
@@ -147,16 +177,15 @@ impl<'a> Race<'a> {
             self.entrants.remove(others.max_by_key(|&index| self.entrants[index].bytes()).unwrap_or(leader));
         }
         let room = self.sink.most_bytes() - bytes(&self.entrants);
-        let tried = (Order::ALL.len() - self.untried.len()) as u32;
-        let wants_another = match &self.entrants[..] {
-            [] => true,
-            [Entrant { walk: Walk::Prefixes(walk), .. }] if tried == 0 => {
+        let wants_another = match (&self.entrants[..], self.next_entry) {
+            ([], _) => true,
+            ([Entrant { walk: Walk::Prefixes(walk), .. }], None) => {
                 walk.prefixes_made() > LEAST_PREFIXES.max(PREFIXES_PER_STATE * self.states_with_steps)
             }
-            _ => self.diagram_time > FIRST_ORDER_TIME * 2u32.pow(tried) / 2,
+            (_, due) => due.is_some_and(|due| self.diagram_time > due),
         };
-        if wants_another {
-            self.enter_next_order();
+        if wants_another && let Some(recipe) = self.next_recipe() {
+            self.enter_diagram(recipe);
         }
         if self.entrants.is_empty() { Err(Halt::OutOfMemory) } else { Ok(room) }
     }
@@ -170,9 +199,11 @@ impl<'a> Race<'a> {
     fn next_to_run(&self) -> usize {
         let Some(leader) = self.leader().filter(|_| self.entrants.len() > 1) else { return 0 };
         let slowness: Vec<f64> = self.entrants.iter().map(|it| it.slowness(&self.entrants[leader])).collect();
-        let least = slowness.iter().copied().fold(1.0, f64::min);
-        let due =
-            |index: usize| self.entrants[index].spent.mul_f64((slowness[index] / least).powi(3).min(MOST_HANDICAP));
+        let quickest = (0..slowness.len()).min_by(|&a, &b| slowness[a].total_cmp(&slowness[b])).unwrap_or(leader);
+        let due = |index: usize| {
+            let handicap = (LEAST_HANDICAP * (slowness[index] / slowness[quickest]).powi(3)).min(MOST_HANDICAP);
+            self.entrants[index].spent.mul_f64(if index == quickest { 1.0 } else { handicap })
+        };
         (0..self.entrants.len()).min_by_key(|&index| due(index)).unwrap_or(0)
     }
 }

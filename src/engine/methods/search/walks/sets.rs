@@ -6,8 +6,9 @@
 
 use std::sync::Arc;
 
+use super::sifter::Sifter;
 use super::walk::{Course, Phase, Stride};
-use crate::analysis::diagram::{Diagram, EMPTY, Set, VectorSet, ZERO_VECTOR};
+use crate::analysis::diagram::{Diagram, EMPTY, Set, Sifted, VectorSet, ZERO_VECTOR};
 use crate::analysis::packed::KeySet;
 use crate::engine::interface::solution_set::SolutionSet;
 use crate::engine::interface::task::Aim;
@@ -78,6 +79,7 @@ pub struct SetWalk<'a> {
     steps_taken: usize,
     diagram: Diagram,
     live_nodes: usize,
+    sifter: Sifter,
     /// What the next stride may do. It doubles whenever one operation needs more.
     allowance: usize,
     /// By field of the routes, its level; and by level, its transition.
@@ -103,9 +105,8 @@ pub struct SetWalk<'a> {
 
 impl<'a> SetWalk<'a> {
     /// `order` has the fields of the routes, from the top level down.
-    pub fn new(course: &'a Course<'a>, order: &[u32]) -> Self {
-        let mut levels = vec![0; order.len()];
-        (0..).zip(order).for_each(|(level, &field)| levels[field as usize] = level);
+    pub fn new(course: &'a Course<'a>, order: &[u32], sifter: Sifter) -> Self {
+        let levels = positions(order);
         let transitions: Arc<[u32]> = order.iter().map(|&field| course.routes.transitions[field as usize]).collect();
         let mut layer = Layer::new(course.sums.len());
         for &(_, state) in &course.routes.roots {
@@ -122,6 +123,7 @@ impl<'a> SetWalk<'a> {
             steps_taken: 0,
             diagram: Diagram::new(),
             live_nodes: 0,
+            sifter,
             allowance: STRIDE,
             levels,
             dearest_step: transitions.iter().map(|&t| course.task.problem.costs[t as usize]).max().unwrap_or(0),
@@ -145,14 +147,22 @@ impl<'a> SetWalk<'a> {
             || (self.allowance > STRIDE && self.allowance * BYTES_PER_CALL > room)
         {
             return Stride::GaveUp;
+        } else if self.sifter.is_at_work() {
+            if let Some(sifted) = self.sifter.work() {
+                self.adopt(sifted);
+            }
+            return Stride::Sifting;
         }
-        self.free_dead_nodes();
+        // After an operation was broken off, the cache holds the part of it that is done.
+        if self.allowance == STRIDE && self.diagram.node_count() > 2 * self.live_nodes + SPARE_NODES {
+            self.free_dead_nodes();
+        }
         let (mut left, mut has_advanced) = (self.allowance, false);
         // Each piece of work changes nothing unless it ends, so one that is broken off is just done again.
         while let Some(stride) = self.advance(&mut left) {
             (self.allowance, has_advanced) = (STRIDE, true);
             left = left.min(STRIDE).saturating_sub(OVERHEAD);
-            if stride != Stride::Busy || left < STRIDE / 2 {
+            if stride != Stride::Busy || self.sifter.is_at_work() || left < STRIDE / 2 {
                 return stride;
             }
         }
@@ -174,7 +184,7 @@ impl<'a> SetWalk<'a> {
 
     pub fn bytes(&self) -> usize {
         let pruning = self.rivals.as_ref().map_or(0, Rivals::bytes) + self.unbeaten.capacity() * 4;
-        self.diagram.bytes() + self.layer.bytes() + self.next.bytes() + pruning
+        self.diagram.bytes() + self.sifter.bytes() + self.layer.bytes() + self.next.bytes() + pruning
     }
 
     /// Does one piece of work; `None` if the allowance ran out in it.
@@ -198,6 +208,11 @@ impl<'a> SetWalk<'a> {
             Phase::Extending(_) => {
                 self.layer = std::mem::replace(&mut self.next, Layer::new(self.course.sums.len()));
                 (self.length, self.phase, self.solutions) = (self.length + 1, Phase::Judging(0), EMPTY);
+                if self.sifter.is_due(self.diagram.node_count()) {
+                    self.free_dead_nodes();
+                    let roots: Vec<Set> = self.parts().1.map(|root| *root).collect();
+                    self.sifter.begin(&self.diagram, roots.into_iter(), self.levels.len());
+                }
             }
         }
         Some(Stride::Busy)
@@ -291,14 +306,38 @@ impl<'a> SetWalk<'a> {
     }
 
     fn free_dead_nodes(&mut self) {
-        // After an operation was broken off, the cache holds the part of it that is done.
-        if self.allowance == STRIDE && self.diagram.node_count() > 2 * self.live_nodes + SPARE_NODES {
-            if let Phase::Extending(done) = self.phase {
-                self.layer.sets[..done].fill(EMPTY);
-            }
-            let lists = self.layer.sets.iter_mut().chain(&mut self.next.sets).chain(&mut self.unbeaten);
-            self.diagram.keep_only(lists.chain([&mut self.solutions, &mut self.minimal, &mut self.earlier]));
-            self.live_nodes = self.diagram.node_count();
+        if let Phase::Extending(done) = self.phase {
+            self.layer.sets[..done].fill(EMPTY);
         }
+        let (diagram, roots) = self.parts();
+        diagram.keep_only(roots);
+        self.live_nodes = self.diagram.node_count();
     }
+
+    fn adopt(&mut self, Sifted { diagram, roots, order }: Sifted) {
+        for (root, new) in self.parts().1.zip(roots) {
+            *root = new;
+        }
+        let new_levels = positions(&order);
+        for level in &mut self.levels {
+            *level = new_levels[*level as usize];
+        }
+        self.transitions = order.iter().map(|&old| self.transitions[old as usize]).collect();
+        (self.live_nodes, self.diagram) = (diagram.node_count(), diagram);
+    }
+
+    /// The diagram, and every set that the walk holds in it.
+    fn parts(&mut self) -> (&mut Diagram, impl Iterator<Item = &mut Set>) {
+        let lists = self.layer.sets.iter_mut().chain(&mut self.next.sets).chain(&mut self.unbeaten);
+        (&mut self.diagram, lists.chain([&mut self.solutions, &mut self.minimal, &mut self.earlier]))
+    }
+}
+
+/// Where each number stands in the order.
+fn positions(order: &[u32]) -> Vec<u32> {
+    let mut positions = vec![0; order.len()];
+    for (position, &number) in (0..).zip(order) {
+        positions[number as usize] = position;
+    }
+    positions
 }

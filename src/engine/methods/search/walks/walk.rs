@@ -42,6 +42,8 @@ impl Course<'_> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stride {
     Busy,
+    /// It has been improving its order, which says nothing about how quick it is.
+    Sifting,
     /// The solutions of the walk's present length can be taken, until its next stride.
     LengthDone,
     /// No longer solution is within the bound.
