@@ -8,7 +8,7 @@
 use std::time::{Duration, Instant};
 
 use super::bounds::Effort;
-use super::landmarks::{Landmarks, Marks};
+use super::landmarks::{Landmarks, MOST_MARKS, Marks};
 use super::space::Space;
 use crate::analysis::bits::Bits;
 use crate::engine::interface::task::Task;
@@ -48,7 +48,7 @@ impl<'a> Beaten<'a> {
     pub fn add_solution(&mut self, counts: &Counts) -> bool {
         let lacking = |(t, count): (usize, u32)| count.saturating_sub(self.bits[t].count_ones()) as usize;
         if self.solutions.len() == MOST_SOLUTIONS
-            || self.siblings.len() + counts.iter().map(lacking).sum::<usize>() > Marks::BITS as usize
+            || self.siblings.len() + counts.iter().map(lacking).sum::<usize>() > MOST_MARKS
         {
             return false;
         }

@@ -16,6 +16,8 @@ const FIRST_LISTING: Duration = Duration::from_millis(100);
 const FIRST_MINIMAL_LISTING: Duration = Duration::from_millis(3);
 /// The next such listing waits for this many times the time so far, which caps their overhead.
 const LISTING_BACKOFF: u32 = 3;
+/// It is left out if the graph looks like ending before it has grown this many times.
+const NEARLY_DONE: f64 = 2.5;
 
 /// With `reversed`, the graph is grown for that task, from the other end.
 pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof, Halt> {
@@ -34,7 +36,7 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
     let prunes_by_solutions = task.aim == Aim::Minimal && switches.landmarks;
     let mut next_listing = if prunes_by_solutions { FIRST_MINIMAL_LISTING } else { FIRST_LISTING };
     let stops_early = matches!(task.aim, Aim::Shortest | Aim::Any | Aim::LeastCost) || task.options.limit.is_some();
-    let mut first_goal_level = None;
+    let (mut first_goal_level, mut sizes) = (None, Vec::new());
     for level in 0.. {
         if let Err(halt) = graph.complete_level(level) {
             // What the finished levels prove is still worth having.
@@ -43,6 +45,7 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
             }
             return Err(halt);
         }
+        sizes.push(graph.edges().states.len());
         if graph.is_exhausted() || level >= listing.bound() {
             break;
         } else if !graph.has_goal() {
@@ -50,8 +53,8 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
             continue;
         }
         let past_first = level - *first_goal_level.get_or_insert(level);
-        if (stops_early && (past_first + 1).is_power_of_two()) || started.elapsed() >= next_listing || switches.is_eager
-        {
+        let is_due = started.elapsed() >= next_listing && growth_ahead(&sizes, listing.bound() - level) > NEARLY_DONE;
+        if is_due || (stops_early && (past_first + 1).is_power_of_two()) || switches.is_eager {
             let turned = turned_forward(&mut graph);
             // This listing is cut short by the level, which says nothing about K.
             listing.list(turned.as_ref().unwrap_or(graph.edges()), level, &Truncation::default(), graph.bytes())?;
@@ -76,4 +79,12 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
         task.keep(edges);
     }
     Ok(truncation.proof())
+}
+
+/// A guess from the sizes after each level so far. It looks two levels back, since in many nets every other one is empty.
+fn growth_ahead(sizes: &[usize], levels_left: usize) -> f64 {
+    match *sizes {
+        [.., earlier, _, latest] if latest > earlier => (latest as f64 / earlier as f64).powf(levels_left as f64 / 2.0),
+        _ => f64::INFINITY,
+    }
 }

@@ -27,15 +27,18 @@ impl Owed {
         for goal in (0..states).filter(|&state| routes.steps_left[state] == 0) {
             fields[goal * words..][..words].fill(0);
         }
-        let mut has_changed = true;
+        let (mut has_changed, mut common) = (true, vec![0; words]);
         while std::mem::take(&mut has_changed) {
             for &state in &nearest_first {
-                for (step, word) in
-                    routes.leaving(state).iter().flat_map(|step| (0..words).map(move |word| (step, word)))
-                {
-                    let own = u64::from(step.field as usize / 64 == word) << (step.field % 64);
-                    let common = fields[state * words + word] & (fields[step.to as usize * words + word] | own);
-                    has_changed |= std::mem::replace(&mut fields[state * words + word], common) != common;
+                common.copy_from_slice(&fields[state * words..][..words]);
+                for step in routes.leaving(state) {
+                    let own_word = step.field as usize / 64;
+                    let own = common[own_word] & 1 << (step.field % 64);
+                    common.iter_mut().zip(&fields[step.to as usize * words..]).for_each(|(word, later)| *word &= later);
+                    common[own_word] |= own;
+                }
+                for (word, &common) in fields[state * words..].iter_mut().zip(&common) {
+                    has_changed |= std::mem::replace(word, common) != common;
                 }
             }
         }
