@@ -35,7 +35,13 @@ impl Goal {
         }
     }
 
+    /// Most goals are atoms, which this decides without a call.
+    #[inline]
     pub fn holds(&self, marking: &[i64]) -> bool {
+        if let Self::Atom { atom, .. } = self { atom.holds(marking) } else { self.holds_by_parts(marking) }
+    }
+
+    fn holds_by_parts(&self, marking: &[i64]) -> bool {
         match self {
             Self::Atom { atom, .. } => atom.holds(marking),
             Self::And(parts) => parts.iter().all(|part| part.holds(marking)),

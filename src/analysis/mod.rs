@@ -8,7 +8,6 @@ pub mod dominance;
 pub mod fireability;
 pub mod invariants;
 pub mod packed;
-mod seed_records;
 pub mod sequences;
 pub mod simplex;
 pub mod siphons;
