@@ -5,7 +5,7 @@ use std::process::Stdio;
 
 use serde_json::{Value, json};
 
-use crate::support::{Scratch, endless_spec, listed, run, sprawling_spec};
+use crate::support::{Ran, Scratch, endless_spec, listed, run, sprawling_spec};
 
 #[test]
 fn a_query_can_be_typed_as_flags() {
@@ -58,7 +58,12 @@ fn csv_keeps_formulas_as_text() {
 
 #[test]
 fn the_version_names_the_linked_solvers() {
-    run("--version").exits(0).prints(&format!("(z3 {}, highs 1.", env!("FIRECOUNT_Z3_VERSION")));
+    let scratch = Scratch::new();
+    let version_with = |library: &str| Ran::of(scratch.command("--version").env("FIRECOUNT_Z3_LIBRARY", library));
+    let built_with = format!("(z3 {}, highs 1.", env!("FIRECOUNT_Z3_VERSION"));
+    version_with("").exits(0).prints(&built_with);
+    version_with(env!("FIRECOUNT_Z3_PATH")).exits(0).prints(&built_with);
+    version_with("no-such-libz3.so").exits(0).prints("(z3 unavailable, highs 1.");
 }
 
 /// With n free transitions there are C(length + n - 1, n - 1) vectors of each length.
