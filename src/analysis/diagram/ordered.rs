@@ -6,9 +6,7 @@
 
 use std::sync::Arc;
 
-use num_bigint::BigUint;
-
-use super::store::{Diagram, EMPTY, Set, ZERO_VECTOR};
+use super::store::{Diagram, Set, ZERO_VECTOR};
 use super::vector_set::VectorSet;
 use crate::model::{Counts, Tally};
 
@@ -18,24 +16,24 @@ const SORTED_AT_ONCE: u64 = 1024;
 const SPARE_NODES: usize = 200_000;
 
 /// A diagram that knows, for each node, the level of its first transition and the number of its members.
-struct Splitter<Size> {
-    diagram: Diagram,
-    transitions: Arc<[u32]>,
+pub(super) struct Splitter<Size> {
+    pub diagram: Diagram,
+    pub transitions: Arc<[u32]>,
     facts: Vec<(u32, Size)>,
     add: fn(&Size, &Size) -> Size,
-    live_nodes: usize,
-    tally: Tally,
+    pub live_nodes: usize,
+    pub tally: Tally,
 }
 
 impl<Size: From<u8>> Splitter<Size> {
-    fn new(set: VectorSet, add: fn(&Size, &Size) -> Size) -> Self {
+    pub fn new(set: VectorSet, add: fn(&Size, &Size) -> Size) -> Self {
         let VectorSet { diagram, transitions, .. } = set;
         let tally = Tally::new(transitions.iter().max().map_or(0, |&last| last as usize + 1));
         let facts = vec![(0, Size::from(0)), (0, Size::from(1))];
         Self { live_nodes: diagram.node_count(), diagram, transitions, facts, add, tally }
     }
 
-    fn facts(&mut self, set: Set) -> &(u32, Size) {
+    pub fn facts(&mut self, set: Set) -> &(u32, Size) {
         while self.facts.len() <= set as usize {
             let node = self.diagram.nodes[self.facts.len()];
             let mut first = node.level;
@@ -50,7 +48,7 @@ impl<Size: From<u8>> Splitter<Size> {
         &self.facts[set as usize]
     }
 
-    fn free_dead_nodes<'a>(&mut self, roots: impl Iterator<Item = &'a mut Set>) {
+    pub fn free_dead_nodes<'a>(&mut self, roots: impl Iterator<Item = &'a mut Set>) {
         if self.diagram.node_count() > 2 * self.live_nodes + SPARE_NODES {
             self.diagram.keep_only(roots);
             self.live_nodes = self.diagram.node_count();
@@ -109,37 +107,5 @@ impl Iterator for Members {
             self.open.push((self.splitter.diagram.take_firing(set, level), shared + 1));
         }
         self.ready.pop()
-    }
-}
-
-/// The member at any position of the order.
-pub struct Ranking {
-    splitter: Splitter<BigUint>,
-    root: Set,
-}
-
-impl Ranking {
-    pub fn new(set: VectorSet) -> Self {
-        Self { root: set.root, splitter: Splitter::new(set, |a, b| a + b) }
-    }
-
-    /// `rank` is from zero; `None` if the set has too few members.
-    pub fn member(&mut self, mut rank: BigUint) -> Option<Counts> {
-        let Self { splitter, root } = self;
-        splitter.free_dead_nodes([&mut *root].into_iter());
-        let (mut set, mut firings) = (*root, Vec::new());
-        while set > ZERO_VECTOR {
-            let level = splitter.facts(set).0;
-            let firing = splitter.diagram.take_firing(set, level);
-            let size = &splitter.facts(firing).1;
-            if rank < *size {
-                firings.push(splitter.transitions[level as usize]);
-                set = firing;
-            } else {
-                rank -= size;
-                set = splitter.diagram.not_firing(set, level);
-            }
-        }
-        (set != EMPTY && rank == BigUint::ZERO).then(|| splitter.tally.counts(&firings))
     }
 }

@@ -137,6 +137,12 @@ impl Diagram {
 
     /// A diagram that holds just this set, and the set's number there.
     pub(super) fn copy_of(&self, set: Set) -> (Self, Set) {
+        let (nodes, root) = self.nodes_of(set);
+        (Self::of_nodes(nodes), root)
+    }
+
+    /// The terminals and the nodes of this set, numbered anew, and the set's number among them.
+    pub(super) fn nodes_of(&self, set: Set) -> (Vec<Node>, Set) {
         let mut numbers = hashbrown::HashMap::<Set, Set>::from([(EMPTY, EMPTY), (ZERO_VECTOR, ZERO_VECTOR)]);
         let (mut nodes, mut open) = (vec![TERMINAL; 2], vec![set]);
         while let Some(&top) = open.last() {
@@ -151,7 +157,7 @@ impl Diagram {
                 }
             }
         }
-        (Self::of_nodes(nodes), numbers[&set])
+        (nodes, numbers[&set])
     }
 
     /// The tables never shrink: a diagram that was once so large will be again.

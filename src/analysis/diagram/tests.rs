@@ -90,6 +90,11 @@ fn a_finished_set_agrees_with_its_list() {
         assert_eq!((Vec::from_iter(Members::new(set.clone())), set.size()), (sorted.clone(), sorted.len().into()));
         let mut ranking = Ranking::new(set.clone());
         (0..=sorted.len()).for_each(|rank| assert_eq!(ranking.member(rank.into()).as_ref(), sorted.get(rank)));
+        // A fresh diagram has no results in its cache, so its splits are costly enough for leaps.
+        for rank in (0..10).map(|_| random.usize(0..=sorted.len())) {
+            assert_eq!(Ranking::new(set.clone()).member(rank.into()).as_ref(), sorted.get(rank));
+            assert_eq!(ranking.member(rank.into()).as_ref(), sorted.get(rank));
+        }
         for other in drawn(random, 20, length..=length + 2) {
             assert_eq!(set.contains(&counts(&other)), plain.contains(&other));
             assert_eq!(set.has_below(&counts(&other)), plain.iter().any(|member| is_below(member, &other)));
