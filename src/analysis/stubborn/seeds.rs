@@ -13,7 +13,8 @@ const MOST_TRIALS: usize = 24;
 /// Misses in a row before a pair first rests, and the most states that it ever rests for.
 const PATIENCE: u64 = 32;
 const LONGEST_REST: u64 = 256;
-/// All strategies but the first start with rests of this length, so that small queries pay little for them.
+/// All strategies but the first wake only after so many states, and then to short rests, so small queries never pay.
+const FIRST_WAKING: u64 = 2000;
 const FIRST_REST: u64 = 16;
 
 const STRATEGIES: [Strategy; 6] = [
@@ -57,7 +58,7 @@ pub struct Seeds {
 
 impl Seeds {
     pub fn new(dependencies: &Dependencies, transitions: usize) -> Self {
-        let mut of_conjunct = [Record { misses: PATIENCE + FIRST_REST, rests_until: 0 }; STRATEGIES.len()];
+        let mut of_conjunct = [Record { misses: PATIENCE + FIRST_REST, rests_until: FIRST_WAKING }; STRATEGIES.len()];
         of_conjunct[0] = Record::default();
         let (mut records, mut starts) = (vec![Record::default(); transitions], Vec::new());
         for goal in dependencies.waypoints.iter().chain([&dependencies.target]) {
