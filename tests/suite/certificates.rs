@@ -101,7 +101,8 @@ fn a_wrong_proof_is_rejected() {
     check_with(&scratch, "proof", |proof| items(&mut proof["potentials"]).push(false_potential))
         .exits(1)
         .prints("is false");
-    check_with(&scratch, "proof", |proof| *proof = json!([])).exits(1).prints("malformed");
+    check_with(&scratch, "proof", |proof| *proof = json!([])).exits(1).prints("proof.json is missing or malformed");
+    check_with(&scratch, "result", |result| *result = json!({})).exits(1).prints("result.json is malformed: the key");
 
     assert!(prove(&scratch, &workshop("minimal"), true));
     let invalid = json!({"kind": "siphon", "below": [["done", 1]], "at_least": [], "releasing": ["mill"]});
