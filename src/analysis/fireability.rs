@@ -5,7 +5,8 @@
 
 use super::bits::Bits;
 use super::cursor::Cursor;
-use super::packed::{KeySet, Layout};
+use super::key_set::KeySet;
+use super::packed::Layout;
 use super::stubborn::{Finish, Stubborn};
 use crate::model::{Counts, Problem, Progress, Witness};
 

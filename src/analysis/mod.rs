@@ -7,6 +7,7 @@ pub mod diagram;
 pub mod dominance;
 pub mod fireability;
 pub mod invariants;
+pub mod key_set;
 pub mod packed;
 pub mod sequences;
 pub mod simplex;

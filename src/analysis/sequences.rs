@@ -8,7 +8,8 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::fireability::can_end_well;
-use super::packed::{KeySet, Layout};
+use super::key_set::KeySet;
+use super::packed::Layout;
 use crate::model::{Counts, Marking, Problem, Witness};
 
 /// Positions between calls of `poll`.

@@ -5,7 +5,7 @@
 //! every upper limit on the counts that the other keeps, so those sums need not be equal.
 
 use super::sums::Sums;
-use crate::analysis::packed::KeySet;
+use crate::analysis::key_set::KeySet;
 use crate::engine::interface::task::{Aim, Task};
 
 #[derive(Clone, Copy)]

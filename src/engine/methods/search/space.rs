@@ -2,7 +2,8 @@
 
 use crate::analysis::bits::Bits;
 use crate::analysis::cursor::Cursor;
-use crate::analysis::packed::{KeySet, Layout, Widener};
+use crate::analysis::key_set::KeySet;
+use crate::analysis::packed::{Layout, Widener};
 use crate::analysis::siphons::Largest;
 use crate::analysis::stubborn::{Finish, Stubborn};
 use crate::model::{Problem, Progress};

@@ -8,7 +8,8 @@ use super::owed::Owed;
 use super::sleep::SleepSets;
 use super::walk::{Course, Phase, Stride};
 use crate::analysis::dominance::Dominance;
-use crate::analysis::packed::{KeySet, Layout};
+use crate::analysis::key_set::KeySet;
+use crate::analysis::packed::Layout;
 use crate::engine::interface::task::Aim;
 use crate::engine::methods::search::rivals::Rivals;
 use crate::engine::methods::search::routes::Routes;
@@ -17,6 +18,8 @@ use crate::model::{Counts, Witness};
 
 /// Prefixes in one stride.
 const STRIDE: usize = 2048;
+/// Looking many up together hides the wait for memory.
+const MOST_EXTENSIONS: usize = 128;
 /// The solutions' set among the minimal vectors; class c has set c + 1.
 const SOLUTIONS: usize = 0;
 
@@ -40,13 +43,6 @@ impl Layer {
         self.costs.as_ref().map_or(0, |costs| costs[prefix as usize])
     }
 
-    fn push(&mut self, cost: i64, asleep: u64) {
-        if let Some(costs) = &mut self.costs {
-            costs.push(cost);
-        }
-        self.asleep.push(asleep);
-    }
-
     fn restart(&mut self, words: usize, trail_start: usize) {
         self.keys.clear(words);
         if let Some(costs) = &mut self.costs {
@@ -60,6 +56,15 @@ impl Layer {
         let costs = self.costs.as_ref().map_or(0, Vec::capacity);
         self.keys.bytes() + (costs + self.asleep.capacity()) * 8 + self.keys.len() * 4
     }
+}
+
+/// A step from a prefix, which waits with others to be looked up in the next layer.
+struct Extension {
+    prefix: u32,
+    state: usize,
+    /// Of the step, among those from the state.
+    index: usize,
+    cost: i64,
 }
 
 /// Room for this count of every transition, and for more if that takes no more words.
@@ -81,6 +86,9 @@ pub struct PrefixWalk<'a> {
     layout: Layout,
     layer: Layer,
     next: Layer,
+    extensions: Vec<Extension>,
+    /// The keys that those lead to, end to end.
+    extended_keys: Vec<u64>,
     /// For every prefix so far, its parent's index here and its last transition. The first entries
     /// stand for the roots, in their order.
     trail: Vec<(u32, u32)>,
@@ -105,7 +113,8 @@ impl<'a> PrefixWalk<'a> {
         for &(_, state) in &routes.roots {
             layout.set(&mut key, routes.transitions.len(), state.into());
             layer.keys.intern(&key);
-            layer.push(0, 0);
+            layer.costs.iter_mut().for_each(|costs| costs.push(0));
+            layer.asleep.push(0);
         }
         Self {
             course,
@@ -114,6 +123,8 @@ impl<'a> PrefixWalk<'a> {
             extensible: Vec::new(),
             phase: Phase::Judging(0),
             next: Layer::new(layout.words(), has_costs, routes.roots.len()),
+            extensions: Vec::new(),
+            extended_keys: Vec::new(),
             layout,
             layer,
             trail: vec![(0, 0); routes.roots.len()],
@@ -152,8 +163,9 @@ impl<'a> PrefixWalk<'a> {
             }
             Phase::Extending(_) if self.extensible.is_empty() => Stride::Ended,
             Phase::Extending(done) => {
-                let (end, mut key) = (self.extensible.len().min(done + STRIDE), Vec::new());
-                (done..end).for_each(|index| self.extend(self.extensible[index], ceiling, &mut key));
+                let end = self.extensible.len().min(done + STRIDE);
+                (done..end).for_each(|index| self.extend(self.extensible[index], ceiling));
+                self.add_extensions();
                 self.phase = Phase::Extending(end);
                 if end == self.extensible.len() {
                     if self.next.keys.len() == 0 {
@@ -249,7 +261,7 @@ impl<'a> PrefixWalk<'a> {
     }
 
     #[inline]
-    fn extend(&mut self, prefix: u32, ceiling: Option<i64>, key: &mut Vec<u64>) {
+    fn extend(&mut self, prefix: u32, ceiling: Option<i64>) {
         let (course, state, state_field) = (self.course, self.state(prefix), self.state_field());
         let asleep = self.layer.asleep[prefix as usize];
         for (index, step) in course.routes.leaving(state).iter().enumerate() {
@@ -264,15 +276,30 @@ impl<'a> PrefixWalk<'a> {
             if !self.layout.fits(field, count) {
                 self.widen(count);
             }
-            key.clear();
-            key.extend_from_slice(self.layer.keys.key(prefix));
-            self.layout.set(key, field, count);
-            self.layout.set(key, state_field, step.to.into());
-            if self.next.keys.intern(key).1 {
-                self.trail.push((self.layer.trail_start as u32 + prefix, course.routes.transitions[field]));
-                self.next.push(cost, self.sleep.after(&course.routes, state, index));
+            let start = self.extended_keys.len();
+            self.extended_keys.extend_from_slice(self.layer.keys.key(prefix));
+            self.layout.set(&mut self.extended_keys[start..], field, count);
+            self.layout.set(&mut self.extended_keys[start..], state_field, step.to.into());
+            self.extensions.push(Extension { prefix, state, index, cost });
+            if self.extensions.len() == MOST_EXTENSIONS {
+                self.add_extensions();
             }
         }
+    }
+
+    fn add_extensions(&mut self) {
+        let (routes, Layer { keys, costs, asleep, .. }) = (&self.course.routes, &mut self.next);
+        keys.intern_all(&self.extended_keys, |new| {
+            let Extension { prefix, state, index, cost } = self.extensions[new];
+            let transition = routes.transitions[routes.leaving(state)[index].field as usize];
+            self.trail.push((self.layer.trail_start as u32 + prefix, transition));
+            asleep.push(self.sleep.after(routes, state, index));
+            if let Some(costs) = costs {
+                costs.push(cost);
+            }
+        });
+        self.extensions.clear();
+        self.extended_keys.clear();
     }
 
     fn start_next_length(&mut self) {
@@ -284,6 +311,7 @@ impl<'a> PrefixWalk<'a> {
     }
 
     fn widen(&mut self, count: u64) {
+        self.add_extensions();
         let wider = layout_for(&self.course.routes, count);
         self.layer.keys.repack(&self.layout, &wider);
         self.next.keys.repack(&self.layout, &wider);

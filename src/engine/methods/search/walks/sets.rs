@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::sifter::Sifter;
 use super::walk::{Course, Phase, Stride};
 use crate::analysis::diagram::{Diagram, EMPTY, Set, Sifted, VectorSet, ZERO_VECTOR};
-use crate::analysis::packed::KeySet;
+use crate::analysis::key_set::KeySet;
 use crate::engine::interface::solution_set::SolutionSet;
 use crate::engine::interface::task::Aim;
 use crate::engine::methods::search::rivals::Rivals;
