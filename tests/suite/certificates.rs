@@ -156,6 +156,17 @@ fn the_checker_reads_predicates_as_firecount_does() {
     }
 }
 
+#[test]
+fn the_checker_too_sees_that_a_firing_which_spares_always_is_never_stuck() {
+    let scratch = Scratch::new();
+    let net = json!({"places": {"pile": 0, "guard": 1}, "transitions": {"add": {"post": {"pile": 1}}, "take": {"pre": {"pile": 1}}}});
+    let spec = json!({"net": net, "bound": 9, "target": [{"pile": 1, "guard": 1}, "stuck()"], "always": ["guard >= 1"], "solutions": "all"});
+    for by_counts in [false, true] {
+        assert!(prove(&scratch, &spec, by_counts));
+        check(&scratch).exits(0).prints("5 in all");
+    }
+}
+
 /// Changes the answer or the problem, and for good measure the proof.
 fn damage(case: &mut Case, result: &mut Value, proof: &mut Value, random: &mut fastrand::Rng) {
     let solutions = items(&mut result["solutions"]);
