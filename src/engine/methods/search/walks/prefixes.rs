@@ -43,6 +43,13 @@ impl Layer {
         self.costs.as_ref().map_or(0, |costs| costs[prefix as usize])
     }
 
+    fn push(&mut self, cost: i64, asleep: u64) {
+        if let Some(costs) = &mut self.costs {
+            costs.push(cost);
+        }
+        self.asleep.push(asleep);
+    }
+
     fn restart(&mut self, words: usize, trail_start: usize) {
         self.keys.clear(words);
         if let Some(costs) = &mut self.costs {
@@ -113,8 +120,7 @@ impl<'a> PrefixWalk<'a> {
         for &(_, state) in &routes.roots {
             layout.set(&mut key, routes.transitions.len(), state.into());
             layer.keys.intern(&key);
-            layer.costs.iter_mut().for_each(|costs| costs.push(0));
-            layer.asleep.push(0);
+            layer.push(0, 0);
         }
         Self {
             course,
@@ -288,16 +294,14 @@ impl<'a> PrefixWalk<'a> {
     }
 
     fn add_extensions(&mut self) {
-        let (routes, Layer { keys, costs, asleep, .. }) = (&self.course.routes, &mut self.next);
-        keys.intern_all(&self.extended_keys, |new| {
+        let (routes, mut new_ones) = (&self.course.routes, Vec::with_capacity(self.extensions.len()));
+        self.next.keys.intern_all(&self.extended_keys, |new| new_ones.push(new));
+        for new in new_ones {
             let Extension { prefix, state, index, cost } = self.extensions[new];
             let transition = routes.transitions[routes.leaving(state)[index].field as usize];
             self.trail.push((self.layer.trail_start as u32 + prefix, transition));
-            asleep.push(self.sleep.after(routes, state, index));
-            if let Some(costs) = costs {
-                costs.push(cost);
-            }
-        });
+            self.next.push(cost, self.sleep.after(routes, state, index));
+        }
         self.extensions.clear();
         self.extended_keys.clear();
     }
