@@ -48,6 +48,11 @@ impl<'a> Stubborn<'a> {
         Self { problem, dependencies, reduce, seeds, closure, best }
     }
 
+    /// Has every strategy tried from the start, which a small net would otherwise never see.
+    pub fn wake_all_strategies(&mut self) {
+        self.seeds.wake_all();
+    }
+
     /// The legal transitions, among `allowed`, that are enough to try from the cursor's marking.
     pub fn choose(&mut self, cursor: &mut Cursor, progress: Progress, allowed: &Bits, finish: Finish) -> &Bits {
         self.find_legal(cursor, allowed);

@@ -89,6 +89,10 @@ impl Seeds {
         trials
     }
 
+    pub fn wake_all(&mut self) {
+        self.records.fill(Record::default());
+    }
+
     pub fn tried(&mut self, trial: &Trial) {
         let record = &mut self.records[trial.record];
         record.misses += 1;

@@ -81,7 +81,10 @@ pub struct Graph<'a> {
 impl<'a> Graph<'a> {
     pub fn new(task: &'a Task, sink: &'a Sink, truncation: &'a Truncation) -> Self {
         let problem = &*task.problem;
-        let space = Space::new(problem, task.options.switches.stubborn_sets);
+        let mut space = Space::new(problem, task.options.switches.stubborn_sets);
+        if task.options.switches.is_eager {
+            space.wake_all_strategies();
+        }
         // The second pass of `cheapest` takes over the graph of the first.
         let goes_on_for_free = task.aim == Aim::LeastCost && problem.costs.contains(&0);
         let mut graph = Self {

@@ -78,6 +78,10 @@ impl<'a> Space<'a> {
         }
     }
 
+    pub fn wake_all_strategies(&mut self) {
+        self.stubborn.wake_all_strategies();
+    }
+
     /// Adds a source as the next state. Sources come before any expansion.
     pub fn add_source(&mut self, marking: &[i64]) -> u32 {
         let Store { layout, states, scratch, .. } = &mut self.store;
