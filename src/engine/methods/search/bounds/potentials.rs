@@ -95,6 +95,10 @@ impl<'a> Potentials<'a> {
     /// for at most `budget`. What a way spends is the potential plus what each of its firings wastes.
     pub fn bar_wasteful(&self, budget: i64, allowed: &mut Bits) {
         let Some(current) = self.current else { return };
+        // No itineraries means that they were too large to bound anything, not that there is no way.
+        if self.itineraries[current].is_empty() {
+            return;
+        }
         let (budget, mut usable) = (budget.saturating_mul(SCALE), Bits(vec![0; allowed.0.len()]));
         let mut own = allowed.clone();
         for itinerary in self.itineraries[current].iter().filter(|itinerary| itinerary.greatest <= budget) {
