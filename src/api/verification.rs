@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::check::reasons::{self, Reasons};
-use crate::check::verify;
+use crate::check::{recall, verify};
 use crate::error::Result;
 use crate::formats::results::StoredResult;
 use crate::model::{Problem, names};
@@ -21,6 +21,7 @@ pub struct Verification {
     is_complete: bool,
     faults: Vec<String>,
     reasons: Reasons,
+    warning: Option<String>,
 }
 
 /// Checks a result in JSON or JSON Lines without any solver. It cannot tell whether a solution is missing.
@@ -49,12 +50,18 @@ impl Verification {
             is_complete: result.is_complete(),
             faults,
             reasons,
+            warning: recall::warning(problem, result),
         }
     }
 
     /// Everything that is wrong with the result, in words.
     pub fn faults(&self) -> &[String] {
         &self.faults
+    }
+
+    /// Why the result should be computed again although nothing may be wrong with what it lists.
+    pub fn warning(&self) -> Option<&str> {
+        self.warning.as_deref()
     }
 }
 
@@ -69,6 +76,9 @@ impl fmt::Display for Verification {
             writeln!(out, "{name} verifies: {}{partial}.", names::plural(self.solutions, "solution"))?;
         } else {
             writeln!(out, "{name} does not verify: {}.", names::plural(self.faults.len(), "fault"))?;
+        }
+        if let Some(warning) = &self.warning {
+            writeln!(out, "Warning: {warning}.")?;
         }
         let checked =
             "the problem's fingerprint, every witness, the counts, uniqueness, order, and minimality within the list";

@@ -62,13 +62,19 @@ impl Folder {
         AtomicFile::create(&self.record_path(run))?.fill(|out| Ok(serde_json::to_writer_pretty(out, record)?))
     }
 
-    /// Puts the result in place, or removes an outdated one, and then the record. An earlier run of
+    /// Puts the result in place, or removes an outdated one, and then the record. The `earlier` run of
     /// the same problem that got further stays, unless it was of an outside command that has changed since.
-    pub fn store(&self, run: &PlannedRun, mut record: Record, result: Option<AtomicFile>) -> io::Result<Record> {
+    pub fn store(
+        &self,
+        run: &PlannedRun,
+        mut record: Record,
+        result: Option<AtomicFile>,
+        earlier: Option<Record>,
+    ) -> io::Result<Record> {
         let is_own_engine = !matches!(run.contestant, Contestant::Outside(_));
         let has_same_problem =
             |earlier: &Record| earlier.fingerprint.is_some() && earlier.fingerprint == record.fingerprint;
-        if let Some(earlier) = self.any_record(&run.name)
+        if let Some(earlier) = earlier
             && (earlier.is_about(run) || (is_own_engine && has_same_problem(&earlier)))
             && earlier.is_ahead_of(&record)
         {

@@ -15,6 +15,7 @@ use super::plan::{PlannedRun, RunLimits};
 use super::record::{Record, Status};
 use super::{machine, outside};
 use crate::atomic_file::{AtomicFile, naming};
+use crate::check::recall;
 use crate::engine::StopReason;
 use crate::memory;
 use crate::report::summary::{seconds, versions};
@@ -25,6 +26,8 @@ pub const TIME_GRACE: Duration = Duration::from_secs(3);
 pub const MEMORY_GRACE: u64 = 128 << 20;
 const WATCH_EVERY: Duration = Duration::from_millis(25);
 const LONGEST_MESSAGE: usize = 2000;
+/// For a process that only reads a spec.
+const READING_TIME: Duration = Duration::from_secs(60);
 
 /// Does the run and stores it. `None` if it was interrupted, and so is still to do. An error is the
 /// batch's own, such as a full disk, and says nothing about the run.
@@ -56,7 +59,8 @@ pub fn execute(folder: &Folder, run: &PlannedRun, limits: RunLimits, stop: &Atom
             Status::Crashed
         }
     };
-    folder.store(run, record, parsed.map(|_| result)).map(Some)
+    let earlier = folder.any_record(&run.name).filter(|earlier| !is_recalled(earlier));
+    folder.store(run, record, parsed.map(|_| result), earlier).map(Some)
 }
 
 /// What the program prints is kept as the run's result. A second process reads its vectors, since the batch parses no net.
@@ -89,7 +93,7 @@ fn execute_outside(
     if stop.load(Relaxed) && record.status != Status::Complete {
         return Ok(None);
     }
-    folder.store(run, record, Some(result)).map(Some)
+    folder.store(run, record, Some(result), folder.any_record(&run.name)).map(Some)
 }
 
 fn read_vectors(record: &mut Record, run: &PlannedRun, printed: &Path, stop: &AtomicBool) -> io::Result<Status> {
@@ -149,6 +153,22 @@ pub fn migrate_record(folder: &Folder, run: &PlannedRun) -> io::Result<()> {
         folder.write_record(run, &Record { inputs_key: Some(run.inputs_key.clone()), ..record })?;
     }
     Ok(())
+}
+
+/// Whether the run's result [may lack solutions](recall). A spec that can no longer be read cannot clear it.
+pub fn is_recalled(record: &Record) -> bool {
+    let is_cleared = || -> io::Result<bool> {
+        let (mut asking, answer) =
+            (tied_to_batch(Command::new(std::env::current_exe()?)), tempfile::NamedTempFile::new()?);
+        let mut child = asking.args(["at-risk", "--", &record.path]).spawn()?;
+        let limits = RunLimits { timeout: Some(READING_TIME), ..RunLimits::default() };
+        let watched = watch(&mut child, answer.as_file(), limits, Instant::now(), &AtomicBool::new(false));
+        reap(&child).and(watched)?;
+        Ok(std::fs::read(answer.path())? == b"false")
+    };
+    record.fingerprint.is_some()
+        && recall::has_faulty_origin(&record.engine, &record.versions)
+        && !is_cleared().unwrap_or(false)
 }
 
 fn command(run: &PlannedRun, limits: RunLimits) -> io::Result<Command> {

@@ -10,8 +10,9 @@ use super::folder::Folder;
 use super::plan::PlannedRun;
 use super::record::{Record, Status};
 use super::scores::Scores;
-use super::{FORMAT, cactus, tables};
+use super::{FORMAT, cactus, process, tables};
 use crate::atomic_file::AtomicFile;
+use crate::check::recall;
 use crate::error::Result;
 use crate::formats::text::source::Source;
 use crate::formats::text::spreadsheet::spreadsheet_text;
@@ -55,6 +56,9 @@ pub struct BatchSummary {
     threads: Option<usize>,
     machine: Option<String>,
     pub disagreements: Vec<Disagreement>,
+    /// The runs whose results may lack solutions.
+    #[serde(default)]
+    recalled: Vec<String>,
     pub runs: Vec<Record>,
 }
 
@@ -76,6 +80,7 @@ impl BatchSummary {
             threads: common(&runs, |run| run.threads),
             machine: common(&runs, |run| run.machine.clone()),
             disagreements: disagreements(&runs),
+            recalled: runs.iter().filter(|run| process::is_recalled(run)).map(|run| run.run.clone()).collect(),
             runs,
         };
         let (scores, settings) = (Scores::of(&summary.runs), summary.settings());
@@ -174,12 +179,14 @@ impl BatchSummary {
         out.write_all(&csv.into_inner().map_err(csv::IntoInnerError::into_error)?)
     }
 
-    /// Disagreements first, then the runs that went wrong, then each engine's totals.
+    /// Disagreements first, then the recalled runs and those that went wrong, then each engine's totals.
     pub fn report(&self) -> String {
         let disagreements = self
             .disagreements
             .iter()
             .map(|it| format!("DISAGREEMENT: {} and {}: {}", it.runs[0], it.runs[1], it.difference));
+        let recalled =
+            self.recalled.iter().map(|run| format!("RECALLED: {run} {}. Run it again with --retry", recall::ADVICE));
         let troubled =
             self.runs.iter().filter(|run| ![Status::Complete, Status::Timeout, Status::Missing].contains(&run.status));
         let troubles = troubled
@@ -203,7 +210,7 @@ impl BatchSummary {
                 .collect()
         };
         let header = ["engine", "runs", "solved", "timeout", "other", "to do", "time solved", "time in all"];
-        let notes: String = disagreements.chain(troubles).map(|line| line + "\n").collect();
+        let notes: String = disagreements.chain(recalled).chain(troubles).map(|line| line + "\n").collect();
         let gap = if notes.is_empty() { "" } else { "\n" };
         format!("{notes}{gap}{}", report::columns(&header, &[1, 2, 3, 4, 5, 6, 7], engines.into_iter().map(row)))
     }

@@ -4,4 +4,5 @@
 pub mod compare;
 pub mod contest;
 pub mod reasons;
+pub mod recall;
 pub mod verify;

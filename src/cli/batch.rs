@@ -70,7 +70,7 @@ pub struct Arguments {
     /// The cores of each run [default: an equal share]
     #[arg(long, value_name = "N", value_parser = arguments::positive)]
     threads: Option<usize>,
-    /// Also redo the runs that ended without a complete result
+    /// Also redo the runs that ended without a complete result, or whose result is recalled
     #[arg(long)]
     retry: bool,
     /// Do only the I-th of N equal shares of the runs; I is from 1
@@ -157,9 +157,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         plan.iter().try_for_each(|run| process::migrate_record(&folder, run))?;
     }
     let is_to_do = |run: &PlannedRun| {
-        folder
-            .record(run)
-            .is_none_or(|record| !record.settles(run) || (arguments.retry && record.status != Status::Complete))
+        let Some(record) = folder.record(run) else { return true };
+        !record.settles(run)
+            || (arguments.retry && (record.status != Status::Complete || process::is_recalled(&record)))
     };
     let mut left_undone = false;
     if arguments.slurm {

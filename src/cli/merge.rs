@@ -13,6 +13,7 @@ use super::problem_arguments::ProblemArguments;
 use super::terminal::{self, Output};
 use crate::batch::folder::RESULTS;
 use crate::batch::merge::Merger;
+use crate::check::recall;
 use crate::engine::Options;
 use crate::engine::questions::explain::explain;
 use crate::formats::results::StoredResult;
@@ -47,6 +48,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
                 terminal::say(format!("error: {} does not verify as a part: {fault}", result.name));
                 return Ok(Exit::CheckFailed);
             }
+            recall::warning(&problem, &result).into_iter().for_each(terminal::note);
         }
     }
     let (solutions, stop) = merger.finish()?;

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod asking;
+mod at_risk;
 mod batch;
 mod compare;
 mod completions;
@@ -76,6 +77,8 @@ enum Command {
     Batch(batch::Arguments),
     #[command(hide = true)]
     ReadVectors(read_vectors::Arguments),
+    #[command(hide = true)]
+    AtRisk(at_risk::Arguments),
     Compare(compare::Arguments),
     Split(split::Arguments),
     Merge(merge::Arguments),
@@ -128,6 +131,7 @@ fn run() -> Outcome {
         Command::Mcc(arguments) => mcc::run(&arguments, out),
         Command::Batch(arguments) => batch::run(&arguments, out),
         Command::ReadVectors(arguments) => read_vectors::run(&arguments, out),
+        Command::AtRisk(arguments) => at_risk::run(&arguments, out),
         Command::Compare(arguments) => compare::run(&arguments, out),
         Command::Split(arguments) => split::run(&arguments, out),
         Command::Merge(arguments) => merge::run(&arguments, out),

@@ -148,6 +148,11 @@ impl Net {
         self.arcs.iter().map(|t| t.pre.len() + t.post.len() + t.inhibit.len()).sum()
     }
 
+    /// Places, transitions and arcs together.
+    pub(crate) fn size(&self) -> usize {
+        self.place_count() + self.transition_count() + self.arc_count()
+    }
+
     pub(crate) fn nodes(&self, kind: NodeKind) -> &[Node] {
         &self.nodes[kind as usize].list
     }

@@ -253,3 +253,28 @@ fn a_result_is_never_replaced_by_one_that_got_less_far() {
     assert_eq!(status("--timeout 0 --threads 1", "0 runs"), "complete");
     scratch.run("verify in/cell.json out/results/cell.smt-counts.json").exits(0).prints("2 solutions.");
 }
+
+#[test]
+fn results_that_the_faulty_search_could_have_touched_are_recalled() {
+    let scratch = with_cell();
+    let mut many: Value = serde_json::from_str(&endless_spec(1, 2)).unwrap();
+    many["waypoints"] = json!(vec!["p >= 1"; 14]);
+    scratch.write("in/many.json", many.to_string());
+    let batch = "batch in --out out --engines search,smt-counts";
+    assert!(!scratch.run(batch).exits(0).out.contains("RECALLED"));
+    for run in ["many.search", "many.smt-counts", "cell.search"] {
+        let to_old = |file: &mut Value| file["versions"]["firecount"] = "0.1.0".into();
+        edit_record(&scratch, &format!("out/results/{run}.json"), to_old);
+        edit_record(&scratch, &format!("out/records/{run}.json"), to_old);
+        edit_record(&scratch, &format!("out/records/{run}.json"), |record| record["result_sha256"] = Value::Null);
+        let files = format!("in/{}.json out/results/{run}.json", run.split('.').next().unwrap());
+        let (verified, merged) = (scratch.run(&format!("verify {files}")), scratch.run(&format!("merge {files}")));
+        for said in [verified.exits(0).out, merged.exits(0).err] {
+            assert_eq!(said.contains("may lack solutions"), run == "many.search", "{run}: {said}");
+        }
+    }
+    scratch.run(batch).exits(0).prints("RECALLED: many.search may lack solutions");
+    assert_eq!(summary(&scratch, "out")["recalled"], json!(["many.search"]));
+    let retried = scratch.run(&format!("{batch} --retry")).exits(0);
+    assert!(retried.err.contains("1 run to do") && !retried.out.contains("RECALLED"), "{retried:?}");
+}

@@ -67,7 +67,7 @@ impl<'a> Fence<'a> {
         let price = i64::from(!claim.for_every_bound);
         let (prices, penalty) =
             (vec![Some(price); net.transition_count()], (price * problem.bound as i64 + 1).min(10_000));
-        let is_small = (1..=MOST_LP_SIZE).contains(&(net.place_count() + net.transition_count() + net.arc_count()));
+        let is_small = (1..=MOST_LP_SIZE).contains(&net.size());
         let alternative = |part: &crate::model::Formula| {
             let stop = Stop { atoms: Vec::new(), ..Stop::new(part.required_atoms(), net.place_count()) };
             let has_lp = is_small && net.place_count() > 0 && target.disjuncts().len() <= MOST_ALTERNATIVES;

@@ -90,6 +90,10 @@ pub struct StoredResult {
     #[serde(skip)]
     pub name: String,
     status: Status,
+    #[serde(default)]
+    pub engine: String,
+    #[serde(default)]
+    pub versions: BTreeMap<String, String>,
     pub complete_to_length: i64,
     pub fingerprint: Option<String>,
     pub sorted_by: Option<String>,

@@ -24,7 +24,7 @@ const CLOCK_EVERY: usize = 256;
 /// An LP cannot be broken off, and its first solve takes about the square of the net's size. So a search
 /// first goes on for that long without it.
 pub fn lp_delay(net: &Net) -> Duration {
-    let size = (net.place_count() + net.transition_count() + net.arc_count()) as u64;
+    let size = net.size() as u64;
     LP_DELAY + Duration::from_nanos(size.saturating_mul(size) / 2)
 }
 

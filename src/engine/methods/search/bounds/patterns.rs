@@ -31,7 +31,7 @@ impl<'a> Components<'a> {
         for (transition, _) in net.arcs.iter().zip(live).filter(|(_, live)| **live) {
             lp.add_row(..=0, transition.effect.iter().map(|&(place, change)| (columns[place], change as f64)));
         }
-        let is_small = net.place_count() + net.transition_count() + net.arc_count() <= MOST_LP_SIZE;
+        let is_small = net.size() <= MOST_LP_SIZE;
         let mut lp = if is_small { ColProblem::from(lp).try_optimise(Sense::Minimise).ok() } else { None };
         if let Some(lp) = &mut lp {
             lp.set_option("threads", 1);

@@ -162,7 +162,7 @@ impl<'a> Potentials<'a> {
             let formulas: Vec<Formula> = sets.map(|set| set.formula()).collect();
             lists.extend(alternatives(&formulas, &always, MOST_ITINERARIES / orders.len(), net.place_count()));
         }
-        let size = lists.len() * (ahead.len() + 1) * (net.place_count() + net.transition_count() + net.arc_count());
+        let size = lists.len() * (ahead.len() + 1) * net.size();
         if lists.is_empty() || net.place_count() == 0 || self.lp_size + size > MOST_LP_SIZE {
             return Vec::new();
         }
