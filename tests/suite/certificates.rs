@@ -167,6 +167,31 @@ fn the_checker_too_sees_that_a_firing_which_spares_always_is_never_stuck() {
     }
 }
 
+#[test]
+fn the_checker_too_sees_through_a_part_of_always_that_is_true() {
+    let scratch = Scratch::new();
+    let transitions = json!({"t": {"pre": {"p": 1}, "post": {"p": 1}}, "u": {"post": {"p": 1}}});
+    let net = json!({"places": {"p": 0, "q": 1}, "transitions": transitions});
+    let spec = json!({"net": net, "bound": 3, "target": "stuck()", "always": ["p + q != 0", "p + q <= 3"]});
+    assert!(prove(&scratch, &spec, false));
+    check(&scratch).exits(0);
+}
+
+#[test]
+fn random_problems_about_being_stuck_are_certified() {
+    let (scratch, mut proved) = (Scratch::new(), 0);
+    for seed in seeds(60) {
+        let case = random::stuck(seed);
+        if prove(&scratch, &case.spec(), seed % 4 == 0) {
+            let ran = check(&scratch);
+            assert_ne!(ran.code, Some(1), "seed {seed}: {}\n{}", ran.out, case.spec());
+            assert_eq!(listed(&read(&scratch, "result")), case.answer(), "seed {seed}");
+            proved += u64::from(ran.code == Some(0));
+        }
+    }
+    assert!(proved >= seeds(50).end, "{proved} proved");
+}
+
 /// Changes the answer or the problem, and for good measure the proof.
 fn damage(case: &mut Case, result: &mut Value, proof: &mut Value, random: &mut fastrand::Rng) {
     let solutions = items(&mut result["solutions"]);

@@ -22,6 +22,23 @@ pub fn medium(seed: u64) -> Case {
     case(&mut random, size)
 }
 
+/// A small problem that asks for `stuck()` under `!=`, of which one side is often true or false by itself.
+pub fn stuck(seed: u64) -> Case {
+    let (mut case, random) = (small(seed), &mut Rng::with_seed(!seed));
+    for _ in 0..random.usize(1..=2) {
+        let weights = case.places.iter().map(|_| [0, 1, 1, 2, -1][random.usize(..5)]).collect::<Vec<i64>>();
+        if weights.iter().any(|&weight| weight != 0) {
+            case.always.push(Condition::Compare(weights, "!=", random.i64(0..=4).min(random.i64(0..=4))));
+        }
+    }
+    let tokens: i64 = case.sources[0].iter().sum();
+    case.always.push(Condition::Compare(vec![1; case.places.len()], "<=", tokens + random.i64(0..=2)));
+    case.target.truncate(random.usize(0..=1));
+    case.target.push(Member::Where(Condition::Stuck));
+    case.waypoints.truncate(random.usize(0..=1));
+    Case { after: Vec::new(), ..case }
+}
+
 /// Two to four state machines whose steps take, give back or test shared resources, in up to 16 places.
 pub fn machines(seed: u64) -> Case {
     let random = &mut Rng::with_seed(seed);
