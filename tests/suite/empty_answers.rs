@@ -54,6 +54,23 @@ fn names_a_minimal_conflict() {
 }
 
 #[test]
+fn stuck_follows_the_constraints_that_a_conflict_keeps() {
+    let scratch = Scratch::new();
+    // Under `a + b >= 1` alone the net is stuck in b, so that is no part of the conflict.
+    let net = scratch.write("net.net", "pl a (1)\ntr ab a -> b\ntr bc b -> c");
+    let question = "-k 5 --target 'stuck() and a = 0' --always 'b <= 0' --always 'a + b >= 1'";
+    let conflict = why(&format!("{} {question}", net.display()));
+    assert_eq!(
+        (&conflict["constraints"], &conflict["minimal"]),
+        (&json!([{"key": "always", "index": 0}]), &json!(true))
+    );
+    // Being stuck in b rests on `c <= 0`, so the limit on the counts conflicts only together with that.
+    let question = "-k 5 --target 'stuck()' --always 'c <= 0' --counts 'ab != 1 or bc = 1'";
+    let both = json!([{"key": "always", "index": 0}, {"key": "counts", "index": 0}]);
+    assert_eq!(why(&format!("{} {question}", net.display()))["constraints"], both);
+}
+
+#[test]
 fn says_when_it_does_not_know() {
     let result = run("solve specs/example3-w2-then-w1.json --format json --explain-timeout 0").exits(0).json();
     assert_eq!(result["why_empty"]["kind"], "unknown");
@@ -62,7 +79,9 @@ fn says_when_it_does_not_know() {
 #[test]
 fn every_explanation_is_true() {
     let (scratch, mut kinds) = (Scratch::new(), std::collections::BTreeSet::new());
-    for case in seeds(250).map(random::small).filter(|case| case.answer().is_empty()) {
+    for case in
+        seeds(250).map(random::small).chain(seeds(80).map(random::stuck)).filter(|case| case.answer().is_empty())
+    {
         scratch.write("spec.json", case.spec().to_string());
         let result = scratch.run("solve spec.json --format json --explain-timeout 0.15").exits(0);
         scratch.write("result.json", &result.out);

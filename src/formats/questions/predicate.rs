@@ -14,7 +14,6 @@ pub fn parse(text: &str, net: &Net, variables: NodeKind) -> Result<Predicate, Mi
 
 /// Gives each `stuck()` its meaning, which is known only once all `always` constraints are.
 pub fn bind_stuck(problem: &mut Problem) -> Result<(), Error> {
-    let with_stuck = |predicate: &Predicate| expression_with(predicate, "stuck", |form| matches!(form, Form::Stuck));
     if problem.always.iter().any(|predicate| with_stuck(predicate).is_some()) {
         return Err(Error::Input(
             "always: stuck() is defined by the always constraints, so it cannot be one of them".into(),
@@ -28,6 +27,15 @@ pub fn bind_stuck(problem: &mut Problem) -> Result<(), Error> {
         }
     }
     Ok(())
+}
+
+pub fn asks_for_stuck(problem: &Problem) -> bool {
+    let mut predicates = problem.waypoints.iter().chain([&problem.target]).flat_map(|set| &set.predicates);
+    predicates.any(|predicate| with_stuck(predicate).is_some())
+}
+
+fn with_stuck(predicate: &Predicate) -> Option<Expression> {
+    expression_with(predicate, "stuck", |form| matches!(form, Form::Stuck))
 }
 
 /// A warning if the question asks for `deadlock` under `always`, where `stuck()` is most likely meant.

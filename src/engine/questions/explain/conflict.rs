@@ -1,14 +1,17 @@
 //! A minimal group of waypoints and constraints that leaves no solution, found by dropping one at a time.
 
+use std::collections::VecDeque;
+
 use super::why::{Constraint, WhyEmpty};
 use crate::engine::interface::budget::Budget;
 use crate::engine::questions::reach::{self, Reach};
+use crate::formats::questions::predicate;
 use crate::model::{Problem, limits};
 
 /// `None` unless the target alone is reachable.
 pub(super) fn find(problem: &Problem, for_every_bound: bool, budget: &Budget) -> Option<WhyEmpty> {
     let solvable = |kept: &[Constraint], shares: usize| {
-        let (problem, options) = (keeping(problem, kept), budget.share(shares));
+        let (problem, options) = (keeping(problem, kept)?, budget.share(shares));
         if !for_every_bound {
             return reach::solvable(&problem, &options).ok()?;
         }
@@ -23,10 +26,17 @@ pub(super) fn find(problem: &Problem, for_every_bound: bool, budget: &Budget) ->
         return None;
     }
     let (mut constraints, mut minimal) = (all.clone(), true);
-    for (tried, candidate) in all.iter().enumerate() {
-        let others: Vec<Constraint> = constraints.iter().copied().filter(|kept| kept != candidate).collect();
-        match if others.is_empty() { Some(true) } else { solvable(&others, all.len() - tried) } {
-            Some(false) => constraints = others,
+    let mut untried = VecDeque::from(all);
+    while let Some(candidate) = untried.pop_front() {
+        let others: Vec<Constraint> = constraints.iter().copied().filter(|&kept| kept != candidate).collect();
+        match if others.is_empty() { Some(true) } else { solvable(&others, untried.len() + 1) } {
+            Some(false) => {
+                // With `stuck()`, dropping an `always` can also lose solutions, so what was needed may no longer be.
+                if predicate::asks_for_stuck(problem) {
+                    (untried, minimal) = (others.iter().copied().collect(), true);
+                }
+                constraints = others;
+            }
             verdict => minimal &= verdict.is_some(),
         }
     }
@@ -57,17 +67,20 @@ fn constraints(problem: &Problem) -> Vec<Constraint> {
     constraints
 }
 
-fn keeping(problem: &Problem, kept: &[Constraint]) -> Problem {
+/// `None` if `stuck()` is then past its limit.
+fn keeping(problem: &Problem, kept: &[Constraint]) -> Option<Problem> {
     fn pick<T: Clone>(items: &[T], kind: fn(usize) -> Constraint, kept: &[Constraint]) -> Vec<T> {
         (0..items.len()).filter(|&index| kept.contains(&kind(index))).map(|index| items[index].clone()).collect()
     }
     let order_dropped = constraints(problem).contains(&Constraint::Order) && !kept.contains(&Constraint::Order);
-    Problem {
+    let mut smaller = Problem {
         waypoints: pick(&problem.waypoints, Constraint::Waypoint, kept),
         ordered: problem.ordered && !order_dropped,
         always: pick(&problem.always, Constraint::Always, kept),
         counts: pick(&problem.counts, Constraint::Counts, kept),
         max_cost: if kept.contains(&Constraint::MaxCost) { problem.max_cost } else { None },
         ..problem.clone()
-    }
+    };
+    predicate::bind_stuck(&mut smaller).ok()?;
+    Some(smaller)
 }
