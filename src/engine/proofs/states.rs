@@ -8,10 +8,10 @@ use hashbrown::{HashMap, HashSet};
 use super::claim::Claim;
 use crate::analysis::dominance::Dominance;
 use crate::engine::interface::budget::Budget;
-use crate::engine::methods::search::bounds::lp::Lp;
-use crate::engine::methods::search::bounds::potential::{self, SCALE, Stop};
-use crate::engine::methods::search::edges::{Edges, State};
-use crate::engine::methods::search::space::Edge;
+use crate::engine::methods::search::graph::bounds::lp::Lp;
+use crate::engine::methods::search::graph::bounds::potential::{self, SCALE, Stop};
+use crate::engine::methods::search::graph::edges::{Edges, State};
+use crate::engine::methods::search::graph::space::Edge;
 use crate::model::{Marking, Mode, Problem, Progress};
 
 const MOST_ALTERNATIVES: usize = 16;

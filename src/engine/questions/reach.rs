@@ -55,7 +55,7 @@ fn ask(problem: &Problem, options: &Options, aim: Aim, none_below: usize) -> Res
             Reach::Undecided { at_least: complete_to_length.map_or(0, |length| length + 1), reason: Some(reason) }
         }
         (_, Proof::WithinBound) if cost_ends_it => Reach::Never(Proof::StateSpace),
-        // A hunt that met the bound has not tried every short sequence.
+        // A greedy search that met the bound has not tried every short sequence.
         (_, Proof::WithinBound) => {
             Reach::Undecided { at_least: if aim == Aim::Any { 0 } else { greatest_bound + 1 }, reason: None }
         }

@@ -2,11 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use super::backward;
-use super::edges::Edges;
-use super::graph::Graph;
-use super::listing::Listing;
+use super::graph::backward;
+use super::graph::edges::Edges;
+use super::graph::growth::Graph;
 use super::truncation::Truncation;
+use super::walks::listing::Listing;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Aim, Halt, Proof, Task};
 
@@ -64,7 +64,7 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
             next_listing = next_listing.max(started.elapsed() * LISTING_BACKOFF);
             let found = std::mem::take(&mut listing.found);
             if prunes_by_solutions && !found.is_empty() {
-                graph.beat_with(&found);
+                graph.prune_above(&found);
             } else if let Some(most) = listing.max_cost() {
                 graph.limit_cost(most);
             }

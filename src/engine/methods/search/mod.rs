@@ -7,11 +7,11 @@
 //! * **Stubborn sets** keep a permutation of every path to a goal. `analysis::stubborn` has the
 //!   argument for waypoints, `always`, inhibitor arcs and `all`. The argument uses the state
 //!   alone, so one graph serves every prefix. A permutation has the same length, counts and cost.
-//! * **Distance.** A state is dropped if a lower bound on the steps left, from [`bounds`], does not
+//! * **Distance.** A state is dropped if a lower bound on the steps left, from `graph::bounds`, does not
 //!   fit the bound, and a prefix if the exact distance in the graph does not. A transition that no
 //!   way within the bound can fire is left out of the stubborn sets too.
 //! * **Parking.** A state is not expanded while every way to it has overspent a cost or a count
-//!   ([`spending`]), or can only end above a known solution ([`beaten`]). The permutation of a wanted
+//!   (`graph::spending`), or can only end above a known solution (`graph::dominated`). The permutation of a wanted
 //!   solution is a way to each of its states for which neither holds, so none of them stays parked.
 //! * **Sleep sets** skip a way to build a prefix only where the graph itself shows another way.
 //! * **Dominance**, never for `all`. What can follow a prefix depends only on its state and on the
@@ -19,21 +19,9 @@
 //!   (for `shortest`, shorter and no dearer; for `cheapest`, no longer and cheaper), every completion
 //!   of the other is beaten too.
 
-mod backward;
-mod beaten;
-pub mod bounds;
-pub mod edges;
-mod graph;
-mod hunt;
-mod landmarks;
+pub mod graph;
+mod greedy;
 mod levels;
-mod listing;
-mod lookahead;
-mod rivals;
-mod routes;
-pub mod space;
-mod spending;
-mod sums;
 mod truncation;
 mod walks;
 
@@ -45,7 +33,7 @@ use crate::engine::interface::task::{Aim, Halt, Proof, Task};
 pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
     let is_about_markings = task.problem.counts.is_empty() && task.problem.after.is_empty() && task.max_cost.is_none();
     if task.aim == Aim::Any && task.unbounded && is_about_markings {
-        return hunt::run(task, sink);
+        return greedy::run(task, sink);
     }
     let reversed = if task.options.switches.goes_backward { reversed(task) } else { None };
     levels::search(task, reversed.as_ref(), sink)
@@ -57,5 +45,5 @@ pub fn run_backward(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
 }
 
 fn reversed(task: &Task) -> Option<Task> {
-    backward::reversed(&task.problem).map(|problem| Task { problem: Arc::new(problem), ..task.clone() })
+    graph::backward::reversed(&task.problem).map(|problem| Task { problem: Arc::new(problem), ..task.clone() })
 }

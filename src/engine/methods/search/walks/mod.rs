@@ -4,11 +4,16 @@
 //! there are few. [`sets`] holds them in a diagram, whose size depends on the order of its levels.
 //! [`race`] shares the time among them.
 
+mod dominance;
+mod landmarks;
+pub mod listing;
+mod lookahead;
 mod orders;
-mod owed;
 mod prefixes;
-pub mod race;
+mod race;
+mod routes;
 mod sets;
 mod sifter;
 mod sleep;
-pub mod walk;
+mod sums;
+mod walk;

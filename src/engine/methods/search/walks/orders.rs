@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use crate::engine::methods::search::routes::Routes;
+use super::routes::Routes;
 use crate::model::Net;
 
 const FORCE_ROUNDS: usize = 100;

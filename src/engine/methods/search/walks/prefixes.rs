@@ -4,20 +4,20 @@
 //! however many orders lead to it. Only two lengths of prefixes are kept; of the earlier ones there
 //! remain a parent and a transition each, from which a witness is read backwards.
 
-use super::owed::Owed;
+use super::dominance::PrefixDominance;
+use super::landmarks::RouteLandmarks;
+use super::routes::Routes;
 use super::sleep::SleepSets;
-use super::walk::{Course, Phase, Stride};
+use super::sums::Fate;
+use super::walk::{Phase, Slice, WalkContext};
 use crate::analysis::dominance::Dominance;
 use crate::analysis::key_set::KeySet;
 use crate::analysis::packed::Layout;
 use crate::engine::interface::task::Aim;
-use crate::engine::methods::search::rivals::Rivals;
-use crate::engine::methods::search::routes::Routes;
-use crate::engine::methods::search::sums::Fate;
 use crate::model::{Counts, Witness};
 
-/// Prefixes in one stride.
-const STRIDE: usize = 2048;
+/// Prefixes in one slice.
+const SLICE: usize = 2048;
 /// Looking many up together hides the wait for memory.
 const MOST_EXTENSIONS: usize = 128;
 /// The solutions' set among the minimal vectors; class c has set c + 1.
@@ -84,7 +84,7 @@ fn layout_for(routes: &Routes, count: u64) -> Layout {
 }
 
 pub struct PrefixWalk<'a> {
-    course: &'a Course<'a>,
+    context: &'a WalkContext<'a>,
     pub length: usize,
     /// Of the present length, each vector once and in the order of the result.
     pub solutions: Vec<u32>,
@@ -99,13 +99,13 @@ pub struct PrefixWalk<'a> {
     /// For every prefix so far, its parent's index here and its last transition. The first entries
     /// stand for the roots, in their order.
     trail: Vec<(u32, u32)>,
-    rivals: Option<Rivals>,
+    dominance: Option<PrefixDominance>,
     /// For `minimal`: the solutions, and the unbeaten prefixes of each class.
     minimal: Dominance,
     has_solutions: bool,
     /// Worked out once the walk is large enough to repay that.
-    owed: std::cell::OnceCell<Option<Owed>>,
-    with_owed: Vec<(u32, u32)>,
+    landmarks: std::cell::OnceCell<Option<RouteLandmarks>>,
+    with_landmarks: Vec<(u32, u32)>,
     sleep: SleepSets,
     /// Of the prefix being judged.
     entries: Vec<(u32, u32)>,
@@ -113,8 +113,8 @@ pub struct PrefixWalk<'a> {
 }
 
 impl<'a> PrefixWalk<'a> {
-    pub fn new(course: &'a Course<'a>) -> Self {
-        let (routes, has_costs) = (&course.routes, course.routes.cost_left.is_some());
+    pub fn new(context: &'a WalkContext<'a>) -> Self {
+        let (routes, has_costs) = (&context.routes, context.routes.cost_left.is_some());
         let layout = layout_for(routes, 3);
         let (mut layer, mut key) = (Layer::new(layout.words(), has_costs, 0), vec![0; layout.words()]);
         for &(_, state) in &routes.roots {
@@ -123,7 +123,7 @@ impl<'a> PrefixWalk<'a> {
             layer.push(0, 0);
         }
         Self {
-            course,
+            context,
             length: 0,
             solutions: Vec::new(),
             extensible: Vec::new(),
@@ -134,14 +134,14 @@ impl<'a> PrefixWalk<'a> {
             layout,
             layer,
             trail: vec![(0, 0); routes.roots.len()],
-            rivals: Rivals::new(course.task, &course.sums),
-            minimal: Dominance::new(course.task.problem.net.transition_count()),
+            dominance: PrefixDominance::new(context.task, &context.sums),
+            minimal: Dominance::new(context.task.problem.net.transition_count()),
             has_solutions: false,
-            owed: Default::default(),
-            with_owed: Vec::new(),
+            landmarks: Default::default(),
+            with_landmarks: Vec::new(),
             sleep: SleepSets::default(),
             entries: Vec::new(),
-            sums: vec![0; course.sums.len()],
+            sums: vec![0; context.sums.len()],
         }
     }
 
@@ -154,38 +154,38 @@ impl<'a> PrefixWalk<'a> {
     }
 
     /// `ceiling` is the most that a wanted solution costs.
-    pub fn stride(&mut self, ceiling: Option<i64>) -> Stride {
+    pub fn run_slice(&mut self, ceiling: Option<i64>) -> Slice {
         match self.phase {
             Phase::Judging(done) => {
-                let end = self.layer.keys.len().min(done + STRIDE);
+                let end = self.layer.keys.len().min(done + SLICE);
                 (done..end).for_each(|prefix| self.judge(prefix as u32));
                 if end < self.layer.keys.len() {
                     self.phase = Phase::Judging(end);
-                    return Stride::Busy;
+                    return Slice::Busy;
                 }
                 self.finish_length();
                 self.phase = Phase::Extending(0);
-                Stride::LengthDone
+                Slice::LengthDone
             }
-            Phase::Extending(_) if self.extensible.is_empty() => Stride::Ended,
+            Phase::Extending(_) if self.extensible.is_empty() => Slice::Ended,
             Phase::Extending(done) => {
-                let end = self.extensible.len().min(done + STRIDE);
+                let end = self.extensible.len().min(done + SLICE);
                 (done..end).for_each(|index| self.extend(self.extensible[index], ceiling));
                 self.add_extensions();
                 self.phase = Phase::Extending(end);
                 if end == self.extensible.len() {
                     if self.next.keys.len() == 0 {
-                        return Stride::Ended;
+                        return Slice::Ended;
                     }
                     self.start_next_length();
                 }
-                Stride::Busy
+                Slice::Busy
             }
         }
     }
 
     fn state_field(&self) -> usize {
-        self.course.routes.transitions.len()
+        self.context.routes.transitions.len()
     }
 
     fn state(&self, prefix: u32) -> usize {
@@ -194,41 +194,43 @@ impl<'a> PrefixWalk<'a> {
 
     #[inline]
     fn judge(&mut self, prefix: u32) {
-        let (course, state) = (self.course, self.state(prefix));
-        let compares_vectors = self.rivals.is_some() && course.task.aim == Aim::Minimal;
-        let has_rivals = compares_vectors && course.routes.has_several_depths(state);
+        let (context, state) = (self.context, self.state(prefix));
+        let compares_vectors = self.dominance.is_some() && context.task.aim == Aim::Minimal;
+        let has_rivals = compares_vectors && context.routes.has_several_depths(state);
         if !self.sums.is_empty() || self.has_solutions || has_rivals {
             self.read_entries(prefix);
         }
         if !self.sums.is_empty() {
             self.sums.fill(0);
-            self.entries.iter().for_each(|&(t, count)| course.sums.add(&mut self.sums, t, count));
+            self.entries.iter().for_each(|&(t, count)| context.sums.add(&mut self.sums, t, count));
         }
-        let fate = course.sums.judge(&mut self.sums, state, course.bound - self.length);
+        let fate = context.sums.judge(&mut self.sums, state, context.bound - self.length);
         if fate == Fate::Dropped || (self.has_solutions && self.ends_above_a_solution(state)) {
             return;
         }
-        if let Some(rivals) = &mut self.rivals {
-            let class = rivals.class(state, &self.sums);
-            if rivals.is_outdone(class, self.length, self.layer.cost(prefix))
+        if let Some(dominance) = &mut self.dominance {
+            let class = dominance.class(state, &self.sums);
+            if dominance.is_outdone(class, self.length, self.layer.cost(prefix))
                 || (has_rivals && !self.minimal.admit(class + 1, &self.entries))
             {
                 return;
             }
         }
-        let solves = fate == Fate::KeepsCounts && course.routes.steps_left[state] == 0;
+        let solves = fate == Fate::KeepsCounts && context.routes.steps_left[state] == 0;
         if solves {
             self.solutions.push(prefix);
         }
-        if !solves || course.task.aim.wants_dominated() {
+        if !solves || context.task.aim.wants_dominated() {
             self.extensible.push(prefix);
         }
     }
 
     fn ends_above_a_solution(&mut self, state: usize) -> bool {
-        let Some(Some(owed)) = self.owed.get() else { return self.minimal.has_below(SOLUTIONS, &self.entries) };
-        owed.added_to(&self.entries, state, &self.course.routes, &mut self.with_owed);
-        self.minimal.has_below(SOLUTIONS, &self.with_owed)
+        let Some(Some(landmarks)) = self.landmarks.get() else {
+            return self.minimal.has_below(SOLUTIONS, &self.entries);
+        };
+        landmarks.added_to(&self.entries, state, &self.context.routes, &mut self.with_landmarks);
+        self.minimal.has_below(SOLUTIONS, &self.with_landmarks)
     }
 
     fn finish_length(&mut self) {
@@ -239,25 +241,25 @@ impl<'a> PrefixWalk<'a> {
             self.layout.differences(keys.key(*a), keys.key(*b), |field| same_vector &= field == state_field);
             same_vector
         });
-        if self.rivals.is_some() && self.course.task.aim == Aim::Minimal && !self.extensible.is_empty() {
+        if self.dominance.is_some() && self.context.task.aim == Aim::Minimal && !self.extensible.is_empty() {
             for index in 0..self.solutions.len() {
                 self.read_entries(self.solutions[index]);
                 self.minimal.insert(SOLUTIONS, &self.entries);
                 self.has_solutions = true;
             }
         }
-        let (switches, routes) = (self.course.task.options.switches, &self.course.routes);
+        let (switches, routes) = (self.context.task.options.switches, &self.context.routes);
         if self.has_solutions && switches.landmarks && (switches.is_eager || 4 * self.trail.len() > routes.step_count())
         {
-            self.owed.get_or_init(|| Owed::new(routes));
+            self.landmarks.get_or_init(|| RouteLandmarks::new(routes));
         }
         if switches.sleep_sets {
-            self.sleep.wake_if_worthwhile(&self.course.routes, self.trail.len());
+            self.sleep.wake_if_worthwhile(&self.context.routes, self.trail.len());
         }
     }
 
     fn read_entries(&mut self, prefix: u32) {
-        let transitions = &self.course.routes.transitions;
+        let transitions = &self.context.routes.transitions;
         self.entries.clear();
         self.layout.entries(self.layer.keys.key(prefix), |field, count| {
             if field < transitions.len() {
@@ -268,15 +270,15 @@ impl<'a> PrefixWalk<'a> {
 
     #[inline]
     fn extend(&mut self, prefix: u32, ceiling: Option<i64>) {
-        let (course, state, state_field) = (self.course, self.state(prefix), self.state_field());
+        let (context, state, state_field) = (self.context, self.state(prefix), self.state_field());
         let asleep = self.layer.asleep[prefix as usize];
-        for (index, step) in course.routes.leaving(state).iter().enumerate() {
-            if !course.is_in_time(self.length, step) {
+        for (index, step) in context.routes.leaving(state).iter().enumerate() {
+            if !context.is_in_time(self.length, step) {
                 break;
             } else if asleep >> index.min(63) & 1 == 1 {
                 continue;
             }
-            let Some(cost) = course.cost_after(self.layer.cost(prefix), step, ceiling) else { continue };
+            let Some(cost) = context.cost_after(self.layer.cost(prefix), step, ceiling) else { continue };
             let field = step.field as usize;
             let count = self.layout.get(self.layer.keys.key(prefix), field) + 1;
             if !self.layout.fits(field, count) {
@@ -294,7 +296,7 @@ impl<'a> PrefixWalk<'a> {
     }
 
     fn add_extensions(&mut self) {
-        let (routes, mut new_ones) = (&self.course.routes, Vec::with_capacity(self.extensions.len()));
+        let (routes, mut new_ones) = (&self.context.routes, Vec::with_capacity(self.extensions.len()));
         self.next.keys.intern_all(&self.extended_keys, |new| new_ones.push(new));
         for new in new_ones {
             let Extension { prefix, state, index, cost } = self.extensions[new];
@@ -316,7 +318,7 @@ impl<'a> PrefixWalk<'a> {
 
     fn widen(&mut self, count: u64) {
         self.add_extensions();
-        let wider = layout_for(&self.course.routes, count);
+        let wider = layout_for(&self.context.routes, count);
         self.layer.keys.repack(&self.layout, &wider);
         self.next.keys.repack(&self.layout, &wider);
         self.layout = wider;
@@ -332,12 +334,13 @@ impl<'a> PrefixWalk<'a> {
         for slot in sequence.iter_mut().rev() {
             (at, *slot) = (self.trail[at].0 as usize, self.trail[at].1);
         }
-        Witness { source: self.course.routes.roots[at].0, sequence }
+        Witness { source: self.context.routes.roots[at].0, sequence }
     }
 
     pub fn bytes(&self) -> usize {
-        let pruning = self.rivals.as_ref().map_or(0, Rivals::bytes) + self.minimal.bytes() + self.sleep.bytes();
-        let owed = self.owed.get().and_then(Option::as_ref).map_or(0, Owed::bytes);
-        self.layer.bytes() + self.next.bytes() + self.trail.capacity() * 8 + pruning + owed
+        let pruning =
+            self.dominance.as_ref().map_or(0, PrefixDominance::bytes) + self.minimal.bytes() + self.sleep.bytes();
+        let landmarks = self.landmarks.get().and_then(Option::as_ref).map_or(0, RouteLandmarks::bytes);
+        self.layer.bytes() + self.next.bytes() + self.trail.capacity() * 8 + pruning + landmarks
     }
 }

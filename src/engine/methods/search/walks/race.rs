@@ -13,7 +13,7 @@ use super::orders::Order;
 use super::prefixes::PrefixWalk;
 use super::sets::SetWalk;
 use super::sifter::Sifter;
-use super::walk::{Course, Stride};
+use super::walk::{Slice, WalkContext};
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::solution_set::SolutionSet;
 use crate::engine::interface::task::{Aim, Halt};
@@ -67,7 +67,7 @@ pub enum Solutions<'r, 'a> {
 pub struct Favourite(Option<Recipe>);
 
 pub struct Race<'a> {
-    course: &'a Course<'a>,
+    context: &'a WalkContext<'a>,
     sink: &'a Sink,
     other_bytes: usize,
     entrants: Vec<Entrant<'a>>,
@@ -81,22 +81,22 @@ pub struct Race<'a> {
 
 impl<'a> Race<'a> {
     /// `other_bytes` are in use elsewhere.
-    pub fn new(course: &'a Course<'a>, sink: &'a Sink, other_bytes: usize, favourite: Favourite) -> Self {
+    pub fn new(context: &'a WalkContext<'a>, sink: &'a Sink, other_bytes: usize, favourite: Favourite) -> Self {
         // Where one solution will do, dominance leaves one prefix for each label, and sets gain nothing.
-        let walks_sets = match course.task.aim {
+        let walks_sets = match context.task.aim {
             Aim::LeastCost | Aim::Any => Some(false),
-            _ => course.task.options.switches.walks_sets,
+            _ => context.task.options.switches.walks_sets,
         };
         let mut untried = if walks_sets == Some(false) { Vec::new() } else { Order::ALL.to_vec() };
         untried.retain(|&order| favourite.0.is_none_or(|recipe| recipe.order != order));
         untried.reverse();
-        let routes = &course.routes;
+        let routes = &context.routes;
         let states_with_steps = (0..routes.steps_left.len()).filter(|&state| !routes.leaving(state).is_empty()).count();
         let (entrants, diagram_time) = Default::default();
         let mut race =
-            Self { course, sink, other_bytes, entrants, untried, diagram_time, next_entry: None, states_with_steps };
+            Self { context, sink, other_bytes, entrants, untried, diagram_time, next_entry: None, states_with_steps };
         if walks_sets != Some(true) {
-            race.enter(Walk::Prefixes(Box::new(PrefixWalk::new(course))));
+            race.enter(Walk::Prefixes(Box::new(PrefixWalk::new(context))));
         }
         if let Some(recipe) = favourite.0 {
             race.enter_diagram(recipe);
@@ -123,22 +123,22 @@ impl<'a> Race<'a> {
                 break index;
             }
             let started = Instant::now();
-            let stride = match &mut entrant.walk {
-                Walk::Prefixes(walk) => walk.stride(ceiling),
-                Walk::Sets(walk, _) => walk.stride(room),
+            let slice = match &mut entrant.walk {
+                Walk::Prefixes(walk) => walk.run_slice(ceiling),
+                Walk::Sets(walk, _) => walk.run_slice(room),
             };
-            if stride == Stride::Sifting {
+            if slice == Slice::Sifting {
                 continue;
             }
             entrant.spent += started.elapsed();
             if matches!(entrant.walk, Walk::Sets(..)) {
                 self.diagram_time += started.elapsed();
             }
-            match stride {
-                Stride::Busy | Stride::Sifting => {}
-                Stride::LengthDone => entrant.finish_length(length),
-                Stride::Ended => return Ok(None),
-                Stride::GaveUp => drop(self.entrants.remove(index)),
+            match slice {
+                Slice::Busy | Slice::Sifting => {}
+                Slice::LengthDone => entrant.finish_length(length),
+                Slice::Ended => return Ok(None),
+                Slice::GaveUp => drop(self.entrants.remove(index)),
             }
         };
         Ok(Some(match &self.entrants[winner].walk {
@@ -152,9 +152,9 @@ impl<'a> Race<'a> {
     }
 
     fn enter_diagram(&mut self, recipe: Recipe) {
-        let fields = recipe.order.fields(self.course.task.problem.net(), &self.course.routes);
-        let sifter = Sifter::new(recipe.sifting, self.course.task.options.switches.is_eager);
-        self.enter(Walk::Sets(Box::new(SetWalk::new(self.course, &fields, sifter)), recipe));
+        let fields = recipe.order.fields(self.context.task.problem.net(), &self.context.routes);
+        let sifter = Sifter::new(recipe.sifting, self.context.task.options.switches.is_eager);
+        self.enter(Walk::Sets(Box::new(SetWalk::new(self.context, &fields, sifter)), recipe));
         let backoff = if recipe.sifting.is_zero() { 2 } else { SIFTING_BACKOFF };
         self.next_entry = Some((self.diagram_time * backoff).max(FIRST_ORDER_TIME));
     }

@@ -6,18 +6,18 @@
 
 use std::sync::Arc;
 
+use super::dominance::PrefixDominance;
+use super::routes::Step;
 use super::sifter::Sifter;
-use super::walk::{Course, Phase, Stride};
+use super::sums::Fate;
+use super::walk::{Phase, Slice, WalkContext};
 use crate::analysis::diagram::{Diagram, EMPTY, Set, Sifted, VectorSet, ZERO_VECTOR};
 use crate::analysis::key_set::KeySet;
 use crate::engine::interface::solution_set::SolutionSet;
 use crate::engine::interface::task::Aim;
-use crate::engine::methods::search::rivals::Rivals;
-use crate::engine::methods::search::routes::Step;
-use crate::engine::methods::search::sums::Fate;
 
-/// Calls of the diagram in one stride, unless a single operation needs more.
-const STRIDE: usize = 100_000;
+/// Calls of the diagram in one slice, unless a single operation needs more.
+const SLICE: usize = 100_000;
 /// What a label or a step counts for besides its calls.
 const OVERHEAD: usize = 2;
 /// Levels plus length, which is how deep the diagram's operations recurse.
@@ -72,7 +72,7 @@ impl Layer {
 }
 
 pub struct SetWalk<'a> {
-    course: &'a Course<'a>,
+    context: &'a WalkContext<'a>,
     pub length: usize,
     phase: Phase,
     /// While extending, the steps of the next label that have been taken.
@@ -80,14 +80,14 @@ pub struct SetWalk<'a> {
     diagram: Diagram,
     live_nodes: usize,
     sifter: Sifter,
-    /// What the next stride may do. It doubles whenever one operation needs more.
+    /// What the next slice may do. It doubles whenever one operation needs more.
     allowance: usize,
     /// By field of the routes, its level; and by level, its transition.
     levels: Vec<u32>,
     transitions: Arc<[u32]>,
     layer: Layer,
     next: Layer,
-    rivals: Option<Rivals>,
+    dominance: Option<PrefixDominance>,
     /// For `minimal`: by class, the unbeaten prefixes so far.
     unbeaten: Vec<Set>,
     /// The solutions of the present length, and the minimal ones among them.
@@ -105,32 +105,32 @@ pub struct SetWalk<'a> {
 
 impl<'a> SetWalk<'a> {
     /// `order` has the fields of the routes, from the top level down.
-    pub fn new(course: &'a Course<'a>, order: &[u32], sifter: Sifter) -> Self {
+    pub fn new(context: &'a WalkContext<'a>, order: &[u32], sifter: Sifter) -> Self {
         let levels = positions(order);
-        let transitions: Arc<[u32]> = order.iter().map(|&field| course.routes.transitions[field as usize]).collect();
-        let mut layer = Layer::new(course.sums.len());
-        for &(_, state) in &course.routes.roots {
-            let mut label = Label { state: state as usize, cost: 0, sums: vec![0; course.sums.len()] };
-            let fate = course.sums.judge(&mut label.sums, label.state, course.bound);
+        let transitions: Arc<[u32]> = order.iter().map(|&field| context.routes.transitions[field as usize]).collect();
+        let mut layer = Layer::new(context.sums.len());
+        for &(_, state) in &context.routes.roots {
+            let mut label = Label { state: state as usize, cost: 0, sums: vec![0; context.sums.len()] };
+            let fate = context.sums.judge(&mut label.sums, label.state, context.bound);
             if fate != Fate::Dropped {
                 *layer.set_of(&label, fate) = ZERO_VECTOR;
             }
         }
         Self {
-            course,
+            context,
             length: 0,
             phase: Phase::Judging(0),
             steps_taken: 0,
             diagram: Diagram::new(),
             live_nodes: 0,
             sifter,
-            allowance: STRIDE,
+            allowance: SLICE,
             levels,
-            dearest_step: transitions.iter().map(|&t| course.task.problem.costs[t as usize]).max().unwrap_or(0),
+            dearest_step: transitions.iter().map(|&t| context.task.problem.costs[t as usize]).max().unwrap_or(0),
             transitions,
             layer,
-            next: Layer::new(course.sums.len()),
-            rivals: Rivals::new(course.task, &course.sums),
+            next: Layer::new(context.sums.len()),
+            dominance: PrefixDominance::new(context.task, &context.sums),
             unbeaten: Vec::new(),
             solutions: EMPTY,
             minimal: EMPTY,
@@ -142,34 +142,34 @@ impl<'a> SetWalk<'a> {
     }
 
     /// `room` is the memory that it may still take.
-    pub fn stride(&mut self, room: usize) -> Stride {
+    pub fn run_slice(&mut self, room: usize) -> Slice {
         if self.levels.len() + self.length > MOST_DEPTH
-            || (self.allowance > STRIDE && self.allowance * BYTES_PER_CALL > room)
+            || (self.allowance > SLICE && self.allowance * BYTES_PER_CALL > room)
         {
-            return Stride::GaveUp;
+            return Slice::GaveUp;
         } else if self.sifter.is_at_work() {
             if let Some(sifted) = self.sifter.work() {
                 self.adopt(sifted);
             }
-            return Stride::Sifting;
+            return Slice::Sifting;
         }
         // After an operation was broken off, the cache holds the part of it that is done.
-        if self.allowance == STRIDE && self.diagram.node_count() > 2 * self.live_nodes + SPARE_NODES {
+        if self.allowance == SLICE && self.diagram.node_count() > 2 * self.live_nodes + SPARE_NODES {
             self.free_dead_nodes();
         }
         let (mut left, mut has_advanced) = (self.allowance, false);
         // Each piece of work changes nothing unless it ends, so one that is broken off is just done again.
-        while let Some(stride) = self.advance(&mut left) {
-            (self.allowance, has_advanced) = (STRIDE, true);
-            left = left.min(STRIDE).saturating_sub(OVERHEAD);
-            if stride != Stride::Busy || self.sifter.is_at_work() || left < STRIDE / 2 {
-                return stride;
+        while let Some(slice) = self.advance(&mut left) {
+            (self.allowance, has_advanced) = (SLICE, true);
+            left = left.min(SLICE).saturating_sub(OVERHEAD);
+            if slice != Slice::Busy || self.sifter.is_at_work() || left < SLICE / 2 {
+                return slice;
             }
         }
         if !has_advanced {
             self.allowance *= 2;
         }
-        Stride::Busy
+        Slice::Busy
     }
 
     /// The solutions of the present length, if there are any.
@@ -178,17 +178,17 @@ impl<'a> SetWalk<'a> {
         (self.solutions != EMPTY).then(|| SolutionSet {
             vectors: copy(self.solutions),
             minimal: (self.minimal != self.solutions).then(|| copy(self.minimal)),
-            witnesses: self.course.routes.clone(),
+            witnesses: self.context.routes.clone(),
         })
     }
 
     pub fn bytes(&self) -> usize {
-        let pruning = self.rivals.as_ref().map_or(0, Rivals::bytes) + self.unbeaten.capacity() * 4;
+        let pruning = self.dominance.as_ref().map_or(0, PrefixDominance::bytes) + self.unbeaten.capacity() * 4;
         self.diagram.bytes() + self.sifter.bytes() + self.layer.bytes() + self.next.bytes() + pruning
     }
 
     /// Does one piece of work; `None` if the allowance ran out in it.
-    fn advance(&mut self, allowance: &mut usize) -> Option<Stride> {
+    fn advance(&mut self, allowance: &mut usize) -> Option<Slice> {
         match self.phase {
             Phase::Judging(number) if number < self.layer.sets.len() => {
                 self.judge(number, allowance)?;
@@ -197,16 +197,16 @@ impl<'a> SetWalk<'a> {
             Phase::Judging(_) => {
                 self.find_minimal(allowance)?;
                 self.phase = Phase::Extending(0);
-                return Some(Stride::LengthDone);
+                return Some(Slice::LengthDone);
             }
             Phase::Extending(number) if number < self.layer.sets.len() => {
                 if !self.take_step(number, allowance)? {
                     (self.phase, self.steps_taken) = (Phase::Extending(number + 1), 0);
                 }
             }
-            Phase::Extending(_) if self.next.sets.is_empty() => return Some(Stride::Ended),
+            Phase::Extending(_) if self.next.sets.is_empty() => return Some(Slice::Ended),
             Phase::Extending(_) => {
-                self.layer = std::mem::replace(&mut self.next, Layer::new(self.course.sums.len()));
+                self.layer = std::mem::replace(&mut self.next, Layer::new(self.context.sums.len()));
                 (self.length, self.phase, self.solutions) = (self.length + 1, Phase::Judging(0), EMPTY);
                 if self.sifter.is_due(self.diagram.node_count()) {
                     self.free_dead_nodes();
@@ -215,30 +215,30 @@ impl<'a> SetWalk<'a> {
                 }
             }
         }
-        Some(Stride::Busy)
+        Some(Slice::Busy)
     }
 
     /// Leaves in the layer what is to be extended.
     fn judge(&mut self, number: usize, allowance: &mut usize) -> Option<()> {
-        let Self { course, diagram, label, .. } = self;
+        let Self { context, diagram, label, .. } = self;
         self.layer.read(number, label);
-        let (aim, mut set, mut class) = (course.task.aim, self.layer.sets[number], None);
-        if let Some(rivals) = &mut self.rivals {
-            let own = rivals.class(label.state, &label.sums);
-            if rivals.is_outdone(own, self.length, label.cost) {
+        let (aim, mut set, mut class) = (context.task.aim, self.layer.sets[number], None);
+        if let Some(dominance) = &mut self.dominance {
+            let own = dominance.class(label.state, &label.sums);
+            if dominance.is_outdone(own, self.length, label.cost) {
                 set = EMPTY;
-            } else if aim == Aim::Minimal && course.routes.has_several_depths(label.state) {
+            } else if aim == Aim::Minimal && context.routes.has_several_depths(label.state) {
                 self.unbeaten.resize(self.unbeaten.len().max(own + 1), EMPTY);
                 class = Some(own);
             }
         }
-        let solves = self.layer.fates[number] == Fate::KeepsCounts && course.routes.steps_left[label.state] == 0;
-        let is_beaten_by_solutions = aim == Aim::Minimal && (solves || self.rivals.is_some());
+        let solves = self.layer.fates[number] == Fate::KeepsCounts && context.routes.steps_left[label.state] == 0;
+        let is_dominated_by_solutions = aim == Aim::Minimal && (solves || self.dominance.is_some());
         // A rival of this length that is already among the unbeaten has the same future, so dropping its twin loses nothing.
         let (mut unbeaten, mut solutions) = (class.map_or(EMPTY, |class| self.unbeaten[class]), self.solutions);
         diagram.within(allowance, |diagram| {
             set = diagram.not_above(set, unbeaten);
-            if is_beaten_by_solutions {
+            if is_dominated_by_solutions {
                 set = diagram.not_above(set, self.earlier);
             }
             if class.is_some() {
@@ -257,7 +257,7 @@ impl<'a> SetWalk<'a> {
     }
 
     fn find_minimal(&mut self, allowance: &mut usize) -> Option<()> {
-        let (task, solutions, earlier) = (self.course.task, self.solutions, self.earlier);
+        let (task, solutions, earlier) = (self.context.task, self.solutions, self.earlier);
         let sifts = task.aim.wants_dominated() && task.flags_minimal;
         (self.minimal, self.earlier) = self.diagram.within(allowance, |diagram| {
             let minimal = if sifts { diagram.not_above(solutions, earlier) } else { solutions };
@@ -268,31 +268,31 @@ impl<'a> SetWalk<'a> {
 
     /// Takes the label's next step, with the others that lead to the same label, and says whether there was one.
     fn take_step(&mut self, number: usize, allowance: &mut usize) -> Option<bool> {
-        let Self { course, label, after, .. } = self;
+        let Self { context, label, after, .. } = self;
         let set = self.layer.sets[number];
         if set == EMPTY {
             return Some(false);
         } else if self.steps_taken == 0 {
             self.layer.read(number, label);
         }
-        let step = course.routes.leaving(label.state).get(self.steps_taken);
-        let Some(step) = step.filter(|step| course.is_in_time(self.length, step)) else { return Some(false) };
-        let cost_after = |step: &Step| course.cost_after(label.cost, step, course.task.max_cost);
+        let step = context.routes.leaving(label.state).get(self.steps_taken);
+        let Some(step) = step.filter(|step| context.is_in_time(self.length, step)) else { return Some(false) };
+        let cost_after = |step: &Step| context.cost_after(label.cost, step, context.task.max_cost);
         let is_twin =
             |other: &&Step| other.to == step.to && label.sums.is_empty() && cost_after(other) == cost_after(step);
-        let twins = course.routes.leaving(label.state)[self.steps_taken + 1..].iter().take_while(is_twin);
+        let twins = context.routes.leaving(label.state)[self.steps_taken + 1..].iter().take_while(is_twin);
         self.firings.clear();
         self.firings.extend([step].into_iter().chain(twins).map(|step| self.levels[step.field as usize]));
         self.firings.sort_unstable();
         if let Some(cost) = cost_after(step) {
-            let steps_left = course.bound - self.length - 1;
+            let steps_left = context.bound - self.length - 1;
             // A cost that can no longer pass the limit would only keep labels apart.
-            let is_safe = course.task.aim != Aim::Cheapest
-                && course.task.max_cost.is_none_or(|most| cost + self.dearest_step * steps_left as i64 <= most);
+            let is_safe = context.task.aim != Aim::Cheapest
+                && context.task.max_cost.is_none_or(|most| cost + self.dearest_step * steps_left as i64 <= most);
             (after.state, after.cost) = (step.to as usize, if is_safe { 0 } else { cost });
             after.sums.clone_from(&label.sums);
-            course.sums.add(&mut after.sums, course.routes.transitions[step.field as usize], 1);
-            let fate = course.sums.judge(&mut after.sums, after.state, steps_left);
+            context.sums.add(&mut after.sums, context.routes.transitions[step.field as usize], 1);
+            let fate = context.sums.judge(&mut after.sums, after.state, steps_left);
             if fate != Fate::Dropped {
                 let arrived = self.next.set_of(after, fate);
                 *arrived = self.diagram.within(allowance, |diagram| {

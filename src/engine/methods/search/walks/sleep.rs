@@ -5,7 +5,7 @@
 //! with a. That one may sleep too, but only in favour of a still later transition, so the vector is
 //! built in the end. This reads the graph alone, so it holds whatever made the edges.
 
-use crate::engine::methods::search::routes::Routes;
+use super::routes::Routes;
 
 /// Not a possible mask, as only the first 63 steps from a state can sleep.
 const UNKNOWN: u64 = u64::MAX;

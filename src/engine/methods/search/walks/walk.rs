@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
+use super::routes::{Routes, Step};
+use super::sums::Sums;
 use crate::engine::interface::task::Task;
-use crate::engine::methods::search::routes::{Routes, Step};
-use crate::engine::methods::search::sums::Sums;
 use crate::engine::methods::search::truncation::Truncation;
 
 /// What is walked, and how far.
-pub struct Course<'a> {
+pub struct WalkContext<'a> {
     pub task: &'a Task,
     pub routes: Arc<Routes>,
     pub bound: usize,
@@ -16,7 +16,7 @@ pub struct Course<'a> {
     pub truncation: &'a Truncation,
 }
 
-impl Course<'_> {
+impl WalkContext<'_> {
     /// Whether a prefix of this length can take the step and still reach a goal within the bound.
     /// Steps come nearest first, so neither can any later one.
     #[inline]
@@ -40,11 +40,11 @@ impl Course<'_> {
 
 /// How a few milliseconds of a walk ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Stride {
+pub enum Slice {
     Busy,
     /// It has been improving its order, which says nothing about how quick it is.
     Sifting,
-    /// The solutions of the walk's present length can be taken, until its next stride.
+    /// The solutions of the walk's present length can be taken, until its next slice.
     LengthDone,
     /// No longer solution is within the bound.
     Ended,

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use crate::engine::methods::search::space::{Edge, Space, StateSet};
+use crate::engine::methods::search::graph::space::{Edge, Space, StateSet};
 use crate::model::{
     ArcKind, Arcs, Comparison, Formula, MarkingSet, NetDraft, Node, NodeKind, Predicate, Problem, Progress, Relation,
     distinct,

@@ -1,4 +1,4 @@
-//! Phase one: the graph of states, grown in order of depth plus steps left, as in A*.
+//! Grows the graph of states in order of depth plus steps left, as in A*.
 //!
 //! Once *level* n is complete, the graph holds a permutation of every wanted solution of up to n steps.
 //! The bound on the steps left grows stronger with time, so a state is measured again when its turn
@@ -6,17 +6,17 @@
 
 use std::collections::BTreeMap;
 
-use super::beaten::Beaten;
 use super::bounds::NEVER;
 use super::bounds::heuristic::Heuristic;
+use super::dominated::DominatedStates;
 use super::edges::{Edges, State};
 use super::space::Space;
 use super::spending::Spending;
-use super::truncation::Truncation;
 use crate::analysis::bits::Bits;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Aim, Halt, Task};
 use crate::engine::interface::work::count;
+use crate::engine::methods::search::truncation::Truncation;
 use crate::model::{Counts, Progress};
 
 /// States taken from the queue between checkpoints.
@@ -68,7 +68,7 @@ pub struct Graph<'a> {
     heuristic: Heuristic<'a>,
     spending: Spending<'a>,
     /// Once `minimal` has a solution.
-    beaten: Option<Beaten<'a>>,
+    dominated: Option<DominatedStates<'a>>,
     edges: Edges,
     estimates: Vec<Estimate>,
     queue: Queue<'a>,
@@ -92,7 +92,7 @@ impl<'a> Graph<'a> {
             sink,
             heuristic: Heuristic::new(task, space.live()),
             spending: Spending::new(task, space.live()),
-            beaten: None,
+            dominated: None,
             edges: Edges::default(),
             estimates: Vec::new(),
             queue: Queue { levels: BTreeMap::new(), level: 0, bound: task.bound() as u32, truncation },
@@ -136,15 +136,15 @@ impl<'a> Graph<'a> {
     }
 
     /// Nothing at or above these solutions, which have been reported, is wanted from now on.
-    pub fn beat_with(&mut self, solutions: &[Counts]) {
-        let beaten = self.beaten.get_or_insert_with(|| Beaten::new(self.task));
-        if solutions.iter().filter(|counts| beaten.add_solution(counts)).count() == 0
-            && self.estimates.len() == beaten.state_count()
+    pub fn prune_above(&mut self, solutions: &[Counts]) {
+        let dominated = self.dominated.get_or_insert_with(|| DominatedStates::new(self.task));
+        if solutions.iter().filter(|counts| dominated.add_solution(counts)).count() == 0
+            && self.estimates.len() == dominated.state_count()
         {
             return;
         }
-        beaten.forget_states();
-        (0..self.estimates.len()).for_each(|state| beaten.add_state(state < self.edges.roots.len()));
+        dominated.forget_states();
+        (0..self.estimates.len()).for_each(|state| dominated.add_state(state < self.edges.roots.len()));
         self.pass_on(Vec::from_iter(0..self.edges.roots.len() as u32));
     }
 
@@ -191,12 +191,16 @@ impl<'a> Graph<'a> {
 
     fn is_unwanted(&mut self, state: usize, progress: Progress) -> bool {
         self.spending.is_overspent(state, self.space.marking(), progress)
-            || self.beaten.as_mut().is_some_and(|beaten| beaten.is_beaten(state, &self.space, progress, &self.allowed))
+            || self
+                .dominated
+                .as_mut()
+                .is_some_and(|dominated| dominated.is_dominated(state, &self.space, progress, &self.allowed))
     }
 
     fn expand(&mut self, number: u32) {
-        let Self { space, heuristic, spending, beaten, edges: Edges { states, edges, .. }, estimates, queue, .. } =
-            self;
+        let Self {
+            space, heuristic, spending, dominated, edges: Edges { states, edges, .. }, estimates, queue, ..
+        } = self;
         let (state, first_edge, known) = (states[number as usize], edges.len(), states.len());
         let depth = state.depth + 1;
         space.expand(&self.allowed, edges, |transition, _, progress| {
@@ -208,7 +212,7 @@ impl<'a> Graph<'a> {
             states.push(State { depth: u32::MAX, first_edge: 0, edge_count: 0, is_goal: false });
             estimates.push(Estimate { steps_left, status: Status::Open });
             spending.add_state(false);
-            beaten.iter_mut().for_each(|beaten| beaten.add_state(false));
+            dominated.iter_mut().for_each(|dominated| dominated.add_state(false));
             true
         });
         // The edges of an earlier expansion stay, since the ways to known solutions may use them.
@@ -227,7 +231,7 @@ impl<'a> Graph<'a> {
             }
         }
         count(&self.sink.work.states, states.len() - known);
-        if self.beaten.is_some() || self.spending.is_in_use() {
+        if self.dominated.is_some() || self.spending.is_in_use() {
             self.pass_on(vec![number]);
         }
     }
@@ -240,7 +244,9 @@ impl<'a> Graph<'a> {
             for edge in self.edges.leaving(from as usize) {
                 let (from, transition, to) = (from as usize, edge.transition as usize, edge.to as usize);
                 let is_thriftier = self.spending.relax(from, transition, to);
-                if !(self.beaten.as_mut().is_some_and(|beaten| beaten.relax(from, transition, to)) || is_thriftier) {
+                if !(self.dominated.as_mut().is_some_and(|dominated| dominated.relax(from, transition, to))
+                    || is_thriftier)
+                {
                     continue;
                 }
                 if self.estimates[to].status == Status::Parked {
@@ -281,7 +287,8 @@ impl<'a> Graph<'a> {
 
     /// The bytes reserved, with as much again for the edges as working out the routes takes.
     pub fn bytes(&self) -> usize {
-        let pruning = self.heuristic.bytes() + self.spending.bytes() + self.beaten.as_ref().map_or(0, Beaten::bytes);
+        let pruning =
+            self.heuristic.bytes() + self.spending.bytes() + self.dominated.as_ref().map_or(0, DominatedStates::bytes);
         self.space.bytes() + 2 * self.edges.bytes() + self.estimates.capacity() * size_of::<Estimate>() + pruning
     }
 }

@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::edges::Edges;
-use super::truncation::Truncation;
 use crate::engine::interface::solution_set::WitnessFinder;
 use crate::engine::interface::task::{Aim, Task};
+use crate::engine::methods::search::graph::edges::Edges;
+use crate::engine::methods::search::truncation::Truncation;
 use crate::model::{Counts, Witness};
 
 const UNREACHED: u32 = u32::MAX;

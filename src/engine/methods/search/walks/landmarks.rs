@@ -2,19 +2,19 @@
 //!
 //! A prefix that, with one firing of each, is above a known solution can only end above it too.
 
+use super::routes::Routes;
 use crate::analysis::bits::ones;
-use crate::engine::methods::search::routes::Routes;
 
 /// Words of all states together, times the steps that each has.
 const MOST_WORK: usize = 40_000_000;
 
-pub struct Owed {
+pub struct RouteLandmarks {
     words: usize,
     /// By state, a bit for each field of the routes.
     fields: Vec<u64>,
 }
 
-impl Owed {
+impl RouteLandmarks {
     /// `None` if the routes are too large.
     pub fn new(routes: &Routes) -> Option<Self> {
         let (words, states) = (routes.transitions.len().div_ceil(64), routes.steps_left.len());

@@ -17,7 +17,7 @@ struct Record {
     least: i64,
 }
 
-pub struct Rivals {
+pub struct PrefixDominance {
     aim: Aim,
     /// The sums that must be equal.
     compared: Vec<usize>,
@@ -26,7 +26,7 @@ pub struct Rivals {
     key: Vec<u64>,
 }
 
-impl Rivals {
+impl PrefixDominance {
     /// `None` if no prefix can beat another.
     pub fn new(task: &Task, sums: &Sums) -> Option<Self> {
         if task.aim == Aim::All || !task.options.switches.dominance {

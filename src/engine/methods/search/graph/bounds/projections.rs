@@ -9,7 +9,7 @@ use std::time::Instant;
 use super::patterns::{Components, flaws};
 use super::projection::{NO_WAY, Projection, stage};
 use super::{FAR, NEVER};
-use crate::engine::methods::search::space::StateSet;
+use crate::engine::methods::search::graph::space::StateSet;
 use crate::model::{Problem, Progress};
 
 const ORDERS: usize = 8;

@@ -5,8 +5,8 @@
 
 use super::lookahead::Lookahead;
 use super::routes::Routes;
-use super::truncation::Truncation;
 use crate::engine::interface::task::Task;
+use crate::engine::methods::search::truncation::Truncation;
 use crate::model::{Atom, Formula, Predicate, Relation};
 
 /// Beyond any true sum, with room to add to them.

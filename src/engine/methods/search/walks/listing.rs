@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::edges::Edges;
+use super::race::{Favourite, Race, Solutions};
 use super::routes::Routes;
 use super::sums::Sums;
-use super::truncation::Truncation;
-use super::walks::race::{Favourite, Race, Solutions};
-use super::walks::walk::Course;
+use super::walk::WalkContext;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Aim, Halt, Task};
+use crate::engine::methods::search::graph::edges::Edges;
+use crate::engine::methods::search::truncation::Truncation;
 use crate::model::Counts;
 
 /// Firings in one message to the driver.
@@ -73,8 +73,8 @@ impl<'a> Listing<'a> {
         let routes = Arc::new(Routes::new(graph, self.task, bound, truncation));
         let sums = Sums::new(self.task, &routes, bound, truncation);
         let other_bytes = other_bytes + graph.bytes() + routes.bytes() + sums.bytes();
-        let course = Course { task: self.task, routes, bound, sums, truncation };
-        let mut race = Race::new(&course, self.sink, other_bytes, self.favourite);
+        let context = WalkContext { task: self.task, routes, bound, sums, truncation };
+        let mut race = Race::new(&context, self.sink, other_bytes, self.favourite);
         // One length past the bound has no solutions, but looking for them shows whether the bound has cut any.
         for length in self.listed_below..=bound + 1 {
             let Some(solutions) = race.solutions(length, self.ceiling)? else { break };

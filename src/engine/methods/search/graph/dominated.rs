@@ -16,7 +16,7 @@ use crate::model::{Counts, Progress};
 
 const MOST_SOLUTIONS: usize = 256;
 
-pub struct Beaten<'a> {
+pub struct DominatedStates<'a> {
     solutions: Vec<Marks>,
     /// By transition, its bits, of which a higher one stands for more firings; and the lowest of them.
     bits: Vec<Marks>,
@@ -29,7 +29,7 @@ pub struct Beaten<'a> {
     effort: Effort,
 }
 
-impl<'a> Beaten<'a> {
+impl<'a> DominatedStates<'a> {
     pub fn new(task: &'a Task) -> Self {
         let none = vec![0; task.problem.net.transition_count()];
         Self {
@@ -88,7 +88,7 @@ impl<'a> Beaten<'a> {
     }
 
     /// The space must be at the state.
-    pub fn is_beaten(&mut self, state: usize, space: &Space, progress: Progress, allowed: &Bits) -> bool {
+    pub fn is_dominated(&mut self, state: usize, space: &Space, progress: Progress, allowed: &Bits) -> bool {
         let mut fired = self.fired[state];
         let holds_solution = |fired: Marks| self.solutions.iter().any(|solution| solution & !fired == 0);
         if holds_solution(fired) {
@@ -103,9 +103,9 @@ impl<'a> Beaten<'a> {
             fired = with_one_more(fired, self.siblings[owed.trailing_zeros() as usize]);
             owed &= owed - 1;
         }
-        let is_beaten = landmarks.is_none() || holds_solution(fired);
-        self.effort.record(began, is_beaten);
-        is_beaten
+        let is_dominated = landmarks.is_none() || holds_solution(fired);
+        self.effort.record(began, is_dominated);
+        is_dominated
     }
 
     pub fn bytes(&self) -> usize {

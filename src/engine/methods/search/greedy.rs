@@ -1,4 +1,4 @@
-//! Looks for any one solution at any depth, or exhausts the states.
+//! Greedy best-first search: looks for any one solution at any depth, or exhausts the states.
 //!
 //! It takes turns between the state that looks nearest to the goal, which dives, and a state drawn
 //! at random, which gets it out of the dead ends that the guess leads into.
@@ -6,8 +6,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::graph::CHECK_EVERY;
-use super::space::Space;
+use super::graph::growth::CHECK_EVERY;
+use super::graph::space::Space;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Halt, Proof, Task};
 use crate::engine::interface::work::count;

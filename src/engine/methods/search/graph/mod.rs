@@ -1,0 +1,10 @@
+//! Phase one: the graph of states. [`growth`] builds it, and the other files keep it small.
+
+pub mod backward;
+pub mod bounds;
+mod dominated;
+pub mod edges;
+pub mod growth;
+mod landmarks;
+pub mod space;
+mod spending;
