@@ -54,10 +54,11 @@ impl Merger {
 
     /// The whole problem's solutions in order, and why they are partial if they are.
     pub fn finish(self) -> Result<(Vec<Solution>, Option<Stop>)> {
-        let (problem, parts) = (&*self.problem, Vec::from_iter(self.parts.into_values()));
+        let (problem, parts) = (&*self.problem, self.parts.into_values());
+        let parts = Vec::from_iter(parts.map(|(formula, below)| (formula, (below != usize::MAX).then_some(below))));
         let uncovered =
             shortest_uncovered(problem.net.transition_count(), &Predicate::conjunction(&problem.counts), &parts)?;
-        let is_partial = uncovered.is_some() || parts.iter().any(|&(_, below)| below != usize::MAX);
+        let is_partial = uncovered.is_some() || parts.iter().any(|(_, below)| below.is_some());
         // Any vector that is not covered could be the cheapest.
         let open = uncovered.map_or(usize::MAX, |length| if problem.mode == Mode::Cheapest { 0 } else { length });
         let least_length = self.solutions.keys().next().map(Counts::length);

@@ -15,6 +15,7 @@ mod sifting;
 mod store;
 mod vector_set;
 
+pub use operations::Allowance;
 pub use ordered::Members;
 pub use ranking::Ranking;
 pub use sifting::{Sifted, Sifting};

@@ -1,6 +1,21 @@
 //! The operations on sets. Each recurses once for each level and each firing of a member.
+//!
+//! Those that can blow up take an [`Allowance`], and give `None` when it runs out. What they had worked out
+//! by then stays in the cache.
 
 use super::store::{Diagram, EMPTY, Set, ZERO_VECTOR};
+
+/// The calls that may still be worked out, each of which may make a node.
+#[derive(Debug)]
+pub struct Allowance(pub usize);
+
+impl Allowance {
+    #[inline]
+    fn take_one(&mut self) -> Option<()> {
+        self.0 = self.0.checked_sub(1)?;
+        Some(())
+    }
+}
 
 #[derive(Clone, Copy)]
 enum Operation {
@@ -14,31 +29,35 @@ enum Operation {
 }
 
 impl Diagram {
-    pub fn union(&mut self, a: Set, b: Set) -> Set {
+    pub fn union(&mut self, a: Set, b: Set, allowance: &mut Allowance) -> Option<Set> {
         if a == EMPTY || b == EMPTY || a == b {
-            return a.max(b);
+            return Some(a.max(b));
         }
-        self.cached([Operation::Union as u32, a.min(b), a.max(b)], |this| {
-            let level = this.node(a).level.min(this.node(b).level);
-            let ((a_without, a_with), (b_without, b_with)) = (this.children(a, level), this.children(b, level));
-            let (without, with) = (this.union(a_without, b_without), this.union(a_with, b_with));
-            this.make(level, without, with)
-        })
+        let call = [Operation::Union as u32, a.min(b), a.max(b)];
+        if let Some(known) = self.known(call) {
+            return Some(known);
+        }
+        allowance.take_one()?;
+        let level = self.node(a).level.min(self.node(b).level);
+        let ((a_without, a_with), (b_without, b_with)) = (self.children(a, level), self.children(b, level));
+        let (without, with) = (self.union(a_without, b_without, allowance)?, self.union(a_with, b_with, allowance)?);
+        Some(self.conclude(call, level, without, with))
     }
 
     /// The members of `a` that are not in `b`.
     pub fn difference(&mut self, a: Set, b: Set) -> Set {
+        let call = [Operation::Difference as u32, a, b];
         if a == EMPTY || a == b {
             return EMPTY;
         } else if b == EMPTY {
             return a;
+        } else if let Some(known) = self.known(call) {
+            return known;
         }
-        self.cached([Operation::Difference as u32, a, b], |this| {
-            let level = this.node(a).level.min(this.node(b).level);
-            let ((a_without, a_with), (b_without, b_with)) = (this.children(a, level), this.children(b, level));
-            let (without, with) = (this.difference(a_without, b_without), this.difference(a_with, b_with));
-            this.make(level, without, with)
-        })
+        let level = self.node(a).level.min(self.node(b).level);
+        let ((a_without, a_with), (b_without, b_with)) = (self.children(a, level), self.children(b, level));
+        let (without, with) = (self.difference(a_without, b_without), self.difference(a_with, b_with));
+        self.conclude(call, level, without, with)
     }
 
     /// The set of single firings, one of each of these levels, which must be distinct and ascending.
@@ -48,69 +67,73 @@ impl Diagram {
 
     /// `others`, united with each member of `set` plus each of the [`singles`](Self::singles). In one
     /// pass, this makes no nodes for the sums themselves, and goes through `set` once for all firings.
-    pub fn extend_into(&mut self, others: Set, set: Set, singles: Set) -> Set {
+    pub fn extend_into(&mut self, others: Set, set: Set, singles: Set, allowance: &mut Allowance) -> Option<Set> {
+        let call = [Operation::Extend as u32 + singles, others, set];
         if set == EMPTY || singles == EMPTY {
-            return others;
+            return Some(others);
+        } else if let Some(known) = self.known(call) {
+            return Some(known);
         }
-        self.cached([Operation::Extend as u32 + singles, others, set], |this| {
-            let level = this.node(others).level.min(this.node(set).level).min(this.node(singles).level);
-            let (others_without, mut others_with) = this.children(others, level);
-            let ((set_without, set_with), (later, own)) = (this.children(set, level), this.children(singles, level));
-            if own != EMPTY {
-                others_with = this.union(others_with, set);
-            }
-            let without = this.extend_into(others_without, set_without, later);
-            let with = this.extend_into(others_with, set_with, later);
-            this.make(level, without, with)
-        })
+        allowance.take_one()?;
+        let level = self.node(others).level.min(self.node(set).level).min(self.node(singles).level);
+        let (others_without, mut others_with) = self.children(others, level);
+        let ((set_without, set_with), (later, own)) = (self.children(set, level), self.children(singles, level));
+        if own != EMPTY {
+            others_with = self.union(others_with, set, allowance)?;
+        }
+        let without = self.extend_into(others_without, set_without, later, allowance)?;
+        let with = self.extend_into(others_with, set_with, later, allowance)?;
+        Some(self.conclude(call, level, without, with))
     }
 
     /// The members of `set` that are neither above nor equal to any member of `others`.
-    pub fn not_above(&mut self, set: Set, mut others: Set) -> Set {
+    pub fn not_above(&mut self, set: Set, mut others: Set, allowance: &mut Allowance) -> Option<Set> {
         if set == EMPTY {
-            return EMPTY;
+            return Some(EMPTY);
         }
         let node = self.node(set);
         // No member of `set` fires an earlier level, so none is above a vector that does.
         while self.node(others).level < node.level {
             others = self.node(others).without;
         }
+        let call = [Operation::NotAbove as u32, set, others];
         if others == EMPTY {
-            return set;
+            return Some(set);
         } else if others == ZERO_VECTOR || others == set {
-            return EMPTY;
+            return Some(EMPTY);
+        } else if let Some(known) = self.known(call) {
+            return Some(known);
         }
-        self.cached([Operation::NotAbove as u32, set, others], |this| {
-            let (others_without, others_with) = this.children(others, node.level);
-            let without = this.not_above(node.without, others_without);
-            let with = this.not_above(node.with, others_with);
-            let with = this.not_above(with, others_without);
-            this.make(node.level, without, with)
-        })
+        allowance.take_one()?;
+        let (others_without, others_with) = self.children(others, node.level);
+        let without = self.not_above(node.without, others_without, allowance)?;
+        let with = self.not_above(node.with, others_with, allowance)?;
+        let with = self.not_above(with, others_without, allowance)?;
+        Some(self.conclude(call, node.level, without, with))
     }
 
     /// The members that do not fire this level.
     pub fn not_firing(&mut self, set: Set, level: u32) -> Set {
-        let node = self.node(set);
+        let (node, call) = (self.node(set), [Operation::NotFiring as u32, set, level]);
         if node.level >= level {
             return self.children(set, level).0;
+        } else if let Some(known) = self.known(call) {
+            return known;
         }
-        self.cached([Operation::NotFiring as u32, set, level], |this| {
-            let (without, with) = (this.not_firing(node.without, level), this.not_firing(node.with, level));
-            this.make(node.level, without, with)
-        })
+        let (without, with) = (self.not_firing(node.without, level), self.not_firing(node.with, level));
+        self.conclude(call, node.level, without, with)
     }
 
     /// The members that fire this level, each with one firing of it taken out.
     pub fn take_firing(&mut self, set: Set, level: u32) -> Set {
-        let node = self.node(set);
+        let (node, call) = (self.node(set), [Operation::TakeFiring as u32, set, level]);
         if node.level >= level {
             return self.children(set, level).1;
+        } else if let Some(known) = self.known(call) {
+            return known;
         }
-        self.cached([Operation::TakeFiring as u32, set, level], |this| {
-            let (without, with) = (this.take_firing(node.without, level), this.take_firing(node.with, level));
-            this.make(node.level, without, with)
-        })
+        let (without, with) = (self.take_firing(node.without, level), self.take_firing(node.with, level));
+        self.conclude(call, node.level, without, with)
     }
 
     /// The children that the set would have as a node of this level, which is not after its own.

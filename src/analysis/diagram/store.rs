@@ -29,8 +29,6 @@ pub struct Diagram {
     slots: Vec<Set>,
     /// A later call overwrites an earlier one in its place.
     cache: Vec<(Call, Set)>,
-    /// The calls that may still be worked out. At zero, every operation gives nonsense at once.
-    allowance: usize,
 }
 
 impl Diagram {
@@ -39,7 +37,7 @@ impl Diagram {
     }
 
     fn of_nodes(nodes: Vec<Node>) -> Self {
-        let mut diagram = Self { nodes, slots: Vec::new(), cache: Vec::new(), allowance: usize::MAX };
+        let mut diagram = Self { nodes, slots: Vec::new(), cache: Vec::new() };
         diagram.rebuild_tables();
         diagram
     }
@@ -52,15 +50,6 @@ impl Diagram {
         self.nodes.capacity() * size_of::<Node>() + self.slots.len() * 4 + self.cache.len() * size_of::<(Call, Set)>()
     }
 
-    /// What `work` gives, unless it takes more than `allowance` calls, each of which may make a node.
-    /// The calls that it took are subtracted. What it had worked out stays in the cache.
-    pub fn within<T>(&mut self, allowance: &mut usize, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
-        self.allowance = *allowance;
-        let result = work(self);
-        *allowance = std::mem::replace(&mut self.allowance, usize::MAX);
-        (*allowance > 0).then_some(result)
-    }
-
     #[inline]
     pub(super) fn node(&self, set: Set) -> Node {
         self.nodes[set as usize]
@@ -68,7 +57,7 @@ impl Diagram {
 
     #[inline]
     pub(super) fn make(&mut self, level: u32, without: Set, with: Set) -> Set {
-        if with == EMPTY || self.allowance == 0 {
+        if with == EMPTY {
             return without;
         }
         let (node, mask) = (Node { level, without, with }, self.slots.len() - 1);
@@ -89,22 +78,18 @@ impl Diagram {
         set
     }
 
-    /// The result of the call, from the cache or else from `work`.
     #[inline]
-    pub(super) fn cached(&mut self, call: Call, work: impl FnOnce(&mut Self) -> Set) -> Set {
-        let hash = near_hash(call);
-        let (known, result) = self.cache[hash & (self.cache.len() - 1)];
-        if known == call {
-            return result;
-        } else if self.allowance == 0 {
-            return EMPTY;
-        }
-        self.allowance -= 1;
-        let result = work(self);
-        if self.allowance > 0 {
-            let place = hash & (self.cache.len() - 1);
-            self.cache[place] = (call, result);
-        }
+    pub(super) fn known(&self, call: Call) -> Option<Set> {
+        let (known, result) = self.cache[near_hash(call) & (self.cache.len() - 1)];
+        (known == call).then_some(result)
+    }
+
+    /// Makes the node that is the call's result, and remembers that.
+    #[inline]
+    pub(super) fn conclude(&mut self, call: Call, level: u32, without: Set, with: Set) -> Set {
+        let result = self.make(level, without, with);
+        let place = near_hash(call) & (self.cache.len() - 1);
+        self.cache[place] = (call, result);
         result
     }
 

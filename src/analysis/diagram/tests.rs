@@ -24,6 +24,10 @@ fn drawn(random: &mut Rng, most_members: usize, lengths: std::ops::RangeInclusiv
     plain
 }
 
+fn plenty() -> Allowance {
+    Allowance(usize::MAX)
+}
+
 /// Equal sets are the same node, so building the expected set checks a result.
 fn built(diagram: &mut Diagram, vectors: impl IntoIterator<Item = [u32; LEVELS]>) -> Set {
     let mut set = EMPTY;
@@ -31,9 +35,9 @@ fn built(diagram: &mut Diagram, vectors: impl IntoIterator<Item = [u32; LEVELS]>
         let mut member = ZERO_VECTOR;
         for (level, count) in (0..).zip(vector) {
             let single = diagram.singles(&[level]);
-            (0..count).for_each(|_| member = diagram.extend_into(EMPTY, member, single));
+            (0..count).for_each(|_| member = diagram.extend_into(EMPTY, member, single, &mut plenty()).unwrap());
         }
-        set = diagram.union(set, member);
+        set = diagram.union(set, member, &mut plenty()).unwrap();
     }
     set
 }
@@ -52,21 +56,27 @@ fn operations_agree_with_plain_sets() {
             diagram.keep_only([&mut x, &mut y].into_iter());
         }
         // An operation that is broken off must leave nothing false behind.
-        let broken_off = diagram.within(&mut random.usize(1..12), |diagram| diagram.not_above(x, y));
+        let broken_off = diagram.not_above(x, y, &mut Allowance(random.usize(1..12)));
         let changed = |vector: &[u32; LEVELS], by: i32| {
             let mut vector = *vector;
             vector[level] = vector[level].checked_add_signed(by)?;
             Some(vector)
         };
         let not_above = built(diagram, a.iter().copied().filter(|a| !b.iter().any(|b| is_below(b, a))));
-        assert_eq!((diagram.not_above(x, y), broken_off.unwrap_or(not_above)), (not_above, not_above));
-        assert_eq!(diagram.union(x, y), built(diagram, a.union(&b).copied()));
+        assert_eq!(
+            (diagram.not_above(x, y, &mut plenty()).unwrap(), broken_off.unwrap_or(not_above)),
+            (not_above, not_above)
+        );
+        assert_eq!(diagram.union(x, y, &mut plenty()).unwrap(), built(diagram, a.union(&b).copied()));
         assert_eq!(diagram.difference(x, y), built(diagram, a.difference(&b).copied()));
         let levels: Vec<u32> = (0..LEVELS as u32).filter(|_| random.bool()).collect();
         let with_one_more = |a: &[u32; LEVELS], more: u32| std::array::from_fn(|l| a[l] + u32::from(l as u32 == more));
         let sums = a.iter().flat_map(|a| levels.iter().map(move |&more| with_one_more(a, more)));
         let singles = diagram.singles(&levels);
-        assert_eq!(diagram.extend_into(y, x, singles), built(diagram, sums.chain(b.iter().copied())));
+        assert_eq!(
+            diagram.extend_into(y, x, singles, &mut plenty()).unwrap(),
+            built(diagram, sums.chain(b.iter().copied()))
+        );
         assert_eq!(diagram.take_firing(x, level as u32), built(diagram, a.iter().filter_map(|a| changed(a, -1))));
         assert_eq!(diagram.not_firing(x, level as u32), built(diagram, a.iter().copied().filter(|a| a[level] == 0)));
     }

@@ -32,7 +32,7 @@ pub fn find(claim: &Claim, mut work_left: usize, budget: &Budget) -> Result<Opti
     let time = budget.time_left().map_or(TIME_WITHOUT_LIMIT, |left| left.mul_f64(TIME_SHARE));
     let mut refuted = Vec::new();
     let refute = |counts: &Counts| {
-        if counts.length() > problem.bound || refuted.len() == MOST_REFUTED {
+        if refuted.len() == MOST_REFUTED {
             return Err(Halt::Stopped);
         }
         let mut poll = |bytes: usize| {

@@ -53,7 +53,8 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
             continue;
         }
         let past_first = level - *first_goal_level.get_or_insert(level);
-        let is_due = started.elapsed() >= next_listing && growth_ahead(&sizes, listing.bound() - level) > NEARLY_DONE;
+        let is_due = started.elapsed() >= next_listing
+            && growth_ahead(&sizes, listing.bound() - level).is_none_or(|growth| growth > NEARLY_DONE);
         if is_due || (stops_early && (past_first + 1).is_power_of_two()) || switches.is_eager {
             let turned = turned_forward(&mut graph);
             // This listing is cut short by the level, which says nothing about K.
@@ -82,9 +83,11 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
 }
 
 /// A guess from the sizes after each level so far. It looks two levels back, since in many nets every other one is empty.
-fn growth_ahead(sizes: &[usize], levels_left: usize) -> f64 {
+fn growth_ahead(sizes: &[usize], levels_left: usize) -> Option<f64> {
     match *sizes {
-        [.., earlier, _, latest] if latest > earlier => (latest as f64 / earlier as f64).powf(levels_left as f64 / 2.0),
-        _ => f64::INFINITY,
+        [.., earlier, _, latest] if latest > earlier => {
+            Some((latest as f64 / earlier as f64).powf(levels_left as f64 / 2.0))
+        }
+        _ => None,
     }
 }

@@ -4,7 +4,7 @@
 //! encodings spend their time on.
 
 use super::context::interruptible;
-use super::relaxation::Relaxation;
+use super::relaxation::{Proposal, Relaxation};
 use super::terms::int;
 use crate::analysis::fireability::Fireability;
 use crate::engine::interface::sink::Sink;
@@ -36,12 +36,12 @@ impl Enumerator<'_> {
         let mut near = 0;
         loop {
             self.catch_up()?;
-            let Some(shortest) = self.shortest_left(near)? else {
-                return Ok(if self.task.unbounded { Proof::StateEquation } else { Proof::WithinBound });
+            let shortest = match self.shortest_left(near)? {
+                Some(Proposal::Within(shortest)) => shortest,
+                None if self.task.unbounded => return Ok(Proof::StateEquation),
+                None | Some(Proposal::PastBound) => return Ok(Proof::WithinBound),
             };
-            if shortest.length() > self.task.problem.bound {
-                return Ok(Proof::WithinBound);
-            }
+            self.least = shortest.length();
             let solved = self.exhaust_length(shortest)?;
             if solved && matches!(self.task.aim, Aim::Shortest | Aim::Any) {
                 return Ok(Proof::WithinBound);
@@ -63,9 +63,9 @@ impl Enumerator<'_> {
         rule_out_below(&mut self.relaxation, self.least, self.sink)
     }
 
-    /// A shortest vector that the relaxation still allows; its length becomes `least`. The next `near`
+    /// A shortest vector that the relaxation still allows. The next `near`
     /// lengths are tried first.
-    fn shortest_left(&mut self, near: usize) -> Result<Option<Counts>, Halt> {
+    fn shortest_left(&mut self, near: usize) -> Result<Option<Proposal>, Halt> {
         let mut found = None;
         if near > 0 {
             found = self.relaxation.propose_with(&[], &self.relaxation.no_longer_than(self.least + near - 1))?;
@@ -80,7 +80,6 @@ impl Enumerator<'_> {
         let shortest = self
             .relaxation
             .shorten(found, self.least, &[], |relaxation, floor| rule_out_below(relaxation, floor, sink))?;
-        self.least = shortest.length();
         Ok(Some(shortest))
     }
 
@@ -106,7 +105,7 @@ impl Enumerator<'_> {
                 None => count(&sink.work.spurious, 1),
             }
             self.relaxation.session.assert(block);
-            next = self.relaxation.propose(std::slice::from_ref(&window))?;
+            next = self.relaxation.propose(std::slice::from_ref(&window))?.map(Proposal::within_bound).transpose()?;
         }
         self.relaxation.session.retire(&window);
         Ok(solved)

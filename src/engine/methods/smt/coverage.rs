@@ -9,15 +9,19 @@ use crate::error::{Error, Result};
 use crate::model::Formula;
 
 /// The least length of a vector that satisfies `whole` and that no part covers, or `None` if there
-/// is no such vector. A part covers the vectors that satisfy its formula and are shorter than its number.
-pub fn shortest_uncovered(transitions: usize, whole: &Formula, parts: &[(Formula, usize)]) -> Result<Option<usize>> {
+/// is no such vector. A part covers the vectors that satisfy its formula and are shorter than its number, if it has one.
+pub fn shortest_uncovered(
+    transitions: usize,
+    whole: &Formula,
+    parts: &[(Formula, Option<usize>)],
+) -> Result<Option<usize>> {
     let search = on_own_thread(None, |session| {
         let counts: Vec<Int> = (0..transitions).map(|_| Int::fresh_const("count")).collect();
         counts.iter().for_each(|count| session.assert(count.ge(int(0))));
         let length = sum(&counts);
         session.assert(holds_on_integers(whole, &counts));
         for (formula, below) in parts {
-            let short_enough = if *below == usize::MAX { Bool::from_bool(true) } else { length.lt(int(*below as u64)) };
+            let short_enough = below.map_or(Bool::from_bool(true), |below| length.lt(int(below as u64)));
             session.assert((holds_on_integers(formula, &counts) & short_enough).not());
         }
         let Some(model) = session.check(&[])? else { return Ok(None) };

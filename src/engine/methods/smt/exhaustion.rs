@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::cuts::Learnt;
-use super::relaxation::Relaxation;
+use super::relaxation::{Proposal, Relaxation};
 use super::session::with_own_sink;
 use crate::engine::interface::task::{Halt, Task};
 use crate::model::Counts;
@@ -27,7 +27,8 @@ pub fn exhaust(
             let clause = if with_all_above { relaxation.not_above(counts) } else { other_than(&relaxation, counts) };
             relaxation.session.assert(clause);
         }
-        while let Some(counts) = relaxation.propose(&[])? {
+        while let Some(proposal) = relaxation.propose(&[])? {
+            let Proposal::Within(counts) = proposal else { return Err(Halt::AtLargestBound) };
             refute(&counts)?;
             relaxation.session.assert(other_than(&relaxation, &counts));
         }

@@ -58,7 +58,7 @@ impl NodeSolver<'_> {
     fn solve(&mut self, region: &Region, blocked: &[Counts], in_box: &Bool) -> Result<Verdict, Halt> {
         let in_box = std::slice::from_ref(in_box);
         let Some(any) = self.relaxation.propose(in_box)? else { return Ok(Verdict::Empty) };
-        let shortest = self.relaxation.shorten(any, region.floor, in_box, |_, _| Ok(()))?;
+        let shortest = self.relaxation.shorten(any, region.floor, in_box, |_, _| Ok(()))?.within_bound()?;
         let floor = shortest.length();
         let horizon = match self.task.aim {
             Aim::LeastCost => region.max_length,
@@ -96,6 +96,7 @@ impl NodeSolver<'_> {
             }
             let outside = Bool::and(&[relaxation.no_longer_than(horizon), Bool::or(&outside)]);
             let Some(vector) = self.relaxation.propose_with(in_box, &outside)? else { break };
+            let vector = vector.within_bound()?;
             envelope.lengths.1 = envelope.lengths.1.max(vector.length());
             for (t, (least, most)) in envelope.counts.iter_mut().enumerate() {
                 let (count, generous) = (vector.get(t), round >= EXACT_ROUNDS);

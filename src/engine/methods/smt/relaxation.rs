@@ -18,6 +18,23 @@ struct Stage {
     marking: Vec<Int>,
 }
 
+/// A vector that the relaxation allows.
+pub enum Proposal {
+    Within(Counts),
+    /// It is longer than the problem's bound, which only a task about every K allows.
+    PastBound,
+}
+
+impl Proposal {
+    /// For a task with a bound.
+    pub fn within_bound(self) -> Result<Counts, Halt> {
+        match self {
+            Self::Within(counts) => Ok(counts),
+            Self::PastBound => Err(Halt::failure("Z3 proposed a vector that is longer than it was asked for")),
+        }
+    }
+}
+
 const START: usize = 0;
 const END: usize = 1;
 
@@ -103,14 +120,15 @@ impl<'a> Relaxation<'a> {
     }
 
     /// A vector that satisfies the relaxation and passes every siphon and trap test, adding cuts
-    /// until one does. Counts past 32 bits are clamped; such a vector is past any bound.
-    pub fn propose(&mut self, assumptions: &[Bool]) -> Result<Option<Counts>, Halt> {
+    /// until one does. `None` if there is none.
+    pub fn propose(&mut self, assumptions: &[Bool]) -> Result<Option<Proposal>, Halt> {
         while let Some(model) = self.session.check(assumptions)? {
-            let vectors =
-                (0..self.stages.len()).map(|stage| self.read(&model, stage)).collect::<Result<Vec<_>, _>>()?;
-            let source = chosen(&model, &self.starts_in)?;
-            if vectors[END].length() > self.problem.bound || !self.cut_off(source, &vectors) {
-                return Ok(vectors.into_iter().nth(END));
+            let read = (0..self.stages.len()).map(|stage| self.read(&model, stage));
+            let Some(mut vectors) = read.collect::<Result<Option<Vec<_>>, _>>()? else {
+                return Ok(Some(Proposal::PastBound));
+            };
+            if !self.cut_off(chosen(&model, &self.starts_in)?, &vectors) {
+                return Ok(Some(Proposal::Within(vectors.swap_remove(END))));
             }
         }
         Ok(None)
@@ -121,7 +139,7 @@ impl<'a> Relaxation<'a> {
     }
 
     /// The same as [`propose`](Self::propose), under one more constraint that is then dropped.
-    pub fn propose_with(&mut self, assumptions: &[Bool], constraint: &Bool) -> Result<Option<Counts>, Halt> {
+    pub fn propose_with(&mut self, assumptions: &[Bool], constraint: &Bool) -> Result<Option<Proposal>, Halt> {
         let guard = self.session.guard(constraint);
         let proposal = self.propose(&[assumptions, std::slice::from_ref(&guard)].concat());
         self.session.retire(&guard);
@@ -132,13 +150,17 @@ impl<'a> Relaxation<'a> {
     /// bound. None is shorter than `floor`, and `raised` is told each time that this rises.
     pub fn shorten(
         &mut self,
-        mut shortest: Counts,
+        mut shortest: Proposal,
         mut floor: usize,
         assumptions: &[Bool],
         mut raised: impl FnMut(&mut Self, usize) -> Result<(), Halt>,
-    ) -> Result<Counts, Halt> {
-        while floor < shortest.length() && floor <= self.problem.bound {
-            let middle = (floor + (shortest.length() - 1 - floor) / 2).min(self.problem.bound);
+    ) -> Result<Proposal, Halt> {
+        loop {
+            let middle = match &shortest {
+                Proposal::Within(counts) if floor < counts.length() => floor + (counts.length() - 1 - floor) / 2,
+                Proposal::PastBound if floor <= self.problem.bound => self.problem.bound,
+                _ => return Ok(shortest),
+            };
             match self.propose_with(assumptions, &self.no_longer_than(middle))? {
                 Some(shorter) => shortest = shorter,
                 None => {
@@ -147,7 +169,6 @@ impl<'a> Relaxation<'a> {
                 }
             }
         }
-        Ok(shortest)
     }
 
     fn add_start(&mut self) {
@@ -200,16 +221,18 @@ impl<'a> Relaxation<'a> {
         sum(self.live.iter().map(|&t| &self.stages[stage].counts[t]))
     }
 
-    fn read(&self, model: &Model, stage: usize) -> Result<Counts, Halt> {
+    /// `None` if the vector is longer than the bound.
+    fn read(&self, model: &Model, stage: usize) -> Result<Option<Counts>, Halt> {
         if stage == START {
-            return Ok(Counts::default());
+            return Ok(Some(Counts::default()));
         }
         let mut counts = vec![0; self.problem.net.transition_count()];
         for &t in &self.live {
             let count = value(model, &self.stages[stage].counts[t])?.as_u64();
-            counts[t] = count.and_then(|count| u32::try_from(count).ok()).unwrap_or(u32::MAX);
+            let Some(count) = count.and_then(|count| u32::try_from(count).ok()) else { return Ok(None) };
+            counts[t] = count;
         }
-        Ok(Counts::of_dense(counts))
+        Ok(Some(Counts::of_dense(counts)).filter(|counts| counts.length() <= self.problem.bound))
     }
 
     /// Adds the cuts that these vectors violate, and says whether there was one.

@@ -36,14 +36,14 @@ struct Plan {
 pub struct Planner {
     pub problem: Problem,
     table: Option<Table>,
-    /// No table is tried while more steps than this are left.
-    table_within: usize,
+    /// Once a table has been too large, none is tried while more steps than this are left.
+    table_within: Option<usize>,
     plans: Vec<Plan>,
 }
 
 impl Planner {
     pub fn new(problem: Problem) -> Self {
-        Self { problem, table: None, table_within: usize::MAX, plans: Vec::new() }
+        Self { problem, table: None, table_within: None, plans: Vec::new() }
     }
 
     pub fn moves(&mut self, after: &[u32], options: &Options) -> Result<Moves> {
@@ -59,10 +59,12 @@ impl Planner {
             return Ok(answer);
         }
         if matches!(options.engine, Engine::Auto | Engine::Search) {
-            if !self.table.as_ref().is_some_and(|table| table.covers(after)) && steps_left <= self.table_within {
+            if !self.table.as_ref().is_some_and(|table| table.covers(after))
+                && self.table_within.is_none_or(|most| steps_left <= most)
+            {
                 self.table = Table::new(problem, after, &states, &budget);
                 if self.table.is_none() && budget.check(0).is_ok() {
-                    self.table_within = steps_left * 3 / 4;
+                    self.table_within = Some(steps_left * 3 / 4);
                 }
             }
             if let Some(moves) = self.table.as_ref().and_then(|table| table.moves(problem, after, &states)) {

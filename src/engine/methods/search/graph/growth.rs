@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use super::bounds::NEVER;
+use super::bounds::Steps;
 use super::bounds::heuristic::Heuristic;
 use super::dominated::DominatedStates;
 use super::edges::{Edges, State};
@@ -33,7 +33,7 @@ enum Status {
 /// What is known of a state while the graph grows.
 #[derive(Debug, Clone, Copy)]
 struct Estimate {
-    steps_left: u32,
+    steps_left: Steps,
     status: Status,
 }
 
@@ -46,17 +46,19 @@ struct Queue<'a> {
 }
 
 impl Queue<'_> {
-    fn has_room(&self, depth: u32, steps_left: u32) -> bool {
-        let fits = steps_left != NEVER && depth + steps_left <= self.bound;
-        if !fits && steps_left != NEVER {
+    /// `None` if no goal is within the bound.
+    fn level_of(&self, depth: u32, steps_left: Steps) -> Option<u32> {
+        let Steps::AtLeast(steps_left) = steps_left else { return None };
+        if depth + steps_left > self.bound {
             self.truncation.note();
+            return None;
         }
-        fits
+        Some(self.level.max(depth + steps_left))
     }
 
-    fn push(&mut self, state: u32, depth: u32, steps_left: u32) {
-        if self.has_room(depth, steps_left) {
-            self.levels.entry(self.level.max(depth + steps_left)).or_default().push(state);
+    fn push(&mut self, state: u32, depth: u32, steps_left: Steps) {
+        if let Some(level) = self.level_of(depth, steps_left) {
+            self.levels.entry(level).or_default().push(state);
         }
     }
 }
@@ -106,9 +108,9 @@ impl<'a> Graph<'a> {
             let number = graph.space.add_source(marking);
             graph.edges.roots.push((source, number));
             graph.edges.states.push(State { depth: 0, first_edge: 0, edge_count: 0, is_goal: false });
-            graph.estimates.push(Estimate { steps_left: 0, status: Status::Open });
+            graph.estimates.push(Estimate { steps_left: Steps::ZERO, status: Status::Open });
             graph.spending.add_state(true);
-            graph.queue.push(number, 0, 0);
+            graph.queue.push(number, 0, Steps::ZERO);
         }
         graph
     }
@@ -151,7 +153,7 @@ impl<'a> Graph<'a> {
     fn visit(&mut self, number: u32) {
         let (depth, Estimate { steps_left, status }) =
             (self.edges.states[number as usize].depth, self.estimates[number as usize]);
-        let due = self.queue.level - depth.min(self.queue.level);
+        let due = Steps::AtLeast(self.queue.level.saturating_sub(depth));
         if status != Status::Open || steps_left > due {
             return;
         }
@@ -161,7 +163,7 @@ impl<'a> Graph<'a> {
         if steps_left > due {
             return self.queue.push(number, depth, steps_left);
         }
-        let is_goal = steps_left == 0
+        let is_goal = steps_left == Steps::ZERO
             && self.space.forced().is_none()
             && progress == problem.full_progress()
             && problem.target.contains(self.space.marking());
@@ -205,7 +207,7 @@ impl<'a> Graph<'a> {
         let depth = state.depth + 1;
         space.expand(&self.allowed, edges, |transition, _, progress| {
             let steps_left = heuristic.after(transition, progress);
-            if !queue.has_room(depth, steps_left) {
+            if queue.level_of(depth, steps_left).is_none() {
                 return false;
             }
             // The depth is set below, where states reached by a shorter way are queued too.

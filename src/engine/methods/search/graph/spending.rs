@@ -18,7 +18,8 @@ const MOST_RESOURCES: usize = 8;
 struct Resource<'a> {
     /// By transition; none is negative.
     prices: Vec<i64>,
-    limit: i64,
+    /// `None` while the least cost is sought and no solution is known.
+    limit: Option<i64>,
     potentials: Potentials<'a>,
 }
 
@@ -37,7 +38,7 @@ impl<'a> Spending<'a> {
         let has_cost = problem.has_costs() && (task.max_cost.is_some() || task.aim == Aim::LeastCost);
         let mut limits = Vec::new();
         if has_cost {
-            limits.push((problem.costs.clone(), task.max_cost.unwrap_or(i64::MAX)));
+            limits.push((problem.costs.clone(), task.max_cost));
         }
         for atom in Predicate::conjunction(&problem.counts).required_atoms() {
             let dearest = atom.terms.iter().map(|term| i128::from(term.1)).fold(0, i128::max);
@@ -46,11 +47,11 @@ impl<'a> Spending<'a> {
             if let (true, Ok(limit)) = (can_bind && is_upper_limit, i64::try_from(atom.constant)) {
                 let mut prices = vec![0; problem.net.transition_count()];
                 atom.terms.iter().for_each(|&(t, weight)| prices[t] = weight);
-                limits.push((prices, limit));
+                limits.push((prices, Some(limit)));
             }
         }
         limits.truncate(if switches.spending { MOST_RESOURCES } else { 0 });
-        let resource = |(prices, limit): (Vec<i64>, i64)| {
+        let resource = |(prices, limit): (Vec<i64>, Option<i64>)| {
             let of_live = prices.iter().enumerate().map(|(t, &price)| live.contains(t).then_some(price)).collect();
             Resource { potentials: Potentials::new(problem, of_live, limit), prices, limit }
         };
@@ -65,7 +66,7 @@ impl<'a> Spending<'a> {
 
     pub fn limit_cost(&mut self, most: i64) {
         if self.has_cost {
-            self.resources[0].limit = most;
+            self.resources[0].limit = Some(most);
         }
     }
 
@@ -89,17 +90,16 @@ impl<'a> Spending<'a> {
     pub fn is_overspent(&mut self, state: usize, marking: &[i64], progress: Progress) -> bool {
         let width = self.resources.len();
         for (resource, spent) in self.resources.iter_mut().zip(&self.least[state * width..]) {
-            let left = resource.limit - spent;
-            if left < 0 || resource.potentials.measure(marking, progress) > left {
+            let Some(left) = resource.limit.map(|limit| limit - spent) else { continue };
+            if left < 0 || resource.potentials.measure(marking, progress) > Some(left) {
                 return true;
             }
             if let Some(learning) = &mut self.learning
-                && resource.limit != i64::MAX
                 && learning.is_due()
             {
                 let began = Instant::now();
                 resource.potentials.learn(marking, progress);
-                let is_overspent = resource.potentials.measure(marking, progress) > left;
+                let is_overspent = resource.potentials.measure(marking, progress) > Some(left);
                 learning.record(began, is_overspent);
                 if is_overspent {
                     return true;

@@ -29,17 +29,22 @@ impl Lookahead {
         let affordable = MOST_WORK / ((bound + 1) * (routes.step_count() + routes.steps_left.len()).max(1));
         let mut tables = Vec::new();
         for (number, atom) in atoms {
-            let fits = atom.terms.iter().all(|term| i128::from(term.1).abs() * (bound as i128 + 1) < NO_ROUTE.into());
             for &sign in if atom.relation == Relation::Eq { &[1, -1][..] } else { &[1] } {
-                if fits && tables.len() < affordable {
-                    tables.push((number, Self::new(atom, sign, routes, bound)));
+                if tables.len() < affordable
+                    && let Some(table) = Self::new(atom, sign, routes, bound)
+                {
+                    tables.push((number, table));
                 }
             }
         }
         tables
     }
 
-    fn new(atom: &Atom, sign: i32, routes: &Routes, bound: usize) -> Self {
+    /// `None` if a sum could outgrow the table's entries.
+    fn new(atom: &Atom, sign: i32, routes: &Routes, bound: usize) -> Option<Self> {
+        if atom.terms.iter().any(|term| i128::from(term.1).abs() * (bound as i128 + 1) >= NO_ROUTE.into()) {
+            return None;
+        }
         let weight = |&t: &u32| {
             atom.terms.binary_search_by_key(&(t as usize), |term| term.0).map_or(0, |at| sign * atom.terms[at].1 as i32)
         };
@@ -55,7 +60,7 @@ impl Lookahead {
                 least.push(best);
             }
         }
-        Self { sign, constant: atom.constant, states, least }
+        Some(Self { sign, constant: atom.constant, states, least })
     }
 
     /// Whether some route from the state, of at most `steps`, takes the sum to within the limit.

@@ -11,7 +11,7 @@ use super::routes::Step;
 use super::sifter::Sifter;
 use super::sums::Fate;
 use super::walk::{Phase, Slice, WalkContext};
-use crate::analysis::diagram::{Diagram, EMPTY, Set, Sifted, VectorSet, ZERO_VECTOR};
+use crate::analysis::diagram::{Allowance, Diagram, EMPTY, Set, Sifted, VectorSet, ZERO_VECTOR};
 use crate::analysis::key_set::KeySet;
 use crate::engine::interface::solution_set::SolutionSet;
 use crate::engine::interface::task::Aim;
@@ -157,12 +157,12 @@ impl<'a> SetWalk<'a> {
         if self.allowance == SLICE && self.diagram.node_count() > 2 * self.live_nodes + SPARE_NODES {
             self.free_dead_nodes();
         }
-        let (mut left, mut has_advanced) = (self.allowance, false);
+        let (mut left, mut has_advanced) = (Allowance(self.allowance), false);
         // Each piece of work changes nothing unless it ends, so one that is broken off is just done again.
         while let Some(slice) = self.advance(&mut left) {
             (self.allowance, has_advanced) = (SLICE, true);
-            left = left.min(SLICE).saturating_sub(OVERHEAD);
-            if slice != Slice::Busy || self.sifter.is_at_work() || left < SLICE / 2 {
+            left.0 = left.0.min(SLICE).saturating_sub(OVERHEAD);
+            if slice != Slice::Busy || self.sifter.is_at_work() || left.0 < SLICE / 2 {
                 return slice;
             }
         }
@@ -188,7 +188,7 @@ impl<'a> SetWalk<'a> {
     }
 
     /// Does one piece of work; `None` if the allowance ran out in it.
-    fn advance(&mut self, allowance: &mut usize) -> Option<Slice> {
+    fn advance(&mut self, allowance: &mut Allowance) -> Option<Slice> {
         match self.phase {
             Phase::Judging(number) if number < self.layer.sets.len() => {
                 self.judge(number, allowance)?;
@@ -219,7 +219,7 @@ impl<'a> SetWalk<'a> {
     }
 
     /// Leaves in the layer what is to be extended.
-    fn judge(&mut self, number: usize, allowance: &mut usize) -> Option<()> {
+    fn judge(&mut self, number: usize, allowance: &mut Allowance) -> Option<()> {
         let Self { context, diagram, label, .. } = self;
         self.layer.read(number, label);
         let (aim, mut set, mut class) = (context.task.aim, self.layer.sets[number], None);
@@ -236,18 +236,16 @@ impl<'a> SetWalk<'a> {
         let is_dominated_by_solutions = aim == Aim::Minimal && (solves || self.dominance.is_some());
         // A rival of this length that is already among the unbeaten has the same future, so dropping its twin loses nothing.
         let (mut unbeaten, mut solutions) = (class.map_or(EMPTY, |class| self.unbeaten[class]), self.solutions);
-        diagram.within(allowance, |diagram| {
-            set = diagram.not_above(set, unbeaten);
-            if is_dominated_by_solutions {
-                set = diagram.not_above(set, self.earlier);
-            }
-            if class.is_some() {
-                unbeaten = diagram.union(unbeaten, set);
-            }
-            if solves {
-                solutions = diagram.union(solutions, set);
-            }
-        })?;
+        set = diagram.not_above(set, unbeaten, allowance)?;
+        if is_dominated_by_solutions {
+            set = diagram.not_above(set, self.earlier, allowance)?;
+        }
+        if class.is_some() {
+            unbeaten = diagram.union(unbeaten, set, allowance)?;
+        }
+        if solves {
+            solutions = diagram.union(solutions, set, allowance)?;
+        }
         if let Some(class) = class {
             self.unbeaten[class] = unbeaten;
         }
@@ -256,18 +254,19 @@ impl<'a> SetWalk<'a> {
         Some(())
     }
 
-    fn find_minimal(&mut self, allowance: &mut usize) -> Option<()> {
+    fn find_minimal(&mut self, allowance: &mut Allowance) -> Option<()> {
         let (task, solutions, earlier) = (self.context.task, self.solutions, self.earlier);
         let sifts = task.aim.wants_dominated() && task.flags_minimal;
-        (self.minimal, self.earlier) = self.diagram.within(allowance, |diagram| {
-            let minimal = if sifts { diagram.not_above(solutions, earlier) } else { solutions };
-            (minimal, if sifts || task.aim == Aim::Minimal { diagram.union(earlier, minimal) } else { EMPTY })
-        })?;
+        let minimal = if sifts { self.diagram.not_above(solutions, earlier, allowance)? } else { solutions };
+        if sifts || task.aim == Aim::Minimal {
+            self.earlier = self.diagram.union(earlier, minimal, allowance)?;
+        }
+        self.minimal = minimal;
         Some(())
     }
 
     /// Takes the label's next step, with the others that lead to the same label, and says whether there was one.
-    fn take_step(&mut self, number: usize, allowance: &mut usize) -> Option<bool> {
+    fn take_step(&mut self, number: usize, allowance: &mut Allowance) -> Option<bool> {
         let Self { context, label, after, .. } = self;
         let set = self.layer.sets[number];
         if set == EMPTY {
@@ -294,11 +293,8 @@ impl<'a> SetWalk<'a> {
             context.sums.add(&mut after.sums, context.routes.transitions[step.field as usize], 1);
             let fate = context.sums.judge(&mut after.sums, after.state, steps_left);
             if fate != Fate::Dropped {
-                let arrived = self.next.set_of(after, fate);
-                *arrived = self.diagram.within(allowance, |diagram| {
-                    let singles = diagram.singles(&self.firings);
-                    diagram.extend_into(*arrived, set, singles)
-                })?;
+                let (arrived, singles) = (self.next.set_of(after, fate), self.diagram.singles(&self.firings));
+                *arrived = self.diagram.extend_into(*arrived, set, singles, allowance)?;
             }
         }
         self.steps_taken += self.firings.len();

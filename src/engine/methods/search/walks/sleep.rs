@@ -5,22 +5,22 @@
 //! with a. That one may sleep too, but only in favour of a still later transition, so the vector is
 //! built in the end. This reads the graph alone, so it holds whatever made the edges.
 
-use super::routes::Routes;
+use std::num::NonZeroU64;
 
-/// Not a possible mask, as only the first 63 steps from a state can sleep.
-const UNKNOWN: u64 = u64::MAX;
+use super::routes::Routes;
 
 #[derive(Default)]
 pub struct SleepSets {
-    /// By step, filled on demand; `None` until the walk is large enough to repay the work.
-    masks: Option<Vec<u64>>,
+    /// `None` until the walk is large enough to repay the work. Then by step, once it has been asked
+    /// for, the next steps that stay awake. Only the first 63 can sleep, so that is never zero.
+    masks: Option<Vec<Option<NonZeroU64>>>,
 }
 
 impl SleepSets {
     /// Starts to work once there have been more prefixes than the routes have steps.
     pub fn wake_if_worthwhile(&mut self, routes: &Routes, prefixes: usize) {
         if prefixes > routes.step_count() {
-            self.masks.get_or_insert_with(|| vec![UNKNOWN; routes.step_count()]);
+            self.masks.get_or_insert_with(|| vec![None; routes.step_count()]);
         }
     }
 
@@ -29,10 +29,10 @@ impl SleepSets {
     pub fn after(&mut self, routes: &Routes, state: usize, index: usize) -> u64 {
         let Some(masks) = &mut self.masks else { return 0 };
         let mask = &mut masks[routes.first_step(state) + index];
-        if *mask == UNKNOWN {
-            *mask = commuting(routes, state, index);
+        if mask.is_none() {
+            *mask = NonZeroU64::new(!commuting(routes, state, index));
         }
-        *mask
+        mask.map_or(0, |awake| !awake.get())
     }
 
     pub fn bytes(&self) -> usize {

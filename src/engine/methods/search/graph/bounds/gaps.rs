@@ -2,7 +2,7 @@
 //!
 //! One firing closes only so much of one gap, and only so much of all the gaps together.
 
-use super::{FAR, NEVER};
+use super::Steps;
 use crate::model::{Atom, Formula, MarkingSet, Problem, Progress, Relation};
 
 /// A larger union costs more to measure than its weak bound saves.
@@ -20,13 +20,13 @@ struct Gap {
 impl Gap {
     /// The size of the gap at this excess, and the steps that closing it takes.
     #[inline]
-    fn at(&self, excess: i128) -> (i128, u32) {
+    fn at(&self, excess: i128) -> (i128, Steps) {
         if excess > 0 {
             (excess, steps_to_close(excess, self.down))
         } else if excess < 0 && self.atom.relation == Relation::Eq {
             (-excess, steps_to_close(-excess, self.up))
         } else {
-            (0, 0)
+            (0, Steps::ZERO)
         }
     }
 }
@@ -40,7 +40,7 @@ struct Conjunction {
     changes: Vec<Vec<(usize, i128)>>,
     /// In the marking that was measured last: all gaps together, and the widest with its steps.
     total: i128,
-    widest: (usize, u32),
+    widest: (usize, Steps),
 }
 
 impl Conjunction {
@@ -58,11 +58,11 @@ impl Conjunction {
             }
             gaps.push(gap);
         }
-        Self { gaps, joint_step: closes.into_iter().max().unwrap_or(0), changes, total: 0, widest: (0, 0) }
+        Self { gaps, joint_step: closes.into_iter().max().unwrap_or(0), changes, total: 0, widest: (0, Steps::ZERO) }
     }
 
-    fn measure(&mut self, marking: &[i64]) -> u32 {
-        (self.total, self.widest) = (0, (0, 0));
+    fn measure(&mut self, marking: &[i64]) -> Steps {
+        (self.total, self.widest) = (0, (0, Steps::ZERO));
         for (number, gap) in self.gaps.iter_mut().enumerate() {
             gap.excess = gap.atom.sum(marking) - gap.atom.constant;
             let (size, steps) = gap.at(gap.excess);
@@ -75,14 +75,14 @@ impl Conjunction {
     }
 
     /// After one more firing. It looks only at the gaps that the firing moves, and at the widest.
-    fn after(&self, transition: usize) -> u32 {
-        let (mut total, mut untouched, mut moved) = (self.total, self.widest.1, 0);
+    fn after(&self, transition: usize) -> Steps {
+        let (mut total, mut untouched, mut moved) = (self.total, self.widest.1, Steps::ZERO);
         for &(number, change) in &self.changes[transition] {
             let gap = &self.gaps[number];
             let (size, steps) = gap.at(gap.excess + change);
             (total, moved) = ((total - gap.at(gap.excess).0).saturating_add(size), moved.max(steps));
             if number == self.widest.0 {
-                untouched = 0;
+                untouched = Steps::ZERO;
             }
         }
         untouched.max(moved).max(steps_to_close(total, self.joint_step))
@@ -90,20 +90,34 @@ impl Conjunction {
 }
 
 #[inline]
-fn steps_to_close(gap: i128, per_step: i128) -> u32 {
+fn steps_to_close(gap: i128, per_step: i128) -> Steps {
     match per_step {
-        _ if gap <= 0 => 0,
-        0 => NEVER,
-        1 => gap.min(FAR.into()) as u32,
-        _ if gap <= per_step => 1,
-        _ => (gap as u128).div_ceil(per_step as u128).min(FAR.into()) as u32,
+        _ if gap <= 0 => Steps::ZERO,
+        0 => Steps::Never,
+        1 => Steps::at_least(gap),
+        _ if gap <= per_step => Steps::AtLeast(1),
+        _ => Steps::at_least((gap - 1) / per_step + 1),
+    }
+}
+
+/// A union of conjunctions. One without any is empty, and can never be met.
+struct Union(Vec<Conjunction>);
+
+impl Union {
+    fn measure(&mut self, marking: &[i64]) -> Steps {
+        self.0.iter_mut().map(|part| part.measure(marking)).min().unwrap_or(Steps::Never)
+    }
+
+    fn after(&self, transition: usize) -> Steps {
+        self.0.iter().map(|part| part.after(transition)).min().unwrap_or(Steps::Never)
     }
 }
 
 pub struct Gaps<'a> {
     problem: &'a Problem,
-    target: Vec<Conjunction>,
-    waypoints: Vec<Vec<Conjunction>>,
+    /// `None` for a set that is not measured.
+    target: Option<Union>,
+    waypoints: Vec<Option<Union>>,
     /// Of the state that was measured last.
     progress: Progress,
 }
@@ -111,31 +125,24 @@ pub struct Gaps<'a> {
 impl<'a> Gaps<'a> {
     /// Unless `informed`, the bound only counts the waypoints left.
     pub fn new(problem: &'a Problem, informed: bool) -> Self {
-        let rows = problem.net.incidence_rows();
-        let alternatives = |set: &MarkingSet| {
-            let mut formula = set.formula();
-            if !informed || formula.disjuncts().len() > MOST_ALTERNATIVES {
-                formula = Formula::TRUE;
-            }
-            formula
-                .disjuncts()
-                .iter()
-                .map(|part| Conjunction::new(part, &rows, problem.net.transition_count()))
-                .collect()
+        let (rows, transitions) = (problem.net.incidence_rows(), problem.net.transition_count());
+        let union = |set: &MarkingSet| {
+            let formula = set.formula();
+            let parts = formula.disjuncts().iter().map(|part| Conjunction::new(part, &rows, transitions));
+            (informed && formula.disjuncts().len() <= MOST_ALTERNATIVES).then(|| Union(parts.collect()))
         };
         Self {
             problem,
-            target: alternatives(&problem.target),
-            waypoints: problem.waypoints.iter().map(alternatives).collect(),
+            target: union(&problem.target),
+            waypoints: problem.waypoints.iter().map(union).collect(),
             progress: 0,
         }
     }
 
-    pub fn measure(&mut self, marking: &[i64], progress: Progress) -> u32 {
-        let nearest = |set: &mut [Conjunction]| set.iter_mut().map(|part| part.measure(marking)).min().unwrap_or(NEVER);
-        let mut steps = nearest(&mut self.target);
+    pub fn measure(&mut self, marking: &[i64], progress: Progress) -> Steps {
+        let mut steps = self.target.as_mut().map_or(Steps::ZERO, |target| target.measure(marking));
         for w in self.problem.awaited(progress) {
-            let to_waypoint = nearest(&mut self.waypoints[w]);
+            let to_waypoint = self.waypoints[w].as_mut().map(|waypoint| waypoint.measure(marking));
             steps = steps.max(self.through(w, to_waypoint));
         }
         self.progress = progress;
@@ -143,19 +150,19 @@ impl<'a> Gaps<'a> {
     }
 
     /// For the state that a firing leads to from the one measured last, which has this progress.
-    pub fn after(&self, transition: usize, progress: Progress) -> u32 {
-        let nearest = |set: &[Conjunction]| set.iter().map(|part| part.after(transition)).min().unwrap_or(NEVER);
-        let mut steps = nearest(&self.target);
+    pub fn after(&self, transition: usize, progress: Progress) -> Steps {
+        let mut steps = self.target.as_ref().map_or(Steps::ZERO, |target| target.after(transition));
+        // The next of the ordered waypoints has not been measured yet.
+        let is_measured = !self.problem.ordered || progress == self.progress;
         for w in self.problem.awaited(progress) {
-            // The next of the ordered waypoints has not been measured yet.
-            let is_measured = !self.problem.ordered || progress == self.progress;
-            steps = steps.max(self.through(w, if is_measured { nearest(&self.waypoints[w]) } else { 0 }));
+            let measured = self.waypoints[w].as_ref().filter(|_| is_measured);
+            steps = steps.max(self.through(w, measured.map(|waypoint| waypoint.after(transition))));
         }
         steps
     }
 
-    fn through(&self, waypoint: usize, steps: u32) -> u32 {
+    fn through(&self, waypoint: usize, to_waypoint: Option<Steps>) -> Steps {
         let later = if self.problem.ordered { self.waypoints.len() - 1 - waypoint } else { 0 };
-        steps.max(1).saturating_add(later as u32)
+        to_waypoint.unwrap_or(Steps::ZERO).max(Steps::AtLeast(1)).plus(later as i32)
     }
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::gaps::Gaps;
 use super::potentials::Potentials;
 use super::projections::Projections;
-use super::{Effort, FAR, NEVER};
+use super::{Effort, Steps};
 use crate::analysis::bits::Bits;
 use crate::engine::interface::task::Task;
 use crate::model::{Net, Problem, Progress};
@@ -46,7 +46,7 @@ pub struct Heuristic<'a> {
     growth_time: Duration,
     /// Of the state that was measured last.
     progress: Progress,
-    steps: u32,
+    steps: Steps,
 }
 
 impl<'a> Heuristic<'a> {
@@ -58,7 +58,7 @@ impl<'a> Heuristic<'a> {
             problem,
             live,
             gaps: Gaps::new(problem, switches.distance),
-            potentials: Potentials::new(problem, prices, task.bound() as i64),
+            potentials: Potentials::new(problem, prices, Some(task.bound() as i64)),
             learning: switches.potentials.then(|| Effort::new(lp_delay(problem.net()), switches.is_eager)),
             projections: None,
             next_growth: switches.projections.then_some(if switches.is_eager {
@@ -72,18 +72,18 @@ impl<'a> Heuristic<'a> {
             put_off: 0,
             growth_time: Duration::ZERO,
             progress: 0,
-            steps: 0,
+            steps: Steps::ZERO,
         }
     }
 
     /// The bound for this state. Unless it is above `enough`, the state is about to be expanded, so
     /// this is where it pays to learn.
-    pub fn measure(&mut self, marking: &[i64], progress: Progress, enough: u32) -> u32 {
+    pub fn measure(&mut self, marking: &[i64], progress: Progress, enough: Steps) -> Steps {
         if self.measurements.is_multiple_of(CLOCK_EVERY) {
             self.grow_projections();
         }
         self.measurements += 1;
-        (self.progress, self.steps) = (progress, clamped(self.potentials.measure(marking, progress)));
+        (self.progress, self.steps) = (progress, as_steps(self.potentials.measure(marking, progress)));
         if self.steps <= enough {
             self.steps = self.steps.max(self.gaps.measure(marking, progress));
         }
@@ -93,7 +93,7 @@ impl<'a> Heuristic<'a> {
         {
             let began = Instant::now();
             let has_learnt = self.potentials.learn(marking, progress);
-            self.steps = self.steps.max(clamped(self.potentials.measure(marking, progress)));
+            self.steps = self.steps.max(as_steps(self.potentials.measure(marking, progress)));
             learning.record(began, has_learnt);
         }
         let is_on_trial_or_useful = self.asked < TRIAL_STATES || self.are_projections_useful();
@@ -110,10 +110,10 @@ impl<'a> Heuristic<'a> {
 
     /// A quicker and weaker bound, for the state that a firing leads to from the one measured last.
     #[inline]
-    pub fn after(&self, transition: usize, progress: Progress) -> u32 {
-        let steps = self.gaps.after(transition, progress).max(self.steps.saturating_sub(1));
-        if progress == self.progress && steps != NEVER {
-            steps.max(clamped(self.potentials.after(transition)))
+    pub fn after(&self, transition: usize, progress: Progress) -> Steps {
+        let steps = self.gaps.after(transition, progress).max(self.steps.plus(-1));
+        if progress == self.progress && steps != Steps::Never {
+            steps.max(as_steps(self.potentials.after(transition)))
         } else {
             steps
         }
@@ -144,6 +144,6 @@ impl<'a> Heuristic<'a> {
     }
 }
 
-fn clamped(steps: i64) -> u32 {
-    steps.min(FAR.into()) as u32
+fn as_steps(potential: Option<i64>) -> Steps {
+    potential.map_or(Steps::ZERO, Steps::at_least)
 }

@@ -17,10 +17,7 @@ pub mod potential;
 pub mod potentials;
 mod projection;
 mod projections;
+mod steps;
 
 pub use effort::Effort;
-
-/// No number of steps will do.
-pub const NEVER: u32 = u32::MAX;
-/// Past any bound, with room to add to it.
-pub const FAR: u32 = 1 << 30;
+pub use steps::Steps;

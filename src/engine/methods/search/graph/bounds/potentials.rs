@@ -47,34 +47,45 @@ struct Itinerary {
     solves: usize,
 }
 
+#[derive(Clone, Copy)]
+enum Coverage {
+    /// Every way to a goal follows one of the itineraries under this number.
+    Itineraries(usize),
+    GivenUp,
+}
+
 pub struct Potentials<'a> {
     problem: &'a Problem,
     /// By transition; `None` for one that cannot fire.
     prices: Vec<Option<i64>>,
     penalty: f64,
     most_tokens: i64,
-    /// Where each progress has its itineraries, once something has been learnt there.
-    numbers: HashMap<Progress, usize>,
+    /// For each progress at which learning has been tried.
+    coverage: HashMap<Progress, Coverage>,
     itineraries: Vec<Vec<Itinerary>>,
-    /// Those of the state that was measured last.
+    /// Those of the state that was measured last; `None` if nothing is known there.
     current: Option<usize>,
     lp_size: usize,
     clock: u64,
 }
 
 impl<'a> Potentials<'a> {
-    /// The bound is on the sum of `prices`, of which at most `budget` may be spent.
-    pub fn new(problem: &'a Problem, prices: Vec<Option<i64>>, budget: i64) -> Self {
+    /// The bound is on the sum of `prices`, of which at most `budget` may be spent if there is one.
+    pub fn new(problem: &'a Problem, prices: Vec<Option<i64>>, budget: Option<i64>) -> Self {
         let gains = problem.net.arcs.iter().flat_map(|transition| &transition.effect).map(|&(_, change)| change);
         let at_start = problem.sources.iter().flatten().copied().max().unwrap_or(0);
         let most_tokens = at_start.saturating_add(gains.fold(0, i64::max).saturating_mul(problem.bound as i64));
-        let (numbers, itineraries) = Default::default();
-        let penalty = (budget as f64 + 1.0).min(MOST_PENALTY);
-        Self { problem, prices, penalty, most_tokens, numbers, itineraries, current: None, lp_size: 0, clock: 0 }
+        let (coverage, itineraries) = Default::default();
+        let penalty = budget.map_or(MOST_PENALTY, |budget| (budget as f64 + 1.0).min(MOST_PENALTY));
+        Self { problem, prices, penalty, most_tokens, coverage, itineraries, current: None, lp_size: 0, clock: 0 }
     }
 
-    pub fn measure(&mut self, marking: &[i64], progress: Progress) -> i64 {
-        self.current = if self.numbers.is_empty() { None } else { self.numbers.get(&progress).copied() };
+    /// `None` if nothing is known at this progress.
+    pub fn measure(&mut self, marking: &[i64], progress: Progress) -> Option<i64> {
+        self.current = match self.coverage.get(&progress) {
+            Some(&Coverage::Itineraries(number)) => Some(number),
+            Some(Coverage::GivenUp) | None => None,
+        };
         self.clock += 1;
         if let Some(current) = self.current {
             self.itineraries[current].iter_mut().for_each(|itinerary| itinerary.move_to(marking, self.clock));
@@ -84,7 +95,7 @@ impl<'a> Potentials<'a> {
 
     /// For the state that a firing leads to from the one measured last, if it meets no waypoint.
     #[inline]
-    pub fn after(&self, transition: usize) -> i64 {
+    pub fn after(&self, transition: usize) -> Option<i64> {
         self.least(|itinerary| {
             let changes = &itinerary.changes[transition * MOST_POTENTIALS..];
             itinerary.values.iter().zip(changes).map(|(value, change)| value.wrapping_add(*change)).fold(0, i64::max)
@@ -95,10 +106,6 @@ impl<'a> Potentials<'a> {
     /// for at most `budget`. What a way spends is the potential plus what each of its firings wastes.
     pub fn bar_wasteful(&self, budget: i64, allowed: &mut Bits) {
         let Some(current) = self.current else { return };
-        // No itineraries means that they were too large to bound anything, not that there is no way.
-        if self.itineraries[current].is_empty() {
-            return;
-        }
         let (budget, mut usable) = (budget.saturating_mul(SCALE), Bits(vec![0; allowed.0.len()]));
         let mut own = allowed.clone();
         for itinerary in self.itineraries[current].iter().filter(|itinerary| itinerary.greatest <= budget) {
@@ -116,10 +123,15 @@ impl<'a> Potentials<'a> {
     /// Solves the LP of the weakest itinerary for the state that was measured last. Says whether that
     /// gave a better potential.
     pub fn learn(&mut self, marking: &[i64], progress: Progress) -> bool {
-        if self.current.is_none() {
-            let itineraries = self.itineraries_from(progress);
-            self.numbers.insert(progress, self.itineraries.len());
-            self.itineraries.push(itineraries);
+        if !self.coverage.contains_key(&progress) {
+            let coverage = match self.itineraries_from(progress) {
+                Some(itineraries) => {
+                    self.itineraries.push(itineraries);
+                    Coverage::Itineraries(self.itineraries.len() - 1)
+                }
+                None => Coverage::GivenUp,
+            };
+            self.coverage.insert(progress, coverage);
             self.measure(marking, progress);
         }
         let Some(current) = self.current else { return false };
@@ -140,12 +152,12 @@ impl<'a> Potentials<'a> {
     }
 
     #[inline]
-    fn least(&self, value: impl Fn(&Itinerary) -> i64) -> i64 {
-        self.current.and_then(|current| self.itineraries[current].iter().map(value).min()).map_or(0, whole_units)
+    fn least(&self, value: impl Fn(&Itinerary) -> i64) -> Option<i64> {
+        self.itineraries[self.current?].iter().map(value).min().map(whole_units)
     }
 
-    /// Every way to a goal from this progress follows one of them. None at all, which bounds nothing, if they are too large.
-    fn itineraries_from(&mut self, progress: Progress) -> Vec<Itinerary> {
+    /// Every way to a goal from this progress follows one of them. `None` if their LPs would be too large, or have nothing to solve.
+    fn itineraries_from(&mut self, progress: Progress) -> Option<Vec<Itinerary>> {
         let (problem, net) = (self.problem, self.problem.net());
         let ahead: Vec<usize> = if problem.ordered {
             (progress as usize..problem.waypoints.len()).take(MOST_WAYPOINTS).collect()
@@ -164,7 +176,7 @@ impl<'a> Potentials<'a> {
         }
         let size = lists.len() * (ahead.len() + 1) * net.size();
         if lists.is_empty() || net.place_count() == 0 || self.lp_size + size > MOST_LP_SIZE {
-            return Vec::new();
+            return None;
         }
         self.lp_size += size;
         let itinerary = |stops: Vec<Stop>| Itinerary {
@@ -179,7 +191,7 @@ impl<'a> Potentials<'a> {
             mean: vec![0.0; net.place_count()],
             solves: 0,
         };
-        lists.into_iter().map(itinerary).collect()
+        Some(lists.into_iter().map(itinerary).collect())
     }
 }
 

@@ -14,9 +14,6 @@ use crate::model::{
     distinct,
 };
 
-/// Stands for a distance of this much or more.
-pub const DISTANT: u8 = u8::MAX - 1;
-pub const NO_WAY: u8 = u8::MAX;
 /// With more values of the progress, the waypoints are left out.
 const MOST_STAGES: u64 = 8;
 
@@ -131,20 +128,21 @@ impl Graph {
         }
     }
 
-    /// By node, the least number of firings to a goal, counting only the labels that are `charged`.
-    pub fn distances(&self, charged: &[bool]) -> Vec<u8> {
-        let mut distances = vec![NO_WAY; self.node_count()];
+    /// By node, the least number of firings to a goal, counting only the labels that are `charged`, and cut down
+    /// to what a byte holds. `None` where there is no way.
+    pub fn distances(&self, charged: &[bool]) -> Vec<Option<u8>> {
+        let mut distances = vec![None; self.node_count()];
         let mut open: VecDeque<(u8, u32)> =
             self.goals.iter().map(|&goal| (0, (goal + 1) * self.stages as u32 - 1)).collect();
-        open.iter().for_each(|&(_, node)| distances[node as usize] = 0);
+        open.iter().for_each(|&(_, node)| distances[node as usize] = Some(0));
         while let Some((distance, node)) = open.pop_front() {
-            if distance > distances[node as usize] {
+            if Some(distance) > distances[node as usize] {
                 continue;
             }
             self.ways_into(node as usize, |from, label| {
-                let through = (distance + u8::from(label.is_some_and(|label| charged[label]))).min(DISTANT);
-                if through < distances[from] {
-                    distances[from] = through;
+                let through = distance.saturating_add(label.is_some_and(|label| charged[label]).into());
+                if distances[from].is_none_or(|known| through < known) {
+                    distances[from] = Some(through);
                     if through == distance {
                         open.push_front((through, from as u32))
                     } else {
@@ -157,9 +155,9 @@ impl Graph {
     }
 
     /// By label, whether these distances need it to be charged.
-    pub fn needed_labels(&self, distances: &[u8]) -> Vec<bool> {
+    pub fn needed_labels(&self, distances: &[Option<u8>]) -> Vec<bool> {
         let mut needed = vec![false; self.labels.len()];
-        for node in (0..distances.len()).filter(|&node| distances[node] != NO_WAY) {
+        for node in (0..distances.len()).filter(|&node| distances[node].is_some()) {
             self.ways_into(node, |from, label| {
                 if let Some(label) = label {
                     needed[label] |= distances[from] > distances[node];

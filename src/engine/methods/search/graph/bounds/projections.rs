@@ -6,9 +6,9 @@
 
 use std::time::Instant;
 
+use super::Steps;
 use super::patterns::{Components, flaws};
-use super::projection::{NO_WAY, Projection, stage};
-use super::{FAR, NEVER};
+use super::projection::{Projection, stage};
 use crate::engine::methods::search::graph::space::StateSet;
 use crate::model::{Problem, Progress};
 
@@ -33,14 +33,16 @@ impl Pattern {
     }
 }
 
+type Row = Option<[u8; ORDERS]>;
+
 struct Table {
     places: Vec<usize>,
     states: StateSet,
     stages: usize,
     /// The bound for a state that is missing, or that has no way to a goal.
-    hopeless: u32,
-    /// By node, the distance in each order.
-    rows: Vec<[u8; ORDERS]>,
+    hopeless: Steps,
+    /// By node, the distance in each order; `None` where there is no way.
+    rows: Vec<Row>,
 }
 
 pub struct Projections<'a> {
@@ -62,19 +64,18 @@ impl<'a> Projections<'a> {
     }
 
     #[inline]
-    pub fn measure(&mut self, marking: &[i64], progress: Progress) -> u32 {
+    pub fn measure(&mut self, marking: &[i64], progress: Progress) -> Steps {
         let mut sums = [0u16; ORDERS];
         for table in &mut self.tables {
             let Some(state) = table.states.find(table.places.iter().map(|&place| marking[place])) else {
                 return table.hopeless;
             };
-            let row = &table.rows[state as usize * table.stages + stage(progress, table.stages)];
-            if row[0] == NO_WAY {
+            let Some(row) = &table.rows[state as usize * table.stages + stage(progress, table.stages)] else {
                 return table.hopeless;
-            }
+            };
             sums.iter_mut().zip(row).for_each(|(sum, &distance)| *sum = sum.wrapping_add(distance.into()));
         }
-        sums.into_iter().max().unwrap_or(0).into()
+        Steps::at_least(sums.into_iter().fold(0, u16::max))
     }
 
     /// Grows the patterns until the deadline, and works the tables out anew. Says whether anything has changed.
@@ -143,7 +144,7 @@ impl<'a> Projections<'a> {
         // Every seed is there beside what grew from it, to take what that leaves.
         let grown = self.patterns.iter().filter_map(|pattern| pattern.grown.as_ref());
         let all: Vec<&Projection> = grown.chain(self.patterns.iter().map(|pattern| &pattern.seed)).collect();
-        let mut rows: Vec<Vec<[u8; ORDERS]>> = all.iter().map(|it| vec![[0; ORDERS]; it.graph.node_count()]).collect();
+        let mut rows: Vec<Vec<Row>> = all.iter().map(|it| vec![None; it.graph.node_count()]).collect();
         for (column, order) in orders(&all, all.len() - self.patterns.len()).into_iter().enumerate() {
             let mut is_taken = vec![false; self.live.len()];
             for number in order {
@@ -158,14 +159,18 @@ impl<'a> Projections<'a> {
                 {
                     label.iter().for_each(|&t| is_taken[t] = true);
                 }
-                rows[number].iter_mut().zip(distances).for_each(|(row, distance)| row[column] = distance);
+                for (row, distance) in rows[number].iter_mut().zip(distances) {
+                    if let Some(distance) = distance {
+                        row.get_or_insert([0; ORDERS])[column] = distance;
+                    }
+                }
             }
         }
-        let table = |(projection, rows): (&&Projection, Vec<[u8; ORDERS]>)| Table {
+        let table = |(projection, rows): (&&Projection, Vec<Row>)| Table {
             places: projection.places.clone(),
             states: projection.states.clone(),
             stages: projection.stages,
-            hopeless: if projection.is_whole { NEVER } else { FAR },
+            hopeless: if projection.is_whole { Steps::Never } else { Steps::BEYOND_BOUND },
             rows,
         };
         self.tables = all.iter().zip(rows).map(table).collect();
