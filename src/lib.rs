@@ -64,7 +64,7 @@ pub use cli::{ReportingAllocator, main as command_line};
 
 /// For this crate's tests; not part of the stable interface.
 #[doc(hidden)]
-pub use engine::Switches;
+pub use analysis::tuning::Tuning;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

@@ -4,6 +4,7 @@
 //! place's arcs. Testing every transition in every marking costs the size of the net instead.
 
 use super::bits::Bits;
+use super::ticks;
 use crate::model::{Marking, Net};
 
 #[derive(Debug, Clone, Copy)]
@@ -48,6 +49,7 @@ impl<'a> Cursor<'a> {
 
     pub fn set(&mut self, place: usize, tokens: i64) {
         let before = std::mem::replace(&mut self.marking[place], tokens);
+        ticks::spend(10 + 2 * self.watches[place].len());
         for watch in &self.watches[place] {
             let reaches = tokens >= watch.weight;
             if reaches != (before >= watch.weight) {

@@ -3,6 +3,8 @@
 //! Vectors are paths in a trie over their `(transition, count)` entries. A query follows only
 //! entries that it covers, and only where enough of its length is left to cover the rest.
 
+use super::ticks;
+
 const NONE: u32 = u32::MAX;
 
 #[derive(Debug, Clone, Copy)]
@@ -85,6 +87,7 @@ impl Dominance {
         self.stack.push((first, 0));
         while let Some((mut at, spent)) = self.stack.pop() {
             while let Some(node) = self.nodes.get(at as usize) {
+                ticks::spend(8);
                 let (available, later) = self.query[node.transition as usize];
                 let spent = spent + node.count;
                 if node.count <= available && node.shortest < length && node.shortest <= spent + later {

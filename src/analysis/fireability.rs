@@ -8,6 +8,7 @@ use super::cursor::Cursor;
 use super::key_set::KeySet;
 use super::packed::Layout;
 use super::stubborn::{Finish, Stubborn};
+use super::tuning::Tuning;
 use crate::model::{Counts, Problem, Progress, Witness};
 
 /// Search steps between calls of `poll`.
@@ -22,9 +23,9 @@ pub struct Fireability<'a> {
 }
 
 impl<'a> Fireability<'a> {
-    pub fn new(problem: &'a Problem, reduce: bool) -> Self {
+    pub fn new(problem: &'a Problem, reduce: bool, tuning: &'a Tuning) -> Self {
         let fields = vec![0; problem.net.transition_count()];
-        Self { problem, cursor: Cursor::new(problem.net()), stubborn: Stubborn::new(problem, reduce), fields }
+        Self { problem, cursor: Cursor::new(problem.net()), stubborn: Stubborn::new(problem, reduce, tuning), fields }
     }
 
     /// A witness with exactly these counts, or `None` if there is none. `poll` is told the bytes

@@ -177,7 +177,7 @@ mod tests {
             set.intern(&key);
         }
         assert!(!narrow.fits(2, 300));
-        let wide = Widener::default().widen(&narrow, 2, 300, set.len());
+        let wide = Widener::new(2000).widen(&narrow, 2, 300, set.len());
         set.repack(&narrow, &wide);
         assert!(wide.fits(2, 300));
         for (number, vector) in (0..).zip(vectors) {

@@ -13,4 +13,6 @@ pub mod sequences;
 pub mod simplex;
 pub mod siphons;
 pub mod stubborn;
+pub mod ticks;
+pub mod tuning;
 pub mod walks;

@@ -81,17 +81,22 @@ impl Layout {
 
 /// Widens a layout when a value outgrows its field. Starting narrow and repacking beats deriving
 /// safe widths, which for K steps are several times what real nets use.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Widener {
+    spare_keys: usize,
     keys_repacked: usize,
 }
 
 impl Widener {
+    pub fn new(spare_keys: usize) -> Self {
+        Self { spare_keys, keys_repacked: 0 }
+    }
+
     /// A layout in which `value` fits `field`. Once repacking has cost a few times the `keys`
     /// stored, every field is widened alike, which bounds the total work.
     pub fn widen(&mut self, layout: &Layout, field: usize, value: u64, keys: usize) -> Layout {
         self.keys_repacked += keys + layout.words();
-        let all = self.keys_repacked > 3 * keys + 2_000;
+        let all = self.keys_repacked > 3 * keys + self.spare_keys;
         let widened =
             |(index, old): (usize, &Field)| if all || index == field { old.mask.max(value) } else { old.mask };
         Layout::new(layout.fields.iter().enumerate().map(widened))

@@ -58,14 +58,14 @@ pub fn prove(problem: &Problem, options: &Options) -> Result<Certificate> {
     let is_impossible = solutions.is_empty() && is_impossible(problem, &budget)?;
     let mut proof = None;
     if is_impossible {
-        proof = proofs::find(&Claim::impossible(problem), &Budget::new(&budget.share(2)), options.switches)?;
+        proof = proofs::find(&Claim::impossible(problem), &Budget::new(&budget.share(2)))?;
     }
     if let Some(proof) = &proof {
         let obstacle = if matches!(proof, Proof::States(_)) { Obstacle::StateSpace } else { Obstacle::StateEquation };
         (summary.for_every_bound, summary.why_empty) = (true, Some(WhyEmpty::Impossible(vec![obstacle])));
     } else {
         let listed = solutions.iter().map(|solution| solution.counts.clone()).collect();
-        proof = proofs::find(&Claim::within_bound(problem, listed), &budget, options.switches)?;
+        proof = proofs::find(&Claim::within_bound(problem, listed), &budget)?;
     }
     let Some(proof) = proof else {
         return Err(Error::Limit(match budget.check(0) {

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use super::verify;
 use crate::analysis::dominance::Dominance;
 use crate::analysis::fireability::Fireability;
+use crate::analysis::tuning::Tuning;
 use crate::error::Result;
 use crate::formats::results::StoredResult;
 use crate::formats::results::vectors::VectorReader;
@@ -108,7 +109,7 @@ pub fn differences(problem: &Arc<Problem>, sides: &[Side], may_go_on: impl Fn(us
             }
         }
     }
-    let mut fireability = Fireability::new(problem, true);
+    let mut fireability = Fireability::new(problem, true, &Tuning::DEFAULT);
     let mut replayer = Replayer::new(Arc::clone(problem));
     let mut decide = |counts: &Counts| {
         problem.check_vector(counts).map_err(|flaw| Kind::Inadmissible(flaw.to_string()))?;

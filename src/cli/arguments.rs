@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
 use super::terminal;
+use crate::analysis::tuning::Tuning;
 use crate::engine::{Engine, Options};
 
 #[derive(Args)]
@@ -21,6 +22,9 @@ pub struct Limits {
     /// The most cores to use [default: all]
     #[arg(long, value_name = "N", value_parser = positive)]
     pub threads: Option<usize>,
+    /// Switches and thresholds, for measuring them; not part of the stable interface
+    #[arg(long, value_name = "NAME=N,..", value_parser = tuning, hide = true)]
+    tune: Option<Box<Tuning>>,
 }
 
 impl Limits {
@@ -31,7 +35,8 @@ impl Limits {
 
     /// Options for a run that starts now. From here on Ctrl-C gives a partial result.
     pub fn options(&self) -> Options {
-        Options { timeout: self.time_left(), memory: self.memory, threads: self.threads, ..Options::new() }
+        let tuning = self.tune.as_deref().copied().unwrap_or_default();
+        Options { timeout: self.time_left(), memory: self.memory, threads: self.threads, tuning, ..Options::new() }
             .cancel_on(terminal::cancel_flag())
     }
 }
@@ -71,4 +76,15 @@ pub fn size(text: &str) -> Result<u64, &'static str> {
 
 pub fn positive(text: &str) -> Result<usize, &'static str> {
     text.parse().ok().filter(|&number| number > 0).ok_or("expected a whole number, 1 or more")
+}
+
+fn tuning(text: &str) -> Result<Box<Tuning>, String> {
+    let mut tuning = Box::<Tuning>::default();
+    for setting in text.split_terminator(',') {
+        let parsed = setting.split_once('=').and_then(|(name, value)| Some((name, value.parse().ok()?)));
+        if !parsed.is_some_and(|(name, value)| tuning.set(name, value)) {
+            return Err(format!("{setting} is not NAME=N, with a name from the table of thresholds"));
+        }
+    }
+    Ok(tuning)
 }

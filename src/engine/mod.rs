@@ -4,7 +4,6 @@
 //! 2. [`methods`]: the engines themselves.
 //! 3. [`run`]: what runs engines, and turns their reports into a result.
 //! 4. [`questions`]: what is answered by way of runs.
-
 //! 5. [`proofs`]: what lets someone else check an answer.
 
 pub mod interface;
@@ -13,7 +12,7 @@ pub mod proofs;
 pub mod questions;
 pub mod run;
 
-pub use interface::options::{Engine, Options, Switches};
+pub use interface::options::{Engine, Options};
 pub use interface::outcome::{Outcome, StopReason};
 pub use interface::threads::catching_panics;
 pub use interface::work::Work;

@@ -80,6 +80,7 @@ pub fn work(work: &Work) -> Map<String, Value> {
         ("nodes", &work.nodes),
         ("spurious_vectors", &work.spurious),
         ("states", &work.states),
+        ("ticks", &work.ticks),
     ];
     entries(counters.map(|(name, counter)| (name, counter.load(Relaxed).into())))
 }

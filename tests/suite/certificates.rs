@@ -1,6 +1,6 @@
 //! Certificates are accepted, and damaged ones are not.
 
-use firecount::{Error, Options, Switches};
+use firecount::{Error, Options, Tuning};
 use serde_json::{Value, json};
 
 use crate::naive::Case;
@@ -9,7 +9,11 @@ use crate::support::{ROOT, Ran, Scratch, endless_spec, listed, seeds};
 
 /// Whether a certificate was made.
 fn prove(scratch: &Scratch, spec: &Value, proves_by_counts: bool) -> bool {
-    let options = Options::new().switches_for_tests(Switches { proves_by_counts, ..Switches::default() });
+    prove_with(scratch, spec, Tuning { proves_by_counts, ..Tuning::DEFAULT })
+}
+
+fn prove_with(scratch: &Scratch, spec: &Value, tuning: Tuning) -> bool {
+    let options = Options::new().tuned(tuning);
     match firecount::prove(&scratch.problem(spec), &options.timeout(std::time::Duration::from_secs(20))) {
         Ok(certificate) => certificate.write(scratch.path("proof")).is_ok(),
         Err(Error::Limit(_)) => false,
@@ -182,7 +186,7 @@ fn random_problems_about_being_stuck_are_certified() {
     let (scratch, mut proved) = (Scratch::new(), 0);
     for seed in seeds(60) {
         let case = random::stuck(seed);
-        if prove(&scratch, &case.spec(), seed % 4 == 0) {
+        if prove_with(&scratch, &case.spec(), if seed % 2 == 0 { Tuning::DEFAULT } else { Tuning::drawn(seed) }) {
             let ran = check(&scratch);
             assert_ne!(ran.code, Some(1), "seed {seed}: {}\n{}", ran.out, case.spec());
             assert_eq!(listed(&read(&scratch, "result")), case.answer(), "seed {seed}");

@@ -2,17 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use firecount::{BigUint, Engine, Net, Options, Outcome, Problem, StopReason, Switches};
+use firecount::{BigUint, Engine, Net, Options, Outcome, Problem, StopReason, Tuning};
 use serde_json::json;
 
 use crate::naive::Case;
 use crate::random;
 use crate::support::{Scratch, Vector, endless_spec, listed, seeds, vector};
 
-fn walking(walks_sets: bool) -> Options {
-    Options::new()
-        .engine(Engine::Search)
-        .switches_for_tests(Switches { walks_sets: Some(walks_sets), ..Switches::default() })
+fn walking(diagrams: bool) -> Options {
+    Options::new().engine(Engine::Search).tuned(Tuning { diagrams, prefers_diagrams: true, ..Tuning::DEFAULT })
 }
 
 /// Each walk in turn, and now and then an engine without a diagram.
@@ -20,7 +18,8 @@ fn cases_and_options(count: u64) -> impl Iterator<Item = (u64, Case, Options)> {
     seeds(count).flat_map(|seed| {
         let case = if seed % 2 == 0 { random::small(seed) } else { random::machines(seed) };
         let solver = (seed % 20 == 0).then(|| Options::new().engine(Engine::SmtCounts));
-        [walking(false), walking(true)].into_iter().chain(solver).map(move |options| (seed, case.clone(), options))
+        let sets = walking(true).tuned(Tuning { diagrams: true, prefers_diagrams: true, ..Tuning::drawn(seed) });
+        [walking(false), sets].into_iter().chain(solver).map(move |options| (seed, case.clone(), options))
     })
 }
 
@@ -34,7 +33,7 @@ fn list(problem: &Problem, options: &Options) -> (Vec<(Vector, bool)>, Outcome) 
 }
 
 /// A partial list must still have every solution of the lengths that it calls complete.
-fn assert_keeps_its_promise(listed: &[(Vector, bool)], outcome: Outcome, whole: &[(Vector, bool)]) {
+pub fn assert_keeps_its_promise(listed: &[(Vector, bool)], outcome: Outcome, whole: &[(Vector, bool)]) {
     let promised = match outcome {
         Outcome::Partial { complete_to_length, .. } => complete_to_length,
         _ => Some(usize::MAX),

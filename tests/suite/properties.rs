@@ -2,11 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use std::time::Duration;
-
-use firecount::{Engine, Options, Switches};
+use firecount::{Engine, Options, Tuning};
 use serde_json::Value;
 
+use crate::counting::assert_keeps_its_promise;
 use crate::naive::Case;
 use crate::random;
 use crate::support::{Scratch, Vector, seeds, solve_whole, vector};
@@ -16,32 +15,18 @@ fn answer(scratch: &Scratch, spec: &Value, options: &Options) -> Vec<(Vector, bo
     solutions.iter().map(|solution| (vector(solution), solution.is_minimal())).collect()
 }
 
-/// The options are drawn too: one thread or two, and each reduction on or off.
+/// The options are drawn too: one thread or two, each reduction on or off, and each threshold as it is or tiny.
 pub fn drawn_options(engine: Engine, seed: u64) -> Options {
-    let mut random = fastrand::Rng::with_seed(!seed);
-    Options::new().engine(engine).threads(random.usize(1..=2)).switches_for_tests(switches(|| random.u8(..4) > 0))
+    let threads = fastrand::Rng::with_seed(!seed).usize(1..=2);
+    Options::new().engine(engine).threads(threads).tuned(Tuning::drawn(seed ^ 1 << 40))
 }
 
-pub fn switches(mut is_on: impl FnMut() -> bool) -> Switches {
-    let walks_sets = if is_on() { Some(is_on()) } else { Some(false) };
-    let [stubborn_sets, distance, sleep_sets, dominance] = [(); 4].map(|()| is_on());
-    let [potentials, projections, spending, landmarks] = [(); 4].map(|()| is_on());
-    let (is_eager, goes_backward, search_pause) = (is_on(), is_on() && is_on(), Duration::ZERO);
-    Switches {
-        stubborn_sets,
-        distance,
-        sleep_sets,
-        dominance,
-        potentials,
-        projections,
-        spending,
-        landmarks,
-        is_eager,
-        goes_backward,
-        walks_sets,
-        search_pause,
-        ..Switches::default()
-    }
+fn without_reductions() -> Tuning {
+    let mut tuning = Tuning::DEFAULT;
+    let reductions = "stubborn_sets gaps potentials projections spending dominated_states route_landmarks lookahead \
+        sleep_sets dominance diagrams backward_helper";
+    assert!(reductions.split(' ').all(|name| tuning.set(name, 0)));
+    tuning
 }
 
 fn agrees_with_naive(engine: Engine, cases: u64) {
@@ -62,7 +47,7 @@ fn agrees_with_naive(engine: Engine, cases: u64) {
 
 #[test]
 fn search_agrees_with_naive() {
-    agrees_with_naive(Engine::Search, 3000);
+    agrees_with_naive(Engine::Search, 4000);
 }
 
 #[test]
@@ -76,9 +61,9 @@ fn the_two_halves_of_auto_agree_with_naive_when_they_race() {
     for seed in seeds(200) {
         let case = if seed % 2 == 0 { random::small(seed) } else { random::machines(seed) };
         // Z3 takes some milliseconds to start, so these pauses let either half settle any length.
-        let search_pause = Duration::from_micros(fastrand::Rng::with_seed(seed).u64(500..12_000));
-        let switches = Switches { search_pause, walks_sets: Some(seed % 4 < 2), ..Switches::default() };
-        let options = drawn_options(Engine::Auto, seed).switches_for_tests(switches);
+        let search_pause = fastrand::Rng::with_seed(seed).usize(500..12_000);
+        let tuning = Tuning { search_pause, search_head_start: 0, ..Tuning::drawn(seed) };
+        let options = drawn_options(Engine::Auto, seed).tuned(tuning);
         let mut run = firecount::solve(&scratch.problem(&case.spec()), &options);
         let listed: Vec<_> = run.by_ref().map(|solution| (vector(&solution), solution.is_minimal())).collect();
         raced += u64::from(run.solver_calls() > 0);
@@ -136,8 +121,7 @@ fn reductions_change_no_answer_on_concurrent_nets() {
     let scratch = Scratch::new();
     for seed in seeds(500) {
         let spec = random::medium(seed).spec();
-        let plain =
-            answer(&scratch, &spec, &Options::new().engine(Engine::Search).switches_for_tests(switches(|| false)));
+        let plain = answer(&scratch, &spec, &Options::new().engine(Engine::Search).tuned(without_reductions()));
         assert_eq!(answer(&scratch, &spec, &Options::new().engine(Engine::Search)), plain, "seed {seed}: {spec}");
         assert_eq!(answer(&scratch, &spec, &drawn_options(Engine::Auto, seed)), plain, "seed {seed}: {spec}");
         if plain.len() < 30 && seed % 5 == 0 {
@@ -148,6 +132,39 @@ fn reductions_change_no_answer_on_concurrent_nets() {
             );
         }
     }
+}
+
+#[test]
+fn one_thread_of_the_search_repeats_itself_however_busy_the_machine() {
+    let scratch = Scratch::new();
+    for seed in seeds(12) {
+        scratch.write("spec.json", random::machines(seed).spec().to_string());
+        let eager =
+            "lp_delay=0,lp_delay_percent=0,projection_delay=0,first_listing=0,least_prefixes=0,first_order_work=0";
+        let result = |pause: usize| {
+            let flags = format!("--engine search --threads 1 --explain-timeout 0 --tune {eager},search_pause={pause}");
+            let result = scratch.run(&format!("solve spec.json --format json {flags}")).exits(0).json();
+            assert!(result["statistics"]["ticks"].as_u64() > Some(0));
+            [&result["solutions"], &result["statistics"]["states"], &result["statistics"]["ticks"]].map(Value::clone)
+        };
+        assert_eq!(result(0), result(3000), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_search_that_runs_out_of_memory_keeps_what_it_promises() {
+    let (scratch, mut partial) = (Scratch::new(), 0);
+    for seed in seeds(400) {
+        let case = random::machines(seed);
+        let options = drawn_options(Engine::Search, seed).memory(2000 << (seed % 7));
+        let mut run = firecount::solve(&scratch.problem(&case.spec()), &options);
+        let listed: Vec<_> = run.by_ref().map(|solution| (vector(&solution), solution.is_minimal())).collect();
+        let (whole, outcome) = (case.answer(), run.finish().unwrap());
+        assert!(listed.iter().all(|entry| whole.contains(entry)), "seed {seed}");
+        assert_keeps_its_promise(&listed, outcome, &whole);
+        partial += u64::from(outcome != firecount::Outcome::Complete);
+    }
+    assert!(partial > seeds(40).end, "only {partial} runs met the limit");
 }
 
 #[test]

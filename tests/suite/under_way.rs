@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use firecount::{Engine, Options, Outcome, Supervisor};
+use firecount::{Engine, Outcome, Supervisor};
 use serde_json::json;
 
 use crate::naive::Case;
+use crate::properties::drawn_options;
 use crate::random;
 use crate::support::{ENGINES, Scratch, run, seeds, sprawling_spec};
 
@@ -32,7 +33,7 @@ fn every_engine_allows_the_moves_that_the_naive_enumerator_does() {
             let (mut supervisor, mut after) = (Supervisor::new(&scratch.problem(&case.spec())), case.after.clone());
             for _ in 0..8 {
                 let names = after.iter().map(|&t| &*case.names[t]);
-                let moves = supervisor.moves(names, &Options::new().engine(engine)).unwrap();
+                let moves = supervisor.moves(names, &drawn_options(engine, seed)).unwrap();
                 let allowed: Vec<_> =
                     moves.allowed().into_iter().map(|it| (it.transition, it.steps_left, it.cost_left)).collect();
                 assert_eq!(moves.outcome(), Outcome::Complete);

@@ -8,12 +8,8 @@ use std::sync::Arc;
 
 use super::store::{Diagram, Set, ZERO_VECTOR};
 use super::vector_set::VectorSet;
+use crate::analysis::tuning::Tuning;
 use crate::model::{Counts, Tally};
-
-/// A set this small is listed and sorted, which is faster than splitting it further.
-const SORTED_AT_ONCE: u64 = 1024;
-/// Dead nodes that are left lying, besides as many as there are live ones.
-const SPARE_NODES: usize = 200_000;
 
 /// A diagram that knows, for each node, the level of its first transition and the number of its members.
 pub(super) struct Splitter<Size> {
@@ -22,15 +18,24 @@ pub(super) struct Splitter<Size> {
     facts: Vec<(u32, Size)>,
     add: fn(&Size, &Size) -> Size,
     pub live_nodes: usize,
+    spare_nodes: usize,
     pub tally: Tally,
 }
 
 impl<Size: From<u8>> Splitter<Size> {
-    pub fn new(set: VectorSet, add: fn(&Size, &Size) -> Size) -> Self {
+    pub fn new(set: VectorSet, add: fn(&Size, &Size) -> Size, tuning: &Tuning) -> Self {
         let VectorSet { diagram, transitions, .. } = set;
         let tally = Tally::new(transitions.iter().max().map_or(0, |&last| last as usize + 1));
         let facts = vec![(0, Size::from(0)), (0, Size::from(1))];
-        Self { live_nodes: diagram.node_count(), diagram, transitions, facts, add, tally }
+        Self {
+            live_nodes: diagram.node_count(),
+            spare_nodes: tuning.spare_nodes,
+            diagram,
+            transitions,
+            facts,
+            add,
+            tally,
+        }
     }
 
     pub fn facts(&mut self, set: Set) -> &(u32, Size) {
@@ -49,7 +54,7 @@ impl<Size: From<u8>> Splitter<Size> {
     }
 
     pub fn free_dead_nodes<'a>(&mut self, roots: impl Iterator<Item = &'a mut Set>) {
-        if self.diagram.node_count() > 2 * self.live_nodes + SPARE_NODES {
+        if self.diagram.node_count() > 2 * self.live_nodes + self.spare_nodes {
             self.diagram.keep_only(roots);
             self.live_nodes = self.diagram.node_count();
             self.facts.truncate(2);
@@ -60,6 +65,7 @@ impl<Size: From<u8>> Splitter<Size> {
 /// Every member in order, in memory that does not grow with their number.
 pub struct Members {
     splitter: Splitter<u64>,
+    sorted_at_once: u64,
     /// The firings that the next set's members have besides their own.
     firings: Vec<u32>,
     /// The sets still to list, last first, each with how many of `firings` go with it.
@@ -69,9 +75,15 @@ pub struct Members {
 }
 
 impl Members {
-    pub fn new(set: VectorSet) -> Self {
+    pub fn new(set: VectorSet, tuning: &Tuning) -> Self {
         let open = vec![(set.root, 0)];
-        Self { splitter: Splitter::new(set, |a, b| a.saturating_add(*b)), firings: Vec::new(), open, ready: Vec::new() }
+        Self {
+            splitter: Splitter::new(set, |a, b| a.saturating_add(*b), tuning),
+            sorted_at_once: tuning.sorted_at_once as u64,
+            firings: Vec::new(),
+            open,
+            ready: Vec::new(),
+        }
     }
 
     fn list_unsorted(&mut self, mut set: Set) {
@@ -97,7 +109,7 @@ impl Iterator for Members {
             let (set, shared) = self.open.pop()?;
             self.firings.truncate(shared);
             let &(level, size) = self.splitter.facts(set);
-            if size <= SORTED_AT_ONCE {
+            if size <= self.sorted_at_once {
                 self.list_unsorted(set);
                 self.ready.sort_unstable_by(|a, b| b.cmp(a));
                 continue;

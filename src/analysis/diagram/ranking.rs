@@ -12,10 +12,8 @@ use num_traits::ToPrimitive;
 use super::ordered::Splitter;
 use super::store::{EMPTY, Node, Set, ZERO_VECTOR};
 use super::vector_set::VectorSet;
+use crate::analysis::tuning::Tuning;
 use crate::model::Counts;
-
-/// A leap costs in proportion to the set's nodes, so it waits until splits in vain have made this share of them.
-const LEAP_AFTER_ONE_IN: usize = 8;
 
 /// The members that start with the same firings.
 struct Branch {
@@ -26,6 +24,7 @@ struct Branch {
 
 pub struct Ranking {
     splitter: Splitter<BigUint>,
+    leap_after_one_in: usize,
     /// The transitions of the levels, in the net's order.
     in_order: Vec<u32>,
     /// The whole set, and then a branch for each of `firings`. Nearby ranks share the first and costliest splits.
@@ -35,12 +34,18 @@ pub struct Ranking {
 }
 
 impl Ranking {
-    pub fn new(set: VectorSet) -> Self {
+    pub fn new(set: VectorSet, tuning: &Tuning) -> Self {
         let mut in_order = set.transitions.to_vec();
         in_order.sort_unstable();
-        let (root, mut splitter) = (set.root, Splitter::<BigUint>::new(set, |a, b| a + b));
+        let (root, mut splitter) = (set.root, Splitter::<BigUint>::new(set, |a, b| a + b, tuning));
         let whole = Branch { set: root, ranks: BigUint::ZERO..splitter.facts(root).1.clone() };
-        Self { splitter, in_order, branches: vec![whole], firings: Vec::new() }
+        Self {
+            splitter,
+            leap_after_one_in: tuning.leap_after_one_in,
+            in_order,
+            branches: vec![whole],
+            firings: Vec::new(),
+        }
     }
 
     /// `wanted` is from zero; `None` if the set has too few members.
@@ -52,7 +57,7 @@ impl Ranking {
         let (mut nodes_of_set, mut made_in_vain) = (self.splitter.live_nodes, 0);
         while set > ZERO_VECTOR {
             self.splitter.free_dead_nodes(self.branches.iter_mut().map(|branch| &mut branch.set).chain([&mut set]));
-            if made_in_vain * LEAP_AFTER_ONE_IN > nodes_of_set {
+            if made_in_vain * self.leap_after_one_in > nodes_of_set {
                 (nodes_of_set, made_in_vain) = (self.leap(&mut set, &mut rank), 0);
             }
             let nodes_before = self.splitter.diagram.node_count();

@@ -6,9 +6,7 @@
 use hashbrown::HashMap;
 
 use super::store::{Diagram, EMPTY, Set, ZERO_VECTOR};
-
-/// A level moves on in one direction until the nodes are this many hundredths of the fewest so far.
-const MOST_GROWTH: usize = 110;
+use crate::analysis::ticks;
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -78,13 +76,13 @@ impl Sifting {
     }
 
     /// Moves the next level, those with the most nodes first. False if all have been moved.
-    pub fn move_next(&mut self) -> bool {
+    pub fn move_next(&mut self, growth_percent: usize) -> bool {
         let Some(level) = self.waiting.pop() else { return false };
         let start = self.order.iter().position(|&other| other == level).unwrap_or(0);
         let (mut position, mut best) = (start, (self.node_count(), start));
         for end in [0, self.order.len() - 1] {
             position = self.shift(position, start);
-            while position != end && self.node_count() * 100 <= best.0 * MOST_GROWTH {
+            while position != end && self.node_count() * 100 <= best.0 * growth_percent {
                 position = self.shift(position, if end > position { position + 1 } else { position - 1 });
                 if self.node_count() < best.0 {
                     best = (self.node_count(), position);
@@ -135,11 +133,13 @@ impl Sifting {
         nodes.extend(self.tables[upper as usize].values().map(|&set| (self.entry(set).longest, set)));
         // A node is rewritten from sets with shorter members, which must have their new form by then.
         nodes.sort_unstable();
+        ticks::spend(30 + 30 * nodes.len());
         for &(_, set) in &nodes {
             let old = self.entry(set);
             if self.entry(old.without).level != lower && self.entry(old.with).level != lower {
                 continue;
             }
+            ticks::spend(150);
             self.tables[upper as usize].remove(&(old.without, old.with));
             let (without, with) = self.children_by(lower, upper, old.without, old.with);
             self.entries[set as usize] = Entry { level: lower, without, with, ..self.entry(set) };

@@ -1,5 +1,7 @@
 //! The nodes, each stored once; the cache of results; and freeing dead nodes.
 
+use crate::analysis::ticks;
+
 /// A node's number. Children have smaller numbers than their parents.
 pub type Set = u32;
 
@@ -87,6 +89,7 @@ impl Diagram {
     /// Makes the node that is the call's result, and remembers that.
     #[inline]
     pub(super) fn conclude(&mut self, call: Call, level: u32, without: Set, with: Set) -> Set {
+        ticks::spend(90);
         let result = self.make(level, without, with);
         let place = near_hash(call) & (self.cache.len() - 1);
         self.cache[place] = (call, result);
@@ -95,6 +98,7 @@ impl Diagram {
 
     /// Frees every node that is not below one of the roots, which are renumbered.
     pub fn keep_only<'a>(&mut self, roots: impl Iterator<Item = &'a mut Set>) {
+        ticks::spend(10 * self.nodes.len() + self.cache.len());
         let mut roots: Vec<&mut Set> = roots.collect();
         let mut numbers = vec![EMPTY; self.nodes.len()];
         const LIVE: Set = Set::MAX;

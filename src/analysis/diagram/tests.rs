@@ -6,6 +6,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::*;
+use crate::analysis::tuning::Tuning;
 use crate::model::{Counts, Totals};
 
 const LEVELS: usize = 6;
@@ -86,6 +87,7 @@ fn operations_agree_with_plain_sets() {
 fn a_finished_set_agrees_with_its_list() {
     let random = &mut Rng::with_seed(2);
     for round in 0..300 {
+        let tuning = &if round % 2 == 0 { Tuning::DEFAULT } else { Tuning::drawn(round) };
         // Now and then a set that is too large to be sorted at once.
         let (most, length) = if round % 30 == 0 { (20_000, 14) } else { (30, random.usize(0..=6)) };
         let (plain, mut diagram) = (drawn(random, most, length..=length), Diagram::new());
@@ -97,12 +99,15 @@ fn a_finished_set_agrees_with_its_list() {
         let root = built(&mut diagram, plain.clone());
         let mut set = VectorSet::new(&diagram, root, Arc::from(&transitions[..]), length);
         let sorted = Vec::from_iter(BTreeSet::from_iter(plain.iter().map(counts)));
-        assert_eq!((Vec::from_iter(Members::new(set.clone())), set.size()), (sorted.clone(), sorted.len().into()));
-        let mut ranking = Ranking::new(set.clone());
+        assert_eq!(
+            (Vec::from_iter(Members::new(set.clone(), tuning)), set.size()),
+            (sorted.clone(), sorted.len().into())
+        );
+        let mut ranking = Ranking::new(set.clone(), tuning);
         (0..=sorted.len()).for_each(|rank| assert_eq!(ranking.member(rank.into()).as_ref(), sorted.get(rank)));
         // A fresh diagram has no results in its cache, so its splits are costly enough for leaps.
         for rank in (0..10).map(|_| random.usize(0..=sorted.len())) {
-            assert_eq!(Ranking::new(set.clone()).member(rank.into()).as_ref(), sorted.get(rank));
+            assert_eq!(Ranking::new(set.clone(), tuning).member(rank.into()).as_ref(), sorted.get(rank));
             assert_eq!(ranking.member(rank.into()).as_ref(), sorted.get(rank));
         }
         for other in drawn(random, 20, length..=length + 2) {
@@ -117,7 +122,7 @@ fn a_finished_set_agrees_with_its_list() {
         let (mut by_cost, mut listed) = (sorted.clone(), Vec::new());
         by_cost.sort_by_key(cost);
         while !set.is_empty() {
-            listed.extend(Members::new(set.split_off_cheapest(&costs)));
+            listed.extend(Members::new(set.split_off_cheapest(&costs), tuning));
         }
         assert_eq!(listed, by_cost);
     }
@@ -126,7 +131,7 @@ fn a_finished_set_agrees_with_its_list() {
 fn sifted(mut diagram: Diagram, roots: &mut [Set]) -> Sifted {
     diagram.keep_only(roots.iter_mut());
     let mut sifting = Sifting::new(&diagram, roots.iter().copied(), LEVELS);
-    while sifting.move_next() {}
+    while sifting.move_next(Tuning::DEFAULT.sifting_growth_percent) {}
     let sifted = sifting.finish();
     assert!(sifted.diagram.node_count() <= diagram.node_count());
     sifted

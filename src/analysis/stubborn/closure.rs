@@ -3,6 +3,7 @@
 use crate::analysis::bits::{Bits, SparseBits, ones};
 use crate::analysis::cursor::Cursor;
 use crate::analysis::dependencies::{Dependencies, Goal};
+use crate::analysis::ticks;
 use crate::model::{Problem, Progress};
 
 /// A legal transition makes the search branch; a blocked one only costs closure work.
@@ -78,6 +79,7 @@ impl Closure {
         strategy: Strategy,
         too_many: u32,
     ) -> Option<u32> {
+        ticks::spend(50 + 3 * allowed.0.len());
         self.restart(allowed);
         self.strategy = strategy;
         match seed {
@@ -86,6 +88,7 @@ impl Closure {
         }
         let mut unguarded_waypoints = !state.progress;
         while self.legal_members < too_many {
+            ticks::spend(40);
             if let Some(t) = self.open_legal.pop() {
                 self.add_victims(t, state);
                 for w in ones(0, state.dependencies.waypoints_at_risk[t] & unguarded_waypoints) {

@@ -26,6 +26,8 @@ mod seeds;
 use super::bits::{Bits, ones};
 use super::cursor::Cursor;
 use super::dependencies::Dependencies;
+use super::ticks;
+use super::tuning::Tuning;
 use crate::model::{Problem, Progress};
 use closure::{Closure, State};
 pub use seeds::Finish;
@@ -35,22 +37,17 @@ pub struct Stubborn<'a> {
     problem: &'a Problem,
     dependencies: Dependencies,
     reduce: bool,
-    seeds: Seeds,
+    seeds: Seeds<'a>,
     closure: Closure,
     best: Bits,
 }
 
 impl<'a> Stubborn<'a> {
     /// Without `reduce`, every legal transition is chosen.
-    pub fn new(problem: &'a Problem, reduce: bool) -> Self {
+    pub fn new(problem: &'a Problem, reduce: bool, tuning: &'a Tuning) -> Self {
         let (dependencies, (closure, best)) = (Dependencies::new(problem), Default::default());
-        let seeds = Seeds::new(&dependencies, problem.net.transition_count());
+        let seeds = Seeds::new(&dependencies, problem.net.transition_count(), tuning);
         Self { problem, dependencies, reduce, seeds, closure, best }
-    }
-
-    /// Has every strategy tried from the start, which a small net would otherwise never see.
-    pub fn wake_all_strategies(&mut self) {
-        self.seeds.wake_all();
     }
 
     /// The legal transitions, among `allowed`, that are enough to try from the cursor's marking.
@@ -63,6 +60,7 @@ impl<'a> Stubborn<'a> {
         if !self.reduce || best_size <= 1 || problem.awaited(progress).any(holds) {
             return best;
         }
+        ticks::spend(100 + 5 * dependencies.target.conjuncts().len());
         let (state, mut winner) = (State { problem, dependencies, cursor, progress }, None);
         for trial in seeds.trials(&state, allowed, finish) {
             seeds.tried(&trial);

@@ -7,15 +7,7 @@
 use super::closure::{Scapegoat, Seed, State, Strategy};
 use crate::analysis::bits::Bits;
 use crate::analysis::dependencies::{Dependencies, Goal};
-
-/// Trials in one state. More find smaller sets, at a cost in every state.
-const MOST_TRIALS: usize = 24;
-/// Misses in a row before a pair first rests, and the most states that it ever rests for.
-const PATIENCE: u64 = 32;
-const LONGEST_REST: u64 = 256;
-/// All strategies but the first wake only after so many states, and then to short rests, so small queries never pay.
-const FIRST_WAKING: u64 = 2000;
-const FIRST_REST: u64 = 16;
+use crate::analysis::tuning::Tuning;
 
 const STRATEGIES: [Strategy; 6] = [
     Strategy { scapegoat: Scapegoat::Cheapest, takes_producers: false },
@@ -44,33 +36,36 @@ pub struct Trial<'a> {
 #[derive(Debug, Clone, Copy, Default)]
 struct Record {
     /// Trials since it last gave the smallest set.
-    misses: u64,
-    rests_until: u64,
+    misses: usize,
+    rests_until: usize,
 }
 
-pub struct Seeds {
+pub struct Seeds<'a> {
+    tuning: &'a Tuning,
     /// One for each transition, and then one for each strategy and each conjunct of the waypoints and the target.
     records: Vec<Record>,
     /// Where the records of each waypoint start, and then those of the target.
     starts: Vec<usize>,
-    states_seen: u64,
+    states_seen: usize,
 }
 
-impl Seeds {
-    pub fn new(dependencies: &Dependencies, transitions: usize) -> Self {
-        let mut of_conjunct = [Record { misses: PATIENCE + FIRST_REST, rests_until: FIRST_WAKING }; STRATEGIES.len()];
+impl<'a> Seeds<'a> {
+    pub fn new(dependencies: &Dependencies, transitions: usize, tuning: &'a Tuning) -> Self {
+        let asleep = Record { misses: tuning.trial_patience + tuning.first_rest, rests_until: tuning.strategies_wake };
+        let mut of_conjunct = [asleep; STRATEGIES.len()];
         of_conjunct[0] = Record::default();
         let (mut records, mut starts) = (vec![Record::default(); transitions], Vec::new());
         for goal in dependencies.waypoints.iter().chain([&dependencies.target]) {
             starts.push(records.len());
             records.extend(goal.conjuncts().iter().flat_map(|_| of_conjunct));
         }
-        Self { records, starts, states_seen: 0 }
+        Self { tuning, records, starts, states_seen: 0 }
     }
 
     pub fn trials<'s>(&mut self, state: &State<'s>, allowed: &Bits, finish: Finish) -> Vec<Trial<'s>> {
         self.states_seen += 1;
-        let (State { problem, dependencies, cursor, progress }, mut trials) = (state, Vec::with_capacity(MOST_TRIALS));
+        let (State { problem, dependencies, cursor, progress }, mut trials) =
+            (state, Vec::with_capacity(self.tuning.most_trials));
         for w in problem.awaited(*progress) {
             self.add_unmet(&dependencies.waypoints[w], self.starts[w], cursor.marking(), &mut trials);
         }
@@ -84,19 +79,16 @@ impl Seeds {
         } else {
             let owed = cursor.enabled().iter().filter(|&t| allowed.contains(t) && self.is_awake(t));
             let trial = |t: usize| Trial { seed: Seed::Fire(t), strategy: STRATEGIES[0], record: t };
-            trials.extend(owed.map(trial).take(MOST_TRIALS - trials.len()));
+            trials.extend(owed.map(trial).take(self.tuning.most_trials - trials.len()));
         }
         trials
-    }
-
-    pub fn wake_all(&mut self) {
-        self.records.fill(Record::default());
     }
 
     pub fn tried(&mut self, trial: &Trial) {
         let record = &mut self.records[trial.record];
         record.misses += 1;
-        record.rests_until = self.states_seen + record.misses.saturating_sub(PATIENCE).min(LONGEST_REST);
+        record.rests_until =
+            self.states_seen + record.misses.saturating_sub(self.tuning.trial_patience).min(self.tuning.longest_rest);
     }
 
     pub fn won(&mut self, trial: &Trial) {
@@ -106,7 +98,7 @@ impl Seeds {
     fn add_unmet<'s>(&self, goal: &'s Goal, start: usize, marking: &[i64], trials: &mut Vec<Trial<'s>>) {
         for (number, part) in goal.conjuncts().iter().enumerate().filter(|(_, part)| !part.holds(marking)) {
             for (record, strategy) in (start + number * STRATEGIES.len()..).zip(STRATEGIES) {
-                if trials.len() == MOST_TRIALS {
+                if trials.len() == self.tuning.most_trials {
                     return;
                 } else if self.is_awake(record) {
                     trials.push(Trial { seed: Seed::Meet(part), strategy, record });

@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::options::Options;
 use super::outcome::StopReason;
+use crate::analysis::tuning::Tuning;
 use crate::memory;
 
 /// The time limit counts from the moment that the budget is made.
@@ -19,6 +20,10 @@ impl Budget {
         let deadline = options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         // Tables grow by doubling, so half of the limit is the most that is safe.
         Self { options: options.clone(), deadline, most_bytes: memory::limit(options.memory) / 2 }
+    }
+
+    pub fn tuning(&self) -> &Tuning {
+        &self.options.tuning
     }
 
     pub fn deadline(&self) -> Option<Instant> {

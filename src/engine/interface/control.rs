@@ -4,8 +4,6 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-const SHORT_HOLD: Duration = Duration::from_millis(30);
-
 /// What the driver shares with the engines of one pass.
 #[derive(Debug, Default)]
 pub struct Control {
@@ -46,11 +44,11 @@ impl Control {
     }
 
     /// Keeps the solver waiting for `time` more, but never for longer than the run has lasted, or
-    /// than [`SHORT_HOLD`]. So a search that stalls at most doubles the solver's time.
-    pub fn hold_solver(&self, time: Duration) {
+    /// than `short_hold`. So a search that stalls at most doubles the solver's time.
+    pub fn hold_solver(&self, time: Duration, short_hold: Duration) {
         let now = self.age();
         let held_until = Duration::from_micros(self.solver_held_until.load(Relaxed)).max(now);
-        self.solver_held_until.store((held_until + time).min(now + now.max(SHORT_HOLD)).as_micros() as u64, Relaxed);
+        self.solver_held_until.store((held_until + time).min(now + now.max(short_hold)).as_micros() as u64, Relaxed);
     }
 
     pub fn solver_hold(&self) -> Duration {

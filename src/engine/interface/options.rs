@@ -5,6 +5,8 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use crate::analysis::tuning::Tuning;
+
 /// A method of enumeration. Every engine gives the same vectors in the same order.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -54,57 +56,6 @@ impl Engine {
     }
 }
 
-/// Choices that never change an answer. The property tests draw them at random to show it.
-#[derive(Debug, Clone, Copy)]
-pub struct Switches {
-    /// Leaves out orders that differ only by concurrency.
-    pub stubborn_sets: bool,
-    /// Drops states and prefixes that are too far from a goal.
-    pub distance: bool,
-    /// Builds each prefix once.
-    pub sleep_sets: bool,
-    /// Drops prefixes that another beats.
-    pub dominance: bool,
-    /// Learns lower bounds from the state equation.
-    pub potentials: bool,
-    /// Learns lower bounds from projections of the net.
-    pub projections: bool,
-    /// Leaves states unexpanded that every way to has overspent a cost or a count.
-    pub spending: bool,
-    /// For `minimal`, drops what can only end above a known solution.
-    pub landmarks: bool,
-    /// Uses those four from the first state on, where they would wait for the search to grow large.
-    pub is_eager: bool,
-    /// Makes the `search` engine go from the target to the sources wherever it can.
-    pub goes_backward: bool,
-    /// Makes `prove` try the counts before the states.
-    pub proves_by_counts: bool,
-    /// Makes the search walk its routes with single vectors only, or with sets of them wherever it can.
-    pub walks_sets: Option<bool>,
-    /// Makes the search in `auto` wait this long at each length, so that Z3 takes part in small problems too.
-    pub search_pause: Duration,
-}
-
-impl Default for Switches {
-    fn default() -> Self {
-        Self {
-            stubborn_sets: true,
-            distance: true,
-            sleep_sets: true,
-            dominance: true,
-            potentials: true,
-            projections: true,
-            spending: true,
-            landmarks: true,
-            is_eager: false,
-            goes_backward: false,
-            proves_by_counts: false,
-            walks_sets: None,
-            search_pause: Duration::ZERO,
-        }
-    }
-}
-
 /// The engine and the limits for [`solve`](crate::solve).
 ///
 /// ```
@@ -127,7 +78,7 @@ pub struct Options {
     pub(crate) cancel: Option<Arc<AtomicBool>>,
     pub(crate) record_tree: bool,
     pub(crate) invariant_rows: bool,
-    pub(crate) switches: Switches,
+    pub(crate) tuning: Tuning,
 }
 
 impl Options {
@@ -185,8 +136,8 @@ impl Options {
 
     /// For the crate's own tests; not part of the stable interface.
     #[doc(hidden)]
-    pub fn switches_for_tests(self, switches: Switches) -> Self {
-        Self { switches, ..self }
+    pub fn tuned(self, tuning: Tuning) -> Self {
+        Self { tuning, ..self }
     }
 
     pub(crate) fn is_cancelled(&self) -> bool {

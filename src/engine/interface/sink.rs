@@ -3,18 +3,16 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::SyncSender;
-use std::time::Duration;
 
 use super::control::Control;
 use super::solution_set::SolutionSet;
 use super::task::{Halt, Proof};
 use super::turns::TimeShare;
 use super::work::Work;
+use crate::analysis::ticks;
+use crate::analysis::tuning::{Tuning, microseconds};
 use crate::model::Witness;
 
-/// About the least that a solution costs the solver. While the search lists them faster than that,
-/// the solver would only take a core from the driver.
-const SOLVER_TIME_PER_SOLUTION: Duration = Duration::from_micros(300);
 pub enum Event {
     /// Solutions in the order of the result, every shorter length being settled.
     InOrder(Vec<Witness>),
@@ -27,10 +25,15 @@ pub enum Event {
     Ended(Result<Proof, Halt>),
 }
 
+/// An event, with the ticks since the last. The driver counts those that it has dealt with, so what an engine
+/// does after the answer is whole never shows in the statistics.
+pub type Message = (Event, usize);
+
 pub struct Sink {
-    events: SyncSender<Event>,
+    events: SyncSender<Message>,
     pub control: Arc<Control>,
     pub work: Arc<Work>,
+    pub tuning: Tuning,
     /// Present when two engines share one core.
     pub time_share: Option<TimeShare>,
     settled_below: AtomicUsize,
@@ -39,15 +42,17 @@ pub struct Sink {
 
 impl Sink {
     pub fn new(
-        events: SyncSender<Event>,
+        events: SyncSender<Message>,
         control: Arc<Control>,
         work: Arc<Work>,
+        tuning: Tuning,
         time_share: Option<TimeShare>,
     ) -> Self {
         Self {
             events,
             control,
             work,
+            tuning,
             time_share,
             settled_below: AtomicUsize::new(0),
             is_helper: AtomicBool::new(false),
@@ -102,13 +107,18 @@ impl Sink {
         self.checkpoint()
     }
 
-    /// Waits, as tests ask the search to.
-    pub fn pause(&self, time: Duration) -> Result<(), Halt> {
-        if time.is_zero() {
+    /// Waits for so many microseconds.
+    pub fn pause(&self, time: usize) -> Result<(), Halt> {
+        if time == 0 {
             return Ok(());
         }
-        self.control.sleep(time);
+        self.control.sleep(microseconds(time));
         self.checkpoint()
+    }
+
+    /// Keeps the solver waiting for so many microseconds more.
+    pub fn hold_solver(&self, time: usize) {
+        self.control.hold_solver(microseconds(time), microseconds(self.tuning.short_hold));
     }
 
     pub fn found(&self, witness: Witness) -> Result<(), Halt> {
@@ -120,13 +130,13 @@ impl Sink {
     }
 
     pub fn in_order(&self, witnesses: Vec<Witness>) -> Result<(), Halt> {
-        self.control.hold_solver(SOLVER_TIME_PER_SOLUTION * witnesses.len() as u32);
+        self.hold_solver(self.tuning.solver_time_per_solution * witnesses.len());
         self.send(Event::InOrder(witnesses))
     }
 
     pub fn set(&self, set: Box<SolutionSet>) -> Result<(), Halt> {
         let solutions = u32::try_from(set.vectors.size()).unwrap_or(u32::MAX);
-        self.control.hold_solver(SOLVER_TIME_PER_SOLUTION * solutions);
+        self.hold_solver(self.tuning.solver_time_per_solution * solutions as usize);
         self.send(Event::Set(set))
     }
 
@@ -140,7 +150,7 @@ impl Sink {
 
     pub fn end(self, ending: Result<Proof, Halt>) {
         let ending = if self.control.is_stopped() { Err(Halt::Stopped) } else { ending };
-        let _driver_may_be_gone = self.events.send(Event::Ended(ending));
+        let _driver_may_be_gone = self.events.send((Event::Ended(ending), ticks::take_unreported()));
     }
 
     /// An interrupted solver may say anything, so nothing gets through after a stop.
@@ -148,6 +158,6 @@ impl Sink {
         if self.control.is_stopped() {
             return Err(Halt::Stopped);
         }
-        self.events.send(event).map_err(|_| Halt::Stopped)
+        self.events.send((event, ticks::take_unreported())).map_err(|_| Halt::Stopped)
     }
 }

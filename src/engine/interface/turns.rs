@@ -6,12 +6,7 @@
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-/// How far one engine may get ahead of the other before it hands over.
-const LEAD: Duration = Duration::from_millis(10);
-
-/// An engine that has fallen behind gets a full share for this long, and then its time counts so many times.
-const FULL_SHARE_TIME: Duration = Duration::from_secs(1);
-const BEHIND_WEIGHT: u32 = 6;
+use crate::analysis::tuning::{Tuning, microseconds};
 
 #[derive(Debug)]
 struct Schedule {
@@ -25,14 +20,23 @@ struct Schedule {
 pub struct TimeShare {
     shared: Arc<(Mutex<Schedule>, Condvar)>,
     number: usize,
+    lead: Duration,
+    full_share_time: Duration,
+    behind_weight: u32,
 }
 
 impl TimeShare {
     /// The first has the first turn.
-    pub fn pair() -> [Self; 2] {
+    pub fn pair(tuning: &Tuning) -> [Self; 2] {
         let schedule = Schedule { running: 0, since: Instant::now(), used: [Some(Duration::ZERO); 2] };
         let shared = Arc::new((Mutex::new(schedule), Condvar::new()));
-        [0, 1].map(|number| Self { shared: Arc::clone(&shared), number })
+        [0, 1].map(|number| Self {
+            shared: Arc::clone(&shared),
+            number,
+            lead: microseconds(tuning.turn_lead),
+            full_share_time: microseconds(tuning.full_share_time),
+            behind_weight: tuning.behind_weight as u32,
+        })
     }
 
     /// Hands over if this engine is ahead, and returns when it is its turn or the run has stopped.
@@ -40,13 +44,13 @@ impl TimeShare {
         let mut schedule = self.schedule();
         if schedule.running == self.number
             && let [Some(own), Some(other)] = [schedule.used[self.number], schedule.used[1 - self.number]]
-            && own + schedule.since.elapsed() > other + LEAD
+            && own + schedule.since.elapsed() > other + self.lead
         {
             schedule.used[self.number] = Some(own + schedule.since.elapsed());
             self.hand_over(&mut schedule);
         }
         while schedule.running != self.number && !is_stopped() {
-            schedule = self.shared.1.wait_timeout(schedule, 5 * LEAD).unwrap_or_else(PoisonError::into_inner).0;
+            schedule = self.shared.1.wait_timeout(schedule, 5 * self.lead).unwrap_or_else(PoisonError::into_inner).0;
         }
     }
 
@@ -55,9 +59,9 @@ impl TimeShare {
         let mut schedule = self.schedule();
         if let Some(own) = schedule.used[self.number]
             && schedule.running == self.number
-            && own > FULL_SHARE_TIME
+            && own > self.full_share_time
         {
-            schedule.used[self.number] = Some(own + schedule.since.elapsed() * BEHIND_WEIGHT);
+            schedule.used[self.number] = Some(own + schedule.since.elapsed() * self.behind_weight);
             schedule.since = Instant::now();
         }
     }
@@ -66,7 +70,7 @@ impl TimeShare {
     pub fn pass(&self, is_stopped: impl Fn() -> bool) -> bool {
         let mut schedule = self.schedule();
         let Some(other) = schedule.used[1 - self.number] else { return false };
-        schedule.used[self.number] = Some(other + 2 * LEAD);
+        schedule.used[self.number] = Some(other + 2 * self.lead);
         drop(schedule);
         self.take_turns(is_stopped);
         true
@@ -76,7 +80,7 @@ impl TimeShare {
     /// with the time used, so a hard call gets through in the end at a constant overhead.
     pub fn longest_call(&self) -> Option<Duration> {
         let schedule = self.schedule();
-        schedule.used[1 - self.number].map(|other| other + 10 * LEAD)
+        schedule.used[1 - self.number].map(|other| other + 10 * self.lead)
     }
 
     fn schedule(&self) -> MutexGuard<'_, Schedule> {

@@ -14,6 +14,8 @@ pub struct Work {
     /// Vectors from the state equation that turned out not to fire.
     pub spurious: AtomicU64,
     pub states: AtomicU64,
+    /// The native work, in [ticks](crate::analysis::ticks).
+    pub ticks: AtomicU64,
     pub tree: Mutex<Vec<TreeNode>>,
 }
 

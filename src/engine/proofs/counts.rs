@@ -11,9 +11,6 @@ use crate::engine::methods::smt::{self, Learnt};
 use crate::error::Result;
 use crate::model::{Counts, Mode};
 
-/// Each is a clause for cvc5.
-const MOST_VECTORS: usize = 5_000;
-const MOST_REFUTED: usize = 1_000;
 /// Z3 gets this share of the time left, so that the other kind of proof has a second chance.
 const TIME_SHARE: f64 = 0.7;
 const TIME_WITHOUT_LIMIT: Duration = Duration::from_secs(120);
@@ -24,15 +21,18 @@ pub struct CountProof {
 }
 
 pub fn find(claim: &Claim, mut work_left: usize, budget: &Budget) -> Result<Option<CountProof>> {
-    if claim.listed.len() > MOST_VECTORS {
+    if claim.listed.len() > budget.tuning().most_proof_vectors {
         return Ok(None);
     }
     let problem = &claim.problem;
-    let task = Task { unbounded: claim.for_every_bound, ..Task::new(problem.clone(), &Options::new()) };
+    let task = Task {
+        unbounded: claim.for_every_bound,
+        ..Task::new(problem.clone(), &Options::new().tuned(*budget.tuning()))
+    };
     let time = budget.time_left().map_or(TIME_WITHOUT_LIMIT, |left| left.mul_f64(TIME_SHARE));
     let mut refuted = Vec::new();
     let refute = |counts: &Counts| {
-        if refuted.len() == MOST_REFUTED {
+        if refuted.len() == budget.tuning().most_refuted_vectors {
             return Err(Halt::Stopped);
         }
         let mut poll = |bytes: usize| {
@@ -40,7 +40,7 @@ pub fn find(claim: &Claim, mut work_left: usize, budget: &Budget) -> Result<Opti
             budget.check(bytes).map_err(|_| Halt::Stopped)
         };
         budget.check(0).map_err(|_| Halt::Stopped)?;
-        if Fireability::new(problem, false).witness(counts, &mut poll)?.is_some() {
+        if Fireability::new(problem, false, budget.tuning()).witness(counts, &mut poll)?.is_some() {
             return Err(Halt::failure(format!("the answer lacks the solution {}", counts.describe(problem.net()))));
         }
         refuted.push(counts.clone());

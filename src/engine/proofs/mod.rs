@@ -11,13 +11,8 @@ pub use claim::Claim;
 pub use counts::CountProof;
 pub use states::{Position, Potential, StateProof};
 
-use crate::engine::Switches;
 use crate::engine::interface::budget::Budget;
 use crate::error::Result;
-
-/// The checker's work, in units of about a tenth of a microsecond: what is quick, and what is still offered.
-const LITTLE_WORK: usize = 50_000_000;
-const MOST_WORK: usize = 400_000_000;
 
 pub enum Proof {
     States(StateProof),
@@ -25,13 +20,14 @@ pub enum Proof {
 }
 
 /// A short proof over the states comes first, since it needs no solver. `None` if neither kind is within the limits.
-pub fn find(claim: &Claim, budget: &Budget, switches: Switches) -> Result<Option<Proof>> {
-    if !switches.proves_by_counts
-        && let Some(proof) = states::find(claim, LITTLE_WORK, budget)
+pub fn find(claim: &Claim, budget: &Budget) -> Result<Option<Proof>> {
+    let tuning = budget.tuning();
+    if !tuning.proves_by_counts
+        && let Some(proof) = states::find(claim, tuning.little_checker_work, budget)
     {
         return Ok(Some(Proof::States(proof)));
-    } else if let Some(proof) = counts::find(claim, MOST_WORK / 2, budget)? {
+    } else if let Some(proof) = counts::find(claim, tuning.most_checker_work / 2, budget)? {
         return Ok(Some(Proof::Counts(proof)));
     }
-    Ok(states::find(claim, MOST_WORK, budget).map(Proof::States))
+    Ok(states::find(claim, tuning.most_checker_work, budget).map(Proof::States))
 }

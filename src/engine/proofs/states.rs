@@ -7,19 +7,13 @@ use hashbrown::{HashMap, HashSet};
 
 use super::claim::Claim;
 use crate::analysis::dominance::Dominance;
+use crate::analysis::tuning::Tuning;
 use crate::engine::interface::budget::Budget;
 use crate::engine::methods::search::graph::bounds::lp::Lp;
 use crate::engine::methods::search::graph::bounds::potential::{self, SCALE, Stop};
 use crate::engine::methods::search::graph::edges::{Edges, State};
 use crate::engine::methods::search::graph::space::Edge;
 use crate::model::{Marking, Mode, Problem, Progress};
-
-const MOST_ALTERNATIVES: usize = 16;
-const MOST_POTENTIALS: usize = 48;
-/// Places, transitions and arcs of a net that still gets LPs.
-const MOST_LP_SIZE: usize = 20_000;
-/// After an LP in vain, the next waits for the states to grow by one in this many.
-const LP_SPACING: usize = 50;
 
 /// A weighted sum of the tokens that no firing lowers by more than `step`.
 pub struct Potential {
@@ -53,6 +47,7 @@ struct Alternative {
 
 struct Fence<'a> {
     problem: &'a Problem,
+    tuning: &'a Tuning,
     /// By transition: 1, or 0 where only an invariant will do.
     prices: Vec<Option<i64>>,
     step: i64,
@@ -62,20 +57,25 @@ struct Fence<'a> {
 }
 
 impl<'a> Fence<'a> {
-    fn new(claim: &'a Claim) -> Self {
+    fn new(claim: &'a Claim, tuning: &'a Tuning) -> Self {
         let (problem, net, target) = (&claim.problem, claim.problem.net(), claim.problem.target.formula());
         let price = i64::from(!claim.for_every_bound);
-        let (prices, penalty) =
-            (vec![Some(price); net.transition_count()], (price * problem.bound as i64 + 1).min(10_000));
-        let is_small = (1..=MOST_LP_SIZE).contains(&net.size());
+        let (prices, penalty) = (
+            vec![Some(price); net.transition_count()],
+            (price * problem.bound as i64 + 1).min(tuning.most_lp_penalty as i64),
+        );
+        let is_small = (1..=tuning.most_proof_lp_size).contains(&net.size());
         let alternative = |part: &crate::model::Formula| {
             let stop = Stop { atoms: Vec::new(), ..Stop::new(part.required_atoms(), net.place_count()) };
-            let has_lp = is_small && net.place_count() > 0 && target.disjuncts().len() <= MOST_ALTERNATIVES;
-            let lp = if has_lp { Lp::new(net, &prices, std::slice::from_ref(&stop), penalty as f64) } else { None };
+            let has_lp =
+                is_small && net.place_count() > 0 && target.disjuncts().len() <= tuning.most_proof_alternatives;
+            let lp =
+                if has_lp { Lp::new(net, &prices, std::slice::from_ref(&stop), penalty as f64, tuning) } else { None };
             Alternative { stop, lp, potentials: Vec::new() }
         };
-        let alternatives = target.disjuncts().iter().take(MOST_ALTERNATIVES + 1).map(alternative).collect();
-        Self { problem, prices, step: price * SCALE, alternatives, potential_count: 0, next_lp: 0 }
+        let alternatives =
+            target.disjuncts().iter().take(tuning.most_proof_alternatives + 1).map(alternative).collect();
+        Self { problem, tuning, prices, step: price * SCALE, alternatives, potential_count: 0, next_lp: 0 }
     }
 
     /// Whether no goal is within `steps`. It may learn a potential for that; `states` have been kept so far.
@@ -83,7 +83,7 @@ impl<'a> Fence<'a> {
         for Alternative { stop, lp, potentials } in &mut self.alternatives {
             if potentials.iter().any(|potential| potential.bars(marking, steps)) {
                 continue;
-            } else if states < self.next_lp || self.potential_count == MOST_POTENTIALS {
+            } else if states < self.next_lp || self.potential_count == self.tuning.most_proof_potentials {
                 return false;
             }
             let legs =
@@ -94,7 +94,7 @@ impl<'a> Fence<'a> {
             match checked.map(|it| Potential { weights: it.weights, step: self.step, ceiling: it.ceiling }) {
                 Some(potential) if potential.bars(marking, steps) => potentials.push(potential),
                 _ => {
-                    self.next_lp = states + states / LP_SPACING;
+                    self.next_lp = states + states / self.tuning.proof_lp_spacing;
                     return false;
                 }
             }
@@ -108,7 +108,7 @@ impl<'a> Fence<'a> {
 /// `None` if the checker would need more than `most_work`, or a limit comes first.
 pub fn find(claim: &Claim, most_work: usize, budget: &Budget) -> Option<StateProof> {
     let (problem, net, firing_work) = (&claim.problem, claim.problem.net(), claim.firing_work());
-    let (mut fence, mut graph, mut work) = (Fence::new(claim), Edges::default(), 0);
+    let (mut fence, mut graph, mut work) = (Fence::new(claim, budget.tuning()), Edges::default(), 0);
     let mut states: Vec<Position> = Vec::new();
     for source in problem.sources.iter().filter(|source| problem.keeps_always(source)) {
         graph.roots.push((0, states.len() as u32));

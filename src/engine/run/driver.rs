@@ -10,7 +10,7 @@ use super::workers::Workers;
 use crate::engine::interface::control::Control;
 use crate::engine::interface::sink::Event;
 use crate::engine::interface::task::{Aim, Halt, Proof, Task};
-use crate::engine::interface::work::Work;
+use crate::engine::interface::work::{Work, count};
 use crate::engine::{Outcome, StopReason};
 use crate::error::{Error, Result};
 use crate::memory;
@@ -117,7 +117,10 @@ impl Driver {
     fn next_event(&mut self) -> Result<Option<Event>> {
         let left = self.workers.control.deadline.map_or(TICK, |at| at.saturating_duration_since(Instant::now()));
         match self.workers.events.recv_timeout(left.min(TICK)) {
-            Ok(event) => Ok(Some(event)),
+            Ok((event, ticks)) => {
+                count(&self.work.ticks, ticks);
+                Ok(Some(event))
+            }
             Err(_) if left.is_zero() => {
                 self.stop(StopReason::Timeout);
                 Ok(None)

@@ -215,7 +215,9 @@ impl Run {
     fn list(&mut self, batch: Batch) -> Option<Solution> {
         match batch {
             Batch::One(solution) => return Some(solution),
-            Batch::Set(vectors, origin) => self.members = Some((Members::new(vectors), origin)),
+            Batch::Set(vectors, origin) => {
+                self.members = Some((Members::new(vectors, self.unpacker.budget.tuning()), origin))
+            }
         }
         None
     }

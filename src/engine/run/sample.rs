@@ -75,7 +75,7 @@ impl Sample {
                 Part::One(solution) => return Ok(Some(solution)),
                 Part::Set(set) => {
                     let (vectors, origin) = opened(*set);
-                    self.current = Some((start..end.clone(), Ranking::new(vectors), origin));
+                    self.current = Some((start..end.clone(), Ranking::new(vectors, unpacker.budget.tuning()), origin));
                 }
             }
         }

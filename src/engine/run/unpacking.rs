@@ -37,7 +37,8 @@ impl Unpacker {
     pub fn solution(&mut self, counts: &Counts, origin: &Origin) -> Result<Solution, Break> {
         let mut witness = origin.witnesses.find(counts);
         if witness.is_none() {
-            let searched = Fireability::new(&self.problem, true).witness(counts, &mut |bytes| self.budget.check(bytes));
+            let searched = Fireability::new(&self.problem, true, self.budget.tuning())
+                .witness(counts, &mut |bytes| self.budget.check(bytes));
             witness = searched.map_err(Break::Stopped)?;
         }
         let failure = |cause: String| {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use crate::engine::Engine;
 use crate::engine::interface::control::Control;
-use crate::engine::interface::sink::{Event, Sink};
+use crate::engine::interface::sink::{Event, Message, Sink};
 use crate::engine::interface::task::{Halt, Proof, Task};
 use crate::engine::interface::threads::{STACK_BYTES, catching_panics};
 use crate::engine::interface::turns::TimeShare;
@@ -17,10 +17,6 @@ use crate::engine::methods::{ilp, search, smt};
 
 /// Events that may wait for a slow reader before the engines pause.
 const QUEUE: usize = 32;
-/// In `auto` the search starts alone for about as long as it takes to load Z3, so small queries never load it.
-const SEARCH_HEAD_START: Duration = Duration::from_millis(30);
-/// The further searches wait longer still.
-const HELPER_DELAY: Duration = Duration::from_millis(60);
 /// A solver that ignores its interrupt for this long is left to end by itself.
 const PATIENCE: Duration = Duration::from_secs(2);
 
@@ -32,7 +28,7 @@ type Method = fn(&Task, &Sink) -> Result<Proof, Halt>;
 fn methods(task: &Task) -> Vec<Method> {
     let (threads, mut methods) = (task.options.thread_count(), single_methods(task.options.engine));
     if matches!(task.options.engine, Engine::Auto | Engine::Search) && !task.unbounded {
-        if threads > 1 && task.problem.target.predicates.is_empty() {
+        if task.options.tuning.backward_helper && threads > 1 && task.problem.target.predicates.is_empty() {
             methods.push(backward_after_delay);
         }
         if threads > methods.len() {
@@ -67,13 +63,13 @@ fn backward_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
 
 fn unreduced_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
     let mut task = task.clone();
-    task.options.switches.stubborn_sets = false;
+    task.options.tuning.stubborn_sets = false;
     help(&task, sink, search::run)
 }
 
 /// Runs a further search, in a small part of the memory. The run does not depend on it.
 fn help(task: &Task, sink: &Sink, search: Method) -> Result<Proof, Halt> {
-    sink.pause(if task.options.switches.is_eager { Duration::ZERO } else { HELPER_DELAY })?;
+    sink.pause(task.options.tuning.helper_delay)?;
     sink.make_helper();
     match search(task, sink) {
         Err(Halt::OutOfMemory) => Err(Halt::Superfluous),
@@ -82,15 +78,13 @@ fn help(task: &Task, sink: &Sink, search: Method) -> Result<Proof, Halt> {
 }
 
 fn solver_after_head_start(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
-    if task.options.switches.search_pause.is_zero() {
-        sink.control.hold_solver(SEARCH_HEAD_START);
-    }
+    sink.hold_solver(task.options.tuning.search_head_start);
     sink.solver_checkpoint()?;
     smt::run_counts(task, sink)
 }
 
 pub struct Workers {
-    pub events: Receiver<Event>,
+    pub events: Receiver<Message>,
     pub control: Arc<Control>,
     pub running: usize,
     threads: Vec<JoinHandle<()>>,
@@ -102,12 +96,18 @@ impl Workers {
         let methods = methods(task);
         let mut time_shares: Vec<Option<TimeShare>> = methods.iter().map(|_| None).collect();
         if methods.len() > 1 && methods.len() > task.options.thread_count() {
-            time_shares.splice(methods.len() - 2.., TimeShare::pair().map(Some));
+            time_shares.splice(methods.len() - 2.., TimeShare::pair(&task.options.tuning).map(Some));
         }
         control.settled_below.store(task.none_below, Relaxed);
         let mut workers = Self { events, control: Arc::new(control), running: methods.len(), threads: Vec::new() };
         for (method, time_share) in methods.into_iter().zip(time_shares) {
-            let sink = Sink::new(sender.clone(), Arc::clone(&workers.control), Arc::clone(work), time_share);
+            let sink = Sink::new(
+                sender.clone(),
+                Arc::clone(&workers.control),
+                Arc::clone(work),
+                task.options.tuning,
+                time_share,
+            );
             let task = task.clone();
             let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
                 let ending = catching_panics(|| method(&task, &sink)).map_err(Halt::from).flatten();
@@ -115,7 +115,7 @@ impl Workers {
             });
             match spawned {
                 Ok(thread) => workers.threads.push(thread),
-                Err(_) => drop(sender.try_send(Event::Ended(Err(Halt::OutOfMemory)))),
+                Err(_) => drop(sender.try_send((Event::Ended(Err(Halt::OutOfMemory)), 0))),
             }
         }
         workers

@@ -13,9 +13,6 @@ use crate::engine::interface::task::{Halt, Proof, Task};
 use crate::engine::interface::work::count;
 use crate::model::{Formula, MarkingSet, Problem, Progress, Relation, Witness};
 
-/// One state in this many is drawn at random.
-const RANDOM_EVERY: usize = 4;
-
 #[derive(Clone, Copy)]
 struct Visit {
     /// The state before and the transition from it; for a root, unused and its source.
@@ -26,9 +23,9 @@ struct Visit {
 }
 
 pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
-    let problem = &*task.problem;
+    let (problem, tuning) = (&*task.problem, &task.options.tuning);
     let guess = Guess::new(problem);
-    let mut space = Space::new(problem, task.options.switches.stubborn_sets);
+    let mut space = Space::new(problem, tuning.stubborn_sets, tuning);
     let live = space.live().clone();
     let (mut visits, mut open) = (Vec::new(), BinaryHeap::new());
     for (source, marking) in (0..).zip(&problem.sources).filter(|(_, marking)| problem.keeps_always(marking)) {
@@ -45,7 +42,7 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
             sink.found(witness(&visits, best))?;
             return Ok(Proof::WithinBound);
         }
-        let state = if round % RANDOM_EVERY == 0 { open.as_slice()[random.usize(..open.len())].1 } else { best };
+        let state = if round % tuning.random_every == 0 { open.as_slice()[random.usize(..open.len())].1 } else { best };
         if state == best {
             open.pop();
         }

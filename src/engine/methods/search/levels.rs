@@ -1,27 +1,17 @@
 //! Grows the graph level by level, and has it walked now and then.
 
-use std::time::{Duration, Instant};
-
 use super::graph::backward;
 use super::graph::edges::Edges;
 use super::graph::growth::Graph;
 use super::truncation::Truncation;
 use super::walks::listing::Listing;
+use crate::analysis::ticks;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Aim, Halt, Proof, Task};
 
-/// A graph that is still growing after this long lists its short solutions, so that they stream.
-const FIRST_LISTING: Duration = Duration::from_millis(100);
-/// For `minimal` that comes sooner, since the solutions prune the graph.
-const FIRST_MINIMAL_LISTING: Duration = Duration::from_millis(3);
-/// The next such listing waits for this many times the time so far, which caps their overhead.
-const LISTING_BACKOFF: u32 = 3;
-/// It is left out if the graph looks like ending before it has grown this many times.
-const NEARLY_DONE: f64 = 2.5;
-
 /// With `reversed`, the graph is grown for that task, from the other end.
 pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof, Halt> {
-    let (started, switches, truncation) = (Instant::now(), task.options.switches, Truncation::default());
+    let (started, tuning, truncation) = (ticks::now(), &task.options.tuning, Truncation::default());
     let mut listing = Listing::new(task, sink);
     if let Some(edges) = task.take_kept::<Edges>() {
         listing.list(&edges, listing.bound(), &truncation, 0)?;
@@ -33,8 +23,8 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
         let goals = graph.goal_markings();
         Some(backward::turned_forward(graph.edges(), &goals, &task.problem))
     };
-    let prunes_by_solutions = task.aim == Aim::Minimal && switches.landmarks;
-    let mut next_listing = if prunes_by_solutions { FIRST_MINIMAL_LISTING } else { FIRST_LISTING };
+    let prunes_by_solutions = task.aim == Aim::Minimal && tuning.dominated_states;
+    let mut next_listing = if prunes_by_solutions { tuning.first_minimal_listing } else { tuning.first_listing };
     let stops_early = matches!(task.aim, Aim::Shortest | Aim::Any | Aim::LeastCost) || task.options.limit.is_some();
     let (mut first_goal_level, mut sizes) = (None, Vec::new());
     for level in 0.. {
@@ -53,16 +43,17 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
             continue;
         }
         let past_first = level - *first_goal_level.get_or_insert(level);
-        let is_due = started.elapsed() >= next_listing
-            && growth_ahead(&sizes, listing.bound() - level).is_none_or(|growth| growth > NEARLY_DONE);
-        if is_due || (stops_early && (past_first + 1).is_power_of_two()) || switches.is_eager {
+        let is_due = ticks::since(started) >= next_listing
+            && growth_ahead(&sizes, listing.bound() - level)
+                .is_none_or(|growth| 100.0 * growth > tuning.nearly_done_percent as f64);
+        if is_due || (stops_early && (past_first + 1).is_power_of_two()) {
             let turned = turned_forward(&mut graph);
             // This listing is cut short by the level, which says nothing about K.
             listing.list(turned.as_ref().unwrap_or(graph.edges()), level, &Truncation::default(), graph.bytes())?;
             if listing.is_done() {
                 return Ok(Proof::WithinBound);
             }
-            next_listing = next_listing.max(started.elapsed() * LISTING_BACKOFF);
+            next_listing = next_listing.max(ticks::since(started) * tuning.listing_backoff);
             let found = std::mem::take(&mut listing.found);
             if prunes_by_solutions && !found.is_empty() {
                 graph.prune_above(&found);

@@ -35,7 +35,7 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
     if task.aim == Aim::Any && task.unbounded && is_about_markings {
         return greedy::run(task, sink);
     }
-    let reversed = if task.options.switches.goes_backward { reversed(task) } else { None };
+    let reversed = if task.options.tuning.goes_backward { reversed(task) } else { None };
     levels::search(task, reversed.as_ref(), sink)
 }
 

@@ -12,12 +12,9 @@ use crate::engine::interface::task::{Aim, Halt, Proof, Task};
 use crate::engine::interface::work::count;
 use crate::model::Counts;
 
-/// After a length with solutions, this many next lengths are tried directly before asking for any.
-const NEAR_LENGTHS: usize = 3;
-
 pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
     interruptible(&sink.control, || {
-        let fireability = Fireability::new(&task.problem, task.options.switches.stubborn_sets);
+        let fireability = Fireability::new(&task.problem, task.options.tuning.stubborn_sets, &task.options.tuning);
         Enumerator { task, sink, relaxation: Relaxation::new(task, sink)?, fireability, least: 0 }.run()
     })
 }
@@ -46,7 +43,7 @@ impl Enumerator<'_> {
             if solved && matches!(self.task.aim, Aim::Shortest | Aim::Any) {
                 return Ok(Proof::WithinBound);
             }
-            near = if solved && !self.task.aim.wants_dominated() { 0 } else { NEAR_LENGTHS };
+            near = if solved && !self.task.aim.wants_dominated() { 0 } else { self.task.options.tuning.near_lengths };
             self.raise_least(self.least + 1)?;
         }
     }

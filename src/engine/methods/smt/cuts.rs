@@ -8,9 +8,6 @@
 use crate::analysis::siphons::{Largest, Shape};
 use crate::model::{Arcs, Counts, Net, Transition};
 
-/// Cuts added for one vector. A few at once save solver calls; all of them would swamp it.
-const CUTS_PER_VECTOR: usize = 8;
-
 /// If `places` are empty and one of `waiting` fires, then one of `releasing` fires.
 pub struct Cut {
     pub places: Vec<usize>,
@@ -24,11 +21,11 @@ pub enum Learnt {
     Blocked(BlockCut),
 }
 
-pub fn violated(net: &Net, shape: Shape, support: &[usize], empty: Vec<bool>) -> Vec<Cut> {
+pub fn violated(net: &Net, shape: Shape, support: &[usize], empty: Vec<bool>, most_cuts: usize) -> Vec<Cut> {
     let largest = Largest::new(net, shape, support, empty);
     let mut cuts: Vec<Cut> = Vec::new();
     for seed in support.iter().filter_map(|&t| largest.holding_up(t)) {
-        if cuts.len() < CUTS_PER_VECTOR && !cuts.iter().any(|cut| cut.places.binary_search(&seed).is_ok()) {
+        if cuts.len() < most_cuts && !cuts.iter().any(|cut| cut.places.binary_search(&seed).is_ok()) {
             cuts.push(cut_over(net, shape, largest.around(seed)));
         }
     }

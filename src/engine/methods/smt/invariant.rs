@@ -1,27 +1,18 @@
 //! Finds a place invariant that a target breaks, by Farkas' lemma.
 
-use std::time::Instant;
-
 use z3::Model;
 use z3::ast::{Bool, Int};
 
 use super::session::{Session, on_own_thread, value};
 use super::terms::{int, sum, weighted_sum};
+use crate::engine::interface::budget::Budget;
 use crate::engine::interface::task::Halt;
 use crate::model::{Atom, Net, Relation};
 
-/// Solver calls spent on making an invariant shorter to read.
-const SHRINKING_CALLS: usize = 40;
-
 /// Weights y with `y * C = 0`, such that no marking that satisfies the atoms has the source's
 /// weighted sum. `None` if there are none, or none was found in time.
-pub fn broken_invariant(
-    net: &Net,
-    source: &[i64],
-    atoms: &[&Atom],
-    deadline: Option<Instant>,
-) -> Option<Vec<(usize, i64)>> {
-    let search = on_own_thread(deadline, |session| {
+pub fn broken_invariant(net: &Net, source: &[i64], atoms: &[&Atom], budget: &Budget) -> Option<Vec<(usize, i64)>> {
+    let search = on_own_thread(budget.deadline(), |session| {
         let weights: Vec<Int> = source.iter().map(|_| Int::fresh_const("y")).collect();
         for transition in &net.arcs {
             session.assert(weighted_sum(transition.effect.iter().map(|&(p, change)| (change, &weights[p]))).eq(int(0)));
@@ -46,7 +37,7 @@ pub fn broken_invariant(
             let guard = session.guard(&preference);
             if let Some(found) = read(session.check(std::slice::from_ref(&guard))?, &weights)? {
                 session.assert(guard);
-                return shrink(session, &weights, found).map(Some);
+                return shrink(session, &weights, found, budget.tuning().shrinking_calls).map(Some);
             }
         }
         Ok(None)
@@ -56,9 +47,9 @@ pub fn broken_invariant(
 }
 
 /// Drops places from the invariant for as long as the target still breaks it.
-fn shrink(session: &mut Session, weights: &[Int], mut found: Vec<i64>) -> Result<Vec<i64>, Halt> {
+fn shrink(session: &mut Session, weights: &[Int], mut found: Vec<i64>, most_calls: usize) -> Result<Vec<i64>, Halt> {
     let support: Vec<usize> = (0..found.len()).filter(|&place| found[place] != 0).collect();
-    for place in support.into_iter().take(SHRINKING_CALLS) {
+    for place in support.into_iter().take(most_calls) {
         if found[place] != 0 {
             let unused = (0..found.len()).filter(|&other| other == place || found[other] == 0);
             let guard = session.guard(&Bool::and(&unused.map(|other| weights[other].eq(int(0))).collect::<Vec<_>>()));

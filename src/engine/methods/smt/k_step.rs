@@ -17,9 +17,6 @@ use crate::engine::interface::task::{Aim, Halt, Proof, Task};
 use crate::engine::methods::partition::{self, BoxSolver, Region, Verdict};
 use crate::model::Counts;
 
-/// Vectors for which the envelope grows just enough. After that it grows generously.
-const EXACT_ROUNDS: usize = 24;
-
 pub fn run(task: &Task, sink: &Sink, sort: Sort) -> Result<Proof, Halt> {
     partition::enumerate(task, sink, task.options.thread_count(), |partition| {
         interruptible(&sink.control, || {
@@ -99,7 +96,7 @@ impl NodeSolver<'_> {
             let vector = vector.within_bound()?;
             envelope.lengths.1 = envelope.lengths.1.max(vector.length());
             for (t, (least, most)) in envelope.counts.iter_mut().enumerate() {
-                let (count, generous) = (vector.get(t), round >= EXACT_ROUNDS);
+                let (count, generous) = (vector.get(t), round >= self.task.options.tuning.exact_rounds);
                 let ceiling = region.at_most.get(&t).map_or(horizon as u32, |&most| most);
                 if count < *least {
                     *least = if generous { region.lower(t) } else { count };

@@ -45,6 +45,7 @@ pub struct Relaxation<'a> {
     pub live: Vec<usize>,
     pub learnt: Vec<Learnt>,
     problem: &'a Problem,
+    cuts_per_vector: usize,
     starts_in: Vec<Bool>,
     /// The start, the end, the waypoints, and last the end of `after` if there is that.
     stages: Vec<Stage>,
@@ -71,6 +72,7 @@ impl<'a> Relaxation<'a> {
             live,
             learnt: Vec::new(),
             problem,
+            cuts_per_vector: task.options.tuning.cuts_per_vector,
             starts_in: Vec::new(),
             stages: Vec::new(),
             segments: Vec::new(),
@@ -243,7 +245,7 @@ impl<'a> Relaxation<'a> {
             let fired = vectors[to].iter().filter(|&(t, count)| count > vectors[from].get(t));
             let support: Vec<usize> = fired.map(|(t, _)| t).collect();
             for (shape, stage) in [(Shape::Siphon, from), (Shape::Trap, to)] {
-                let violated = cuts::violated(net, shape, &support, empty_after(stage));
+                let violated = cuts::violated(net, shape, &support, empty_after(stage), self.cuts_per_vector);
                 for cut in &violated {
                     self.session.assert(self.encode_cut(cut, stage, (from, to)));
                 }

@@ -8,15 +8,13 @@ use z3::ast::{Ast, Bool};
 use z3::{Model, Params, SatResult, Solver};
 
 use super::context::{interruptible, within};
+use crate::analysis::tuning::{Tuning, microseconds};
 use crate::engine::interface::control::Control;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::Halt;
 use crate::engine::interface::threads::STACK_BYTES;
 use crate::engine::interface::work::count;
 
-/// How long one call may take before the other arithmetic gets its turn.
-const LEAST_PATIENCE: Duration = Duration::from_millis(200);
-const PATIENCE_PER_ASSERTION: Duration = Duration::from_micros(200);
 const MOST_EXCUSED_SWITCHES: u32 = 16;
 
 /// Runs one job on a fresh thread, and so in a fresh Z3 context, until the deadline.
@@ -33,7 +31,7 @@ pub fn with_own_sink<T: Send>(
     job: impl FnOnce(&Sink) -> Result<T, Halt> + Send,
 ) -> Result<T, Halt> {
     let (events, _unused) = mpsc::sync_channel(0);
-    let sink = Sink::new(events, Control::new(deadline, u64::MAX).into(), Default::default(), None);
+    let sink = Sink::new(events, Control::new(deadline, u64::MAX).into(), Default::default(), Tuning::DEFAULT, None);
     thread::scope(|scope| {
         let work = || interruptible(&sink.control, || job(&sink));
         let thread =
@@ -155,8 +153,9 @@ impl<'a> Session<'a> {
 
     /// It doubles with every switch, so a hard call gets through at a constant overhead.
     fn patience(&self) -> Duration {
-        let size = u32::try_from(self.assertions.len().next_power_of_two()).unwrap_or(u32::MAX);
-        (LEAST_PATIENCE + PATIENCE_PER_ASSERTION * size).saturating_mul(2u32.saturating_pow(self.switches))
+        let (tuning, size) = (&self.sink.tuning, self.assertions.len().next_power_of_two());
+        microseconds(tuning.least_patience + tuning.patience_per_assertion * size)
+            .saturating_mul(2u32.saturating_pow(self.switches))
     }
 
     fn start_afresh(&mut self, switches_arithmetic: bool) {

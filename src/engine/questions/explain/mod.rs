@@ -36,7 +36,7 @@ pub fn explain(problem: &Problem, mut proof: Option<Proof>, options: &Options) -
         }
         if let Some(conflict) = conflict::find(problem, proof.is_some(), &budget) {
             return conflict;
-        } else if let Some(obstacles) = obstacle::find(problem, budget.deadline()) {
+        } else if let Some(obstacles) = obstacle::find(problem, &budget) {
             return WhyEmpty::Impossible(obstacles);
         }
     }

@@ -1,23 +1,19 @@
 //! Reasons in the net's own terms why a target can never be reached.
 
-use std::time::Instant;
-
 use num_integer::Integer;
 
 use super::why::Obstacle;
 use crate::analysis::siphons::{Largest, Shape};
+use crate::engine::interface::budget::Budget;
 use crate::engine::methods::smt;
 use crate::model::{Atom, Formula, Marking, Net, Problem};
 
-/// With more pairs of a source and an alternative of the target, a list of reasons helps nobody.
-const MOST_PAIRS: usize = 16;
-
 /// Obstacles that between them bar every source from every part of the target.
-pub(super) fn find(problem: &Problem, deadline: Option<Instant>) -> Option<Vec<Obstacle>> {
+pub(super) fn find(problem: &Problem, budget: &Budget) -> Option<Vec<Obstacle>> {
     let (net, target) = (problem.net(), problem.target.formula());
     if target == Formula::FALSE {
         return Some(vec![Obstacle::EmptyTarget]);
-    } else if problem.sources.len() * target.disjuncts().len() > MOST_PAIRS {
+    } else if problem.sources.len() * target.disjuncts().len() > budget.tuning().most_obstacle_pairs {
         return None;
     }
     let mut obstacles = Vec::new();
@@ -25,7 +21,7 @@ pub(super) fn find(problem: &Problem, deadline: Option<Instant>) -> Option<Vec<O
         problem.sources.iter().flat_map(|source| target.disjuncts().iter().map(move |part| (source, part)))
     {
         let atoms: Vec<&Atom> = part.required_atoms().collect();
-        let obstacle = invariant(net, source, &atoms, deadline)
+        let obstacle = invariant(net, source, &atoms, budget)
             .or_else(|| siphon(net, source, &atoms))
             .or_else(|| trap(net, source, &atoms))?;
         if !obstacles.contains(&obstacle) {
@@ -35,8 +31,8 @@ pub(super) fn find(problem: &Problem, deadline: Option<Instant>) -> Option<Vec<O
     Some(obstacles)
 }
 
-fn invariant(net: &Net, source: &Marking, atoms: &[&Atom], deadline: Option<Instant>) -> Option<Obstacle> {
-    let mut weights = smt::broken_invariant(net, source, atoms, deadline)?;
+fn invariant(net: &Net, source: &Marking, atoms: &[&Atom], budget: &Budget) -> Option<Obstacle> {
+    let mut weights = smt::broken_invariant(net, source, atoms, budget)?;
     let Some(&(_, first)) = weights.first() else { return Some(Obstacle::EmptyTarget) };
     let divisor = weights.iter().fold(0, |divisor, (_, weight)| weight.gcd(&divisor)) * first.signum();
     weights.iter_mut().for_each(|(_, weight)| *weight /= divisor);

@@ -7,9 +7,6 @@ use hashbrown::HashMap;
 use crate::engine::interface::budget::Budget;
 use crate::model::{Counts, Marking, Predicate, Problem, Progress};
 
-/// The most work, in numbers read or stored, before runs of an engine are the better way.
-const MOST_WORK: usize = 8_000_000;
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Move {
     pub transition: usize,
@@ -79,15 +76,17 @@ impl Table {
             table.ways.push(if is_goal && constraint.holds(&counts) { vec![(0, 0)] } else { Vec::new() });
             table.edges.push(leaving);
             work += net.transition_count();
-            if work > MOST_WORK || budget.check(open.len() * (16 * net.place_count() + 200)).is_err() {
+            if work > budget.tuning().most_table_work
+                || budget.check(open.len() * (16 * net.place_count() + 200)).is_err()
+            {
                 return None;
             }
         }
-        table.find_ways(problem, problem.bound - after.len()).then_some(table)
+        table.find_ways(problem, problem.bound - after.len(), budget.tuning().most_table_work).then_some(table)
     }
 
     /// Works back from the goals one step at a time. Says whether that was within the limit.
-    fn find_ways(&mut self, problem: &Problem, most_steps: usize) -> bool {
+    fn find_ways(&mut self, problem: &Problem, most_steps: usize, most_work: usize) -> bool {
         let mut arriving = vec![Vec::new(); self.edges.len()];
         for (from, leaving) in self.edges.iter().enumerate() {
             leaving.iter().for_each(|&(t, to)| arriving[to].push((t, from)));
@@ -105,11 +104,11 @@ impl Table {
                 }
             }
             improved.iter().for_each(|(&state, &cost)| self.ways[state].push((steps, cost)));
-            if improved.is_empty() || work > MOST_WORK {
+            if improved.is_empty() || work > most_work {
                 break;
             }
         }
-        work <= MOST_WORK
+        work <= most_work
     }
 
     pub fn covers(&self, after: &[u32]) -> bool {

@@ -5,16 +5,14 @@
 //! landmarks, hold all the bits of a known solution, it need not be expanded until another way to
 //! it turns up.
 
-use std::time::{Duration, Instant};
-
 use super::bounds::Effort;
 use super::landmarks::{Landmarks, MOST_MARKS, Marks};
 use super::space::Space;
 use crate::analysis::bits::Bits;
+use crate::analysis::ticks;
+use crate::analysis::tuning::Tuning;
 use crate::engine::interface::task::Task;
 use crate::model::{Counts, Progress};
-
-const MOST_SOLUTIONS: usize = 256;
 
 pub struct DominatedStates<'a> {
     solutions: Vec<Marks>,
@@ -26,7 +24,8 @@ pub struct DominatedStates<'a> {
     /// By state.
     fired: Vec<Marks>,
     landmarks: Landmarks<'a>,
-    effort: Effort,
+    effort: Effort<'a>,
+    tuning: &'a Tuning,
 }
 
 impl<'a> DominatedStates<'a> {
@@ -39,7 +38,8 @@ impl<'a> DominatedStates<'a> {
             siblings: Vec::new(),
             fired: Vec::new(),
             landmarks: Landmarks::new(&task.problem),
-            effort: Effort::new(Duration::ZERO, task.options.switches.is_eager),
+            effort: Effort::new(0, &task.options.tuning),
+            tuning: &task.options.tuning,
         }
     }
 
@@ -47,8 +47,8 @@ impl<'a> DominatedStates<'a> {
     /// bits must then be worked out anew.
     pub fn add_solution(&mut self, counts: &Counts) -> bool {
         let lacking = |(t, count): (usize, u32)| count.saturating_sub(self.bits[t].count_ones()) as usize;
-        if self.solutions.len() == MOST_SOLUTIONS
-            || self.siblings.len() + counts.iter().map(lacking).sum::<usize>() > MOST_MARKS
+        if self.solutions.len() == self.tuning.most_pruning_solutions
+            || self.siblings.len() + counts.iter().map(lacking).sum::<usize>() > MOST_MARKS.min(self.tuning.most_marks)
         {
             return false;
         }
@@ -89,14 +89,15 @@ impl<'a> DominatedStates<'a> {
 
     /// The space must be at the state.
     pub fn is_dominated(&mut self, state: usize, space: &Space, progress: Progress, allowed: &Bits) -> bool {
+        ticks::spend(self.solutions.len());
         let mut fired = self.fired[state];
         let holds_solution = |fired: Marks| self.solutions.iter().any(|solution| solution & !fired == 0);
         if holds_solution(fired) {
             return true;
-        } else if !self.effort.is_due() {
+        } else if !self.tuning.state_landmarks || !self.effort.is_due() {
             return false;
         }
-        let began = Instant::now();
+        let began = ticks::now();
         let landmarks = self.landmarks.find(space.marking(), progress, space.enabled(), allowed, &self.first_bits);
         let mut owed = landmarks.unwrap_or(0);
         while owed != 0 {

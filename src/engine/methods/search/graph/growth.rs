@@ -13,6 +13,7 @@ use super::edges::{Edges, State};
 use super::space::Space;
 use super::spending::Spending;
 use crate::analysis::bits::Bits;
+use crate::analysis::ticks;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Aim, Halt, Task};
 use crate::engine::interface::work::count;
@@ -82,11 +83,8 @@ pub struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     pub fn new(task: &'a Task, sink: &'a Sink, truncation: &'a Truncation) -> Self {
-        let problem = &*task.problem;
-        let mut space = Space::new(problem, task.options.switches.stubborn_sets);
-        if task.options.switches.is_eager {
-            space.wake_all_strategies();
-        }
+        let (problem, tuning) = (&*task.problem, &task.options.tuning);
+        let space = Space::new(problem, tuning.stubborn_sets, tuning);
         // The second pass of `cheapest` takes over the graph of the first.
         let goes_on_for_free = task.aim == Aim::LeastCost && problem.costs.contains(&0);
         let mut graph = Self {
@@ -157,6 +155,7 @@ impl<'a> Graph<'a> {
         if status != Status::Open || steps_left > due {
             return;
         }
+        ticks::spend(100);
         let (problem, progress) = (&*self.task.problem, self.space.load(number));
         let steps_left = self.heuristic.measure(self.space.marking(), progress, due).max(steps_left);
         self.estimates[number as usize].steps_left = steps_left;
@@ -243,6 +242,7 @@ impl<'a> Graph<'a> {
     fn pass_on(&mut self, changed: Vec<u32>) {
         let mut changed = std::collections::VecDeque::from(changed);
         while let Some(from) = changed.pop_front() {
+            ticks::spend(10 * self.edges.leaving(from as usize).len());
             for edge in self.edges.leaving(from as usize) {
                 let (from, transition, to) = (from as usize, edge.transition as usize, edge.to as usize);
                 let is_thriftier = self.spending.relax(from, transition, to);

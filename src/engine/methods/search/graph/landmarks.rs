@@ -6,6 +6,7 @@
 
 use crate::analysis::bits::{Bits, SparseBits, ones};
 use crate::analysis::dependencies::{Dependencies, Goal};
+use crate::analysis::ticks;
 use crate::model::{Problem, Progress};
 
 /// A bit for each tracked transition.
@@ -59,10 +60,12 @@ impl<'a> Landmarks<'a> {
         own: &[Marks],
     ) -> Option<Marks> {
         [&mut self.needs, &mut self.to_raise, &mut self.to_lower].into_iter().for_each(|known| known.fill(NO_WAY));
+        ticks::spend(self.needs.len() + 3 * self.to_raise.len());
         self.resting.0.clear();
         self.resting.0.extend(allowed.0.iter().zip(&enabled.0).map(|(allowed, enabled)| allowed & !enabled));
         self.open.extend(enabled.iter().filter(|&t| allowed.contains(t)));
         while let Some(t) = self.open.pop_front() {
+            ticks::spend(30);
             self.resting.set(t, !enabled.contains(t));
             let needs = self.needs_of(t, marking) | own[t];
             if std::mem::replace(&mut self.needs[t], needs) != needs {

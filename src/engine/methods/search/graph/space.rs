@@ -6,7 +6,9 @@ use crate::analysis::key_set::KeySet;
 use crate::analysis::packed::{Layout, Widener};
 use crate::analysis::siphons::Largest;
 use crate::analysis::stubborn::{Finish, Stubborn};
-use crate::model::{Problem, Progress};
+use crate::analysis::ticks;
+use crate::analysis::tuning::Tuning;
+use crate::model::{Problem, Progress, limits};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Edge {
@@ -60,8 +62,9 @@ struct Store {
 
 impl<'a> Space<'a> {
     /// With `reduce`, only the transitions of a stubborn set are fired.
-    pub fn new(problem: &'a Problem, reduce: bool) -> Self {
+    pub fn new(problem: &'a Problem, reduce: bool, tuning: &'a Tuning) -> Self {
         let net = problem.net();
+        ticks::spend(100 * net.size());
         let at_start = |place: usize| problem.most_at_start(place) as u64;
         let layout = Layout::new(
             (0..net.place_count()).map(at_start).chain([problem.full_progress(), problem.after.len() as u64]),
@@ -70,16 +73,18 @@ impl<'a> Space<'a> {
         let empty = Largest::never_marked(net, &problem.sources);
         Self {
             problem,
-            store: Store { layout, states, widener: Widener::default(), scratch: current.clone(), current },
+            store: Store {
+                layout,
+                states,
+                widener: Widener::new(tuning.spare_repacking),
+                scratch: current.clone(),
+                current,
+            },
             cursor: Cursor::new(net),
-            stubborn: Stubborn::new(problem, reduce),
+            stubborn: Stubborn::new(problem, reduce, tuning),
             loaded: (0, 0),
             live: Bits::from_fn(net.transition_count(), |t| empty.holding_up(t).is_none()),
         }
-    }
-
-    pub fn wake_all_strategies(&mut self) {
-        self.stubborn.wake_all_strategies();
     }
 
     /// Adds a source as the next state. Sources come before any expansion.
@@ -124,6 +129,7 @@ impl<'a> Space<'a> {
         let Self { problem, store, cursor, stubborn, loaded: (state, progress), .. } = self;
         let (state, progress) = (*state, *progress);
         for t in stubborn.choose(cursor, progress, forced.as_ref().unwrap_or(allowed), Finish::Target).iter() {
+            ticks::spend(60 + 5 * store.current.len() + 5 * problem.waypoints.len().min(limits::UNORDERED_WAYPOINTS));
             let to = cursor.peek(t, |marking| {
                 let progress = problem.advance(progress, marking);
                 store.build_successor(state, &problem.net.arcs[t].effect, marking, progress);

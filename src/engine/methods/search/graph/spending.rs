@@ -3,17 +3,13 @@
 //! A state where the least of that, with a bound on what is still to spend, is past the limit lies
 //! on no solution, and need not be expanded until a thriftier way to it turns up.
 
-use std::time::Instant;
-
 use super::bounds::Effort;
 use super::bounds::heuristic::lp_delay;
 use super::bounds::potentials::Potentials;
 use crate::analysis::bits::Bits;
+use crate::analysis::ticks;
 use crate::engine::interface::task::{Aim, Task};
 use crate::model::{Predicate, Progress};
-
-/// Each costs a number for every state, and its own LPs.
-const MOST_RESOURCES: usize = 8;
 
 struct Resource<'a> {
     /// By transition; none is negative.
@@ -29,12 +25,12 @@ pub struct Spending<'a> {
     has_cost: bool,
     /// By state, then by resource.
     least: Vec<i64>,
-    learning: Option<Effort>,
+    learning: Option<Effort<'a>>,
 }
 
 impl<'a> Spending<'a> {
     pub fn new(task: &'a Task, live: &Bits) -> Self {
-        let (problem, switches) = (&*task.problem, task.options.switches);
+        let (problem, tuning) = (&*task.problem, &task.options.tuning);
         let has_cost = problem.has_costs() && (task.max_cost.is_some() || task.aim == Aim::LeastCost);
         let mut limits = Vec::new();
         if has_cost {
@@ -50,12 +46,12 @@ impl<'a> Spending<'a> {
                 limits.push((prices, Some(limit)));
             }
         }
-        limits.truncate(if switches.spending { MOST_RESOURCES } else { 0 });
+        limits.truncate(if tuning.spending { tuning.most_resources } else { 0 });
         let resource = |(prices, limit): (Vec<i64>, Option<i64>)| {
             let of_live = prices.iter().enumerate().map(|(t, &price)| live.contains(t).then_some(price)).collect();
-            Resource { potentials: Potentials::new(problem, of_live, limit), prices, limit }
+            Resource { potentials: Potentials::new(problem, of_live, limit, tuning), prices, limit }
         };
-        let learning = switches.potentials.then(|| Effort::new(lp_delay(task.problem.net()), switches.is_eager));
+        let learning = tuning.potentials.then(|| Effort::new(lp_delay(problem.net(), tuning), tuning));
         let resources: Vec<_> = limits.into_iter().map(resource).collect();
         Self { has_cost: has_cost && !resources.is_empty(), resources, least: Vec::new(), learning }
     }
@@ -97,7 +93,7 @@ impl<'a> Spending<'a> {
             if let Some(learning) = &mut self.learning
                 && learning.is_due()
             {
-                let began = Instant::now();
+                let began = ticks::now();
                 resource.potentials.learn(marking, progress);
                 let is_overspent = resource.potentials.measure(marking, progress) > Some(left);
                 learning.record(began, is_overspent);

@@ -4,9 +4,7 @@
 
 use super::routes::Routes;
 use crate::analysis::bits::ones;
-
-/// Words of all states together, times the steps that each has.
-const MOST_WORK: usize = 40_000_000;
+use crate::analysis::ticks;
 
 pub struct RouteLandmarks {
     words: usize,
@@ -16,9 +14,9 @@ pub struct RouteLandmarks {
 
 impl RouteLandmarks {
     /// `None` if the routes are too large.
-    pub fn new(routes: &Routes) -> Option<Self> {
+    pub fn new(routes: &Routes, most_words: usize) -> Option<Self> {
         let (words, states) = (routes.transitions.len().div_ceil(64), routes.steps_left.len());
-        if words * (states + routes.step_count()) > MOST_WORK {
+        if words * (states + routes.step_count()) > most_words {
             return None;
         }
         let mut fields = vec![u64::MAX; words * states];
@@ -29,6 +27,7 @@ impl RouteLandmarks {
         }
         let (mut has_changed, mut common) = (true, vec![0; words]);
         while std::mem::take(&mut has_changed) {
+            ticks::spend((5 + words) * (nearest_first.len() + routes.step_count()));
             for &state in &nearest_first {
                 common.copy_from_slice(&fields[state * words..][..words]);
                 for step in routes.leaving(state) {

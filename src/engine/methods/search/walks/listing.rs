@@ -12,11 +12,6 @@ use crate::engine::methods::search::graph::edges::Edges;
 use crate::engine::methods::search::truncation::Truncation;
 use crate::model::Counts;
 
-/// Firings in one message to the driver.
-const BATCH_FIRINGS: usize = 4096;
-/// Solutions of one length that are kept to prune the graph by.
-const MOST_KEPT: usize = 64;
-
 pub struct Listing<'a> {
     task: &'a Task,
     sink: &'a Sink,
@@ -57,7 +52,7 @@ impl<'a> Listing<'a> {
     }
 
     pub fn nothing_up_to(&mut self, length: usize) -> Result<(), Halt> {
-        self.sink.pause(self.task.options.switches.search_pause)?;
+        self.sink.pause(self.task.options.tuning.search_pause)?;
         self.listed_below = self.listed_below.max(length + 1);
         self.sink.settle_below(self.listed_below)
     }
@@ -84,7 +79,7 @@ impl<'a> Listing<'a> {
             self.listed_below = length + 1;
             self.sink.settle_below(self.listed_below)?;
             drop(turn);
-            self.sink.pause(self.task.options.switches.search_pause)?;
+            self.sink.pause(self.task.options.tuning.search_pause)?;
             if self.done {
                 return Ok(());
             }
@@ -113,10 +108,15 @@ impl<'a> Listing<'a> {
         }
         self.done = self.task.aim == Aim::Shortest;
         if self.task.aim == Aim::Minimal {
-            self.found.extend(walk.solutions.iter().take(MOST_KEPT).map(|&prefix| walk.counts(prefix)));
+            self.found.extend(
+                walk.solutions
+                    .iter()
+                    .take(self.task.options.tuning.most_kept_solutions)
+                    .map(|&prefix| walk.counts(prefix)),
+            );
         }
         if is_news {
-            for batch in walk.solutions.chunks(BATCH_FIRINGS.div_ceil(walk.length + 1)) {
+            for batch in walk.solutions.chunks(self.task.options.tuning.message_firings.div_ceil(walk.length + 1)) {
                 self.sink.in_order(batch.iter().map(|&prefix| walk.witness(prefix)).collect())?;
             }
         }

@@ -4,10 +4,9 @@
 //! build nearly all the prefixes of the whole.
 
 use super::routes::Routes;
+use crate::analysis::ticks;
 use crate::model::{Atom, Relation};
 
-/// Steps relaxed for all tables together. Constraints that do not fit go without one.
-const MOST_WORK: usize = 30_000_000;
 const NO_ROUTE: i32 = i32::MAX;
 
 /// The limit `sign * sum <= sign * constant`.
@@ -25,8 +24,9 @@ impl Lookahead {
         atoms: impl Iterator<Item = (usize, &'a Atom)>,
         routes: &Routes,
         bound: usize,
+        most_steps: usize,
     ) -> Vec<(usize, Self)> {
-        let affordable = MOST_WORK / ((bound + 1) * (routes.step_count() + routes.steps_left.len()).max(1));
+        let affordable = most_steps / ((bound + 1) * (routes.step_count() + routes.steps_left.len()).max(1));
         let mut tables = Vec::new();
         for (number, atom) in atoms {
             for &sign in if atom.relation == Relation::Eq { &[1, -1][..] } else { &[1] } {
@@ -51,6 +51,7 @@ impl Lookahead {
         let (weights, states): (Vec<i32>, _) =
             (routes.transitions.iter().map(weight).collect(), routes.steps_left.len());
         let mut least: Vec<i32> = routes.steps_left.iter().map(|&left| if left == 0 { 0 } else { NO_ROUTE }).collect();
+        ticks::spend(3 * bound * (states + routes.step_count()));
         for steps in 0..bound {
             for state in 0..states {
                 let row = &least[steps * states..];

@@ -13,13 +13,11 @@ use super::walk::{Phase, Slice, WalkContext};
 use crate::analysis::dominance::Dominance;
 use crate::analysis::key_set::KeySet;
 use crate::analysis::packed::Layout;
+use crate::analysis::ticks;
+use crate::analysis::tuning::percent;
 use crate::engine::interface::task::Aim;
 use crate::model::{Counts, Witness};
 
-/// Prefixes in one slice.
-const SLICE: usize = 2048;
-/// Looking many up together hides the wait for memory.
-const MOST_EXTENSIONS: usize = 128;
 /// The solutions' set among the minimal vectors; class c has set c + 1.
 const SOLUTIONS: usize = 0;
 
@@ -106,7 +104,7 @@ pub struct PrefixWalk<'a> {
     /// Worked out once the walk is large enough to repay that.
     landmarks: std::cell::OnceCell<Option<RouteLandmarks>>,
     with_landmarks: Vec<(u32, u32)>,
-    sleep: SleepSets,
+    sleep: SleepSets<'a>,
     /// Of the prefix being judged.
     entries: Vec<(u32, u32)>,
     sums: Vec<i128>,
@@ -139,7 +137,7 @@ impl<'a> PrefixWalk<'a> {
             has_solutions: false,
             landmarks: Default::default(),
             with_landmarks: Vec::new(),
-            sleep: SleepSets::default(),
+            sleep: SleepSets::new(context.tuning()),
             entries: Vec::new(),
             sums: vec![0; context.sums.len()],
         }
@@ -157,7 +155,7 @@ impl<'a> PrefixWalk<'a> {
     pub fn run_slice(&mut self, ceiling: Option<i64>) -> Slice {
         match self.phase {
             Phase::Judging(done) => {
-                let end = self.layer.keys.len().min(done + SLICE);
+                let end = self.layer.keys.len().min(done + self.context.tuning().prefix_slice);
                 (done..end).for_each(|prefix| self.judge(prefix as u32));
                 if end < self.layer.keys.len() {
                     self.phase = Phase::Judging(end);
@@ -169,7 +167,7 @@ impl<'a> PrefixWalk<'a> {
             }
             Phase::Extending(_) if self.extensible.is_empty() => Slice::Ended,
             Phase::Extending(done) => {
-                let end = self.extensible.len().min(done + SLICE);
+                let end = self.extensible.len().min(done + self.context.tuning().prefix_slice);
                 (done..end).for_each(|index| self.extend(self.extensible[index], ceiling));
                 self.add_extensions();
                 self.phase = Phase::Extending(end);
@@ -194,6 +192,7 @@ impl<'a> PrefixWalk<'a> {
 
     #[inline]
     fn judge(&mut self, prefix: u32) {
+        ticks::spend(30);
         let (context, state) = (self.context, self.state(prefix));
         let compares_vectors = self.dominance.is_some() && context.task.aim == Aim::Minimal;
         let has_rivals = compares_vectors && context.routes.has_several_depths(state);
@@ -248,14 +247,12 @@ impl<'a> PrefixWalk<'a> {
                 self.has_solutions = true;
             }
         }
-        let (switches, routes) = (self.context.task.options.switches, &self.context.routes);
-        if self.has_solutions && switches.landmarks && (switches.is_eager || 4 * self.trail.len() > routes.step_count())
-        {
-            self.landmarks.get_or_init(|| RouteLandmarks::new(routes));
+        let (tuning, routes) = (self.context.tuning(), &self.context.routes);
+        let is_large = self.trail.len() > percent(routes.step_count(), tuning.landmark_wake_percent);
+        if self.has_solutions && tuning.route_landmarks && is_large {
+            self.landmarks.get_or_init(|| RouteLandmarks::new(routes, tuning.most_landmark_words));
         }
-        if switches.sleep_sets {
-            self.sleep.wake_if_worthwhile(&self.context.routes, self.trail.len());
-        }
+        self.sleep.wake_if_worthwhile(routes, self.trail.len());
     }
 
     fn read_entries(&mut self, prefix: u32) {
@@ -266,6 +263,7 @@ impl<'a> PrefixWalk<'a> {
                 self.entries.push((transitions[field], count as u32));
             }
         });
+        ticks::spend(10 * self.entries.len());
     }
 
     #[inline]
@@ -289,7 +287,7 @@ impl<'a> PrefixWalk<'a> {
             self.layout.set(&mut self.extended_keys[start..], field, count);
             self.layout.set(&mut self.extended_keys[start..], state_field, step.to.into());
             self.extensions.push(Extension { prefix, state, index, cost });
-            if self.extensions.len() == MOST_EXTENSIONS {
+            if self.extensions.len() == context.tuning().most_extensions {
                 self.add_extensions();
             }
         }
@@ -297,6 +295,7 @@ impl<'a> PrefixWalk<'a> {
 
     fn add_extensions(&mut self) {
         let (routes, mut new_ones) = (&self.context.routes, Vec::with_capacity(self.extensions.len()));
+        ticks::spend(25 * self.extensions.len() + 3 * self.extended_keys.len());
         self.next.keys.intern_all(&self.extended_keys, |new| new_ones.push(new));
         for new in new_ones {
             let Extension { prefix, state, index, cost } = self.extensions[new];

@@ -1,57 +1,44 @@
-//! Shares the time among the walks. Whichever finishes a length first reports it.
+//! Shares the work among the walks. Whichever finishes a length first reports it.
 //!
 //! The walk with single vectors starts alone, so small queries pay nothing. Once it has many
 //! prefixes for each state, a diagram joins it, and another in a new order whenever those so far
-//! have taken long. After the last order, the best one joins again, with ever more time for sifting.
-//! The walk that has been quickest over the same lengths gets most of the time, and the largest goes
+//! have taken long. After the last order, the best one joins again, with ever more work for sifting.
+//! The walk that has been quickest over the same lengths gets most of the work, and the largest goes
 //! when memory runs short.
 
 use std::cmp::Reverse;
-use std::time::{Duration, Instant};
 
 use super::orders::Order;
 use super::prefixes::PrefixWalk;
 use super::sets::SetWalk;
 use super::sifter::Sifter;
 use super::walk::{Slice, WalkContext};
+use crate::analysis::ticks;
+use crate::analysis::tuning::percent;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::solution_set::SolutionSet;
 use crate::engine::interface::task::{Aim, Halt};
 
-/// A diagram joins once there are this many prefixes, and this many for each state with a step.
-const LEAST_PREFIXES: usize = 40_000;
-const PREFIXES_PER_STATE: usize = 4;
-/// The diagrams' time before the second one joins. It doubles for each further order, and grows
-/// [`SIFTING_BACKOFF`] times for each that sifts.
-const FIRST_ORDER_TIME: Duration = Duration::from_millis(50);
-const SIFTING_BACKOFF: u32 = 32;
-/// The share of the diagrams' time so far that a new one may spend on sifting.
-const SIFTING_SHARE: f64 = 0.4;
-/// About what the driver spends on each firing of a single vector.
-const REPORTING_PER_FIRING: Duration = Duration::from_nanos(60);
-/// The quickest walk gets at least and at most this many times the time of another.
-const LEAST_HANDICAP: f64 = 4.0;
-const MOST_HANDICAP: f64 = 32.0;
-/// Times below this say nothing about which walk is quicker.
-const NOISE: Duration = Duration::from_micros(300);
+/// About the ticks that the driver spends on each firing of a single vector.
+const REPORTING_PER_FIRING: usize = 60;
 
 pub enum Walk<'a> {
     Prefixes(Box<PrefixWalk<'a>>),
     Sets(Box<SetWalk<'a>>, Recipe),
 }
 
-/// The order that a diagram starts in, and the time that it may spend on improving that.
+/// The order that a diagram starts in, and the ticks that it may spend on improving that.
 #[derive(Debug, Clone, Copy)]
 pub struct Recipe {
     order: Order,
-    sifting: Duration,
+    sifting: usize,
 }
 
 struct Entrant<'a> {
     walk: Walk<'a>,
-    spent: Duration,
-    /// For each length that it has finished, its time when it had.
-    times: Vec<Duration>,
+    spent: usize,
+    /// For each length that it has finished, what it had spent when it had.
+    milestones: Vec<usize>,
     /// Whether the last of those lengths has still to be handed out.
     has_news: bool,
 }
@@ -73,30 +60,37 @@ pub struct Race<'a> {
     entrants: Vec<Entrant<'a>>,
     /// Last first.
     untried: Vec<Order>,
-    diagram_time: Duration,
-    /// The diagrams' time at which another joins; `None` until the first has.
-    next_entry: Option<Duration>,
+    diagram_work: usize,
+    /// The diagrams' work at which another joins; `None` until the first has.
+    next_entry: Option<usize>,
     states_with_steps: usize,
+    has_tried_prefixes: bool,
 }
 
 impl<'a> Race<'a> {
     /// `other_bytes` are in use elsewhere.
     pub fn new(context: &'a WalkContext<'a>, sink: &'a Sink, other_bytes: usize, favourite: Favourite) -> Self {
         // Where one solution will do, dominance leaves one prefix for each label, and sets gain nothing.
-        let walks_sets = match context.task.aim {
-            Aim::LeastCost | Aim::Any => Some(false),
-            _ => context.task.options.switches.walks_sets,
-        };
-        let mut untried = if walks_sets == Some(false) { Vec::new() } else { Order::ALL.to_vec() };
+        let walks_sets = context.tuning().diagrams && !matches!(context.task.aim, Aim::LeastCost | Aim::Any);
+        let mut untried = if walks_sets { Order::ALL.to_vec() } else { Vec::new() };
         untried.retain(|&order| favourite.0.is_none_or(|recipe| recipe.order != order));
         untried.reverse();
         let routes = &context.routes;
         let states_with_steps = (0..routes.steps_left.len()).filter(|&state| !routes.leaving(state).is_empty()).count();
-        let (entrants, diagram_time) = Default::default();
-        let mut race =
-            Self { context, sink, other_bytes, entrants, untried, diagram_time, next_entry: None, states_with_steps };
-        if walks_sets != Some(true) {
-            race.enter(Walk::Prefixes(Box::new(PrefixWalk::new(context))));
+        let (entrants, diagram_work) = Default::default();
+        let mut race = Self {
+            context,
+            sink,
+            other_bytes,
+            entrants,
+            untried,
+            diagram_work,
+            next_entry: None,
+            states_with_steps,
+            has_tried_prefixes: false,
+        };
+        if !context.tuning().prefers_diagrams {
+            race.enter_prefixes();
         }
         if let Some(recipe) = favourite.0 {
             race.enter_diagram(recipe);
@@ -119,10 +113,11 @@ impl<'a> Race<'a> {
             let room = self.adjust_field()?;
             let index = self.next_to_run();
             let entrant = &mut self.entrants[index];
-            if std::mem::take(&mut entrant.has_news) && entrant.times.len() == length + 1 {
+            if std::mem::take(&mut entrant.has_news) && entrant.milestones.len() == length + 1 {
                 break index;
             }
-            let started = Instant::now();
+            let started = ticks::now();
+            ticks::spend(100);
             let slice = match &mut entrant.walk {
                 Walk::Prefixes(walk) => walk.run_slice(ceiling),
                 Walk::Sets(walk, _) => walk.run_slice(room),
@@ -130,9 +125,9 @@ impl<'a> Race<'a> {
             if slice == Slice::Sifting {
                 continue;
             }
-            entrant.spent += started.elapsed();
+            entrant.spent += ticks::since(started);
             if matches!(entrant.walk, Walk::Sets(..)) {
-                self.diagram_time += started.elapsed();
+                self.diagram_work += ticks::since(started);
             }
             match slice {
                 Slice::Busy | Slice::Sifting => {}
@@ -148,23 +143,30 @@ impl<'a> Race<'a> {
     }
 
     fn enter(&mut self, walk: Walk<'a>) {
-        self.entrants.push(Entrant { walk, spent: Duration::ZERO, times: Vec::new(), has_news: false });
+        self.entrants.push(Entrant { walk, spent: 0, milestones: Vec::new(), has_news: false });
+    }
+
+    fn enter_prefixes(&mut self) {
+        self.has_tried_prefixes = true;
+        self.enter(Walk::Prefixes(Box::new(PrefixWalk::new(self.context))));
     }
 
     fn enter_diagram(&mut self, recipe: Recipe) {
         let fields = recipe.order.fields(self.context.task.problem.net(), &self.context.routes);
-        let sifter = Sifter::new(recipe.sifting, self.context.task.options.switches.is_eager);
+        let tuning = self.context.tuning();
+        let sifter = Sifter::new(recipe.sifting.max(tuning.early_sifting_work), tuning);
         self.enter(Walk::Sets(Box::new(SetWalk::new(self.context, &fields, sifter)), recipe));
-        let backoff = if recipe.sifting.is_zero() { 2 } else { SIFTING_BACKOFF };
-        self.next_entry = Some((self.diagram_time * backoff).max(FIRST_ORDER_TIME));
+        let backoff = if recipe.sifting == 0 { 2 } else { tuning.sifting_backoff };
+        self.next_entry = Some((self.diagram_work * backoff).max(tuning.first_order_work));
     }
 
-    /// An order that has not been tried, or else that of a leading diagram with more time to sift it.
+    /// An order that has not been tried, or else that of a leading diagram with more work to sift it.
     fn next_recipe(&mut self) -> Option<Recipe> {
         if let Some(order) = self.untried.pop() {
-            return Some(Recipe { order, sifting: Duration::ZERO });
+            return Some(Recipe { order, sifting: 0 });
         }
-        let (leading, sifting) = (self.favourite().0?, self.diagram_time.mul_f64(SIFTING_SHARE));
+        let (leading, sifting) =
+            (self.favourite().0?, percent(self.diagram_work, self.context.tuning().sifting_percent));
         (sifting > 2 * leading.sifting).then_some(Recipe { sifting, ..leading })
     }
 
@@ -180,49 +182,57 @@ impl<'a> Race<'a> {
         let wants_another = match (&self.entrants[..], self.next_entry) {
             ([], _) => true,
             ([Entrant { walk: Walk::Prefixes(walk), .. }], None) => {
-                walk.prefixes_made() > LEAST_PREFIXES.max(PREFIXES_PER_STATE * self.states_with_steps)
+                let tuning = self.context.tuning();
+                walk.prefixes_made() > tuning.least_prefixes.max(tuning.prefixes_per_state * self.states_with_steps)
             }
-            (_, due) => due.is_some_and(|due| self.diagram_time > due),
+            (_, due) => due.is_some_and(|due| self.diagram_work > due),
         };
         if wants_another && let Some(recipe) = self.next_recipe() {
             self.enter_diagram(recipe);
+        } else if self.entrants.is_empty() && !self.has_tried_prefixes {
+            self.enter_prefixes();
         }
         if self.entrants.is_empty() { Err(Halt::OutOfMemory) } else { Ok(room) }
     }
 
     /// The furthest walk; of two as far, the one that got there sooner.
     fn leader(&self) -> Option<usize> {
-        let rank = |entrant: &Entrant| (Reverse(entrant.times.len()), entrant.times.last().copied());
+        let rank = |entrant: &Entrant| (Reverse(entrant.milestones.len()), entrant.milestones.last().copied());
         (0..self.entrants.len()).min_by_key(|&index| rank(&self.entrants[index]))
     }
 
     fn next_to_run(&self) -> usize {
         let Some(leader) = self.leader().filter(|_| self.entrants.len() > 1) else { return 0 };
-        let slowness: Vec<f64> = self.entrants.iter().map(|it| it.slowness(&self.entrants[leader])).collect();
+        let tuning = self.context.tuning();
+        let slowness: Vec<f64> =
+            self.entrants.iter().map(|it| it.slowness(&self.entrants[leader], tuning.race_noise)).collect();
         let quickest = (0..slowness.len()).min_by(|&a, &b| slowness[a].total_cmp(&slowness[b])).unwrap_or(leader);
         let due = |index: usize| {
-            let handicap = (LEAST_HANDICAP * (slowness[index] / slowness[quickest]).powi(3)).min(MOST_HANDICAP);
-            self.entrants[index].spent.mul_f64(if index == quickest { 1.0 } else { handicap })
+            let handicap = (tuning.least_handicap as f64 * (slowness[index] / slowness[quickest]).powi(3))
+                .min(tuning.most_handicap as f64);
+            (self.entrants[index].spent as f64 * if index == quickest { 1.0 } else { handicap }) as usize
         };
         (0..self.entrants.len()).min_by_key(|&index| due(index)).unwrap_or(0)
     }
 }
 
 impl Entrant<'_> {
-    /// Its time over the leader's, for the lengths that it has finished or, if that is worse, with the one that it is at.
-    fn slowness(&self, leader: &Self) -> f64 {
-        let over = |own: Duration, other: Duration| (own + NOISE).div_duration_f64(other + NOISE);
-        let so_far = self.times.iter().zip(&leader.times).next_back().map_or(1.0, |(&own, &other)| over(own, other));
-        leader.times.get(self.times.len()).map_or(so_far, |&next| so_far.max(over(self.spent, next)))
+    /// Its work over the leader's, for the lengths that it has finished or, if that is worse, with the one that it is at.
+    fn slowness(&self, leader: &Self, noise: usize) -> f64 {
+        let over = |own: usize, other: usize| (own + noise) as f64 / (other + noise) as f64;
+        let so_far =
+            self.milestones.iter().zip(&leader.milestones).next_back().map_or(1.0, |(&own, &other)| over(own, other));
+        leader.milestones.get(self.milestones.len()).map_or(so_far, |&next| so_far.max(over(self.spent, next)))
     }
+
     fn finish_length(&mut self, wanted: usize) {
         // Reporting is paid for in advance, so that a diagram can still take a large length over.
         if let Walk::Prefixes(walk) = &self.walk
             && walk.length == wanted
         {
-            self.spent += REPORTING_PER_FIRING.mul_f64((walk.solutions.len() * (walk.length + 1)) as f64);
+            self.spent += REPORTING_PER_FIRING * walk.solutions.len() * (walk.length + 1);
         }
-        self.times.push(self.spent);
+        self.milestones.push(self.spent);
         self.has_news = true;
     }
 

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use crate::analysis::ticks;
 use crate::engine::interface::solution_set::WitnessFinder;
 use crate::engine::interface::task::{Aim, Task};
 use crate::engine::methods::search::graph::edges::Edges;
@@ -33,10 +34,12 @@ pub struct Routes {
     has_several_depths: Option<Vec<bool>>,
     starts: Vec<u32>,
     steps: Vec<Step>,
+    witness_tries: usize,
 }
 
 impl Routes {
     pub fn new(graph: &Edges, task: &Task, bound: usize, truncation: &Truncation) -> Self {
+        ticks::spend(30 * (graph.states.len() + graph.edges.len()));
         let arriving = graph.turned_round();
         let steps_left = arriving.steps_from(graph.goals());
         let costs_matter = task.max_cost.is_some() || task.aim == Aim::LeastCost;
@@ -61,7 +64,16 @@ impl Routes {
             starts.push(steps.len() as u32);
         }
         let transitions = number_fields(&mut steps, task.problem.net.transition_count());
-        let mut routes = Self { transitions, roots, steps_left, cost_left, has_several_depths: None, starts, steps };
+        let mut routes = Self {
+            transitions,
+            roots,
+            steps_left,
+            cost_left,
+            has_several_depths: None,
+            starts,
+            steps,
+            witness_tries: task.options.tuning.witness_tries,
+        };
         if task.aim == Aim::Minimal {
             routes.has_several_depths = Some(routes.find_several_depths(graph));
         }
@@ -117,12 +129,11 @@ impl WitnessFinder for Routes {
     /// A depth-first search along the routes, which hold some order of every solution. It takes the
     /// steps furthest from a goal first, so that it does not pass a loop by, and gives up soon.
     fn find(&self, counts: &Counts) -> Option<Witness> {
-        const TRIES_PER_FIRING: usize = 30;
         let mut owed = vec![0; self.transitions.len()];
         for &(t, count) in counts.entries() {
             owed[self.transitions.binary_search(&t).ok()?] = count;
         }
-        let mut tries = TRIES_PER_FIRING * (counts.length() + self.roots.len());
+        let mut tries = self.witness_tries * (counts.length() + self.roots.len());
         // The steps taken, each as its state and its index there.
         let mut path: Vec<(usize, usize)> = Vec::with_capacity(counts.length());
         for &(source, root) in &self.roots {

@@ -13,17 +13,12 @@ use super::sums::Fate;
 use super::walk::{Phase, Slice, WalkContext};
 use crate::analysis::diagram::{Allowance, Diagram, EMPTY, Set, Sifted, VectorSet, ZERO_VECTOR};
 use crate::analysis::key_set::KeySet;
+use crate::analysis::ticks;
 use crate::engine::interface::solution_set::SolutionSet;
 use crate::engine::interface::task::Aim;
 
-/// Calls of the diagram in one slice, unless a single operation needs more.
-const SLICE: usize = 100_000;
 /// What a label or a step counts for besides its calls.
 const OVERHEAD: usize = 2;
-/// Levels plus length, which is how deep the diagram's operations recurse.
-const MOST_DEPTH: usize = 8_000;
-/// Dead nodes that are left lying, besides as many as there are live ones.
-const SPARE_NODES: usize = 100_000;
 /// The most that one call can add to the diagram and its tables.
 const BYTES_PER_CALL: usize = 40;
 
@@ -79,7 +74,7 @@ pub struct SetWalk<'a> {
     steps_taken: usize,
     diagram: Diagram,
     live_nodes: usize,
-    sifter: Sifter,
+    sifter: Sifter<'a>,
     /// What the next slice may do. It doubles whenever one operation needs more.
     allowance: usize,
     /// By field of the routes, its level; and by level, its transition.
@@ -105,7 +100,7 @@ pub struct SetWalk<'a> {
 
 impl<'a> SetWalk<'a> {
     /// `order` has the fields of the routes, from the top level down.
-    pub fn new(context: &'a WalkContext<'a>, order: &[u32], sifter: Sifter) -> Self {
+    pub fn new(context: &'a WalkContext<'a>, order: &[u32], sifter: Sifter<'a>) -> Self {
         let levels = positions(order);
         let transitions: Arc<[u32]> = order.iter().map(|&field| context.routes.transitions[field as usize]).collect();
         let mut layer = Layer::new(context.sums.len());
@@ -124,7 +119,7 @@ impl<'a> SetWalk<'a> {
             diagram: Diagram::new(),
             live_nodes: 0,
             sifter,
-            allowance: SLICE,
+            allowance: context.tuning().diagram_slice,
             levels,
             dearest_step: transitions.iter().map(|&t| context.task.problem.costs[t as usize]).max().unwrap_or(0),
             transitions,
@@ -143,8 +138,9 @@ impl<'a> SetWalk<'a> {
 
     /// `room` is the memory that it may still take.
     pub fn run_slice(&mut self, room: usize) -> Slice {
-        if self.levels.len() + self.length > MOST_DEPTH
-            || (self.allowance > SLICE && self.allowance * BYTES_PER_CALL > room)
+        let (tuning, usual) = (self.context.tuning(), self.context.tuning().diagram_slice);
+        if self.levels.len() + self.length > tuning.most_diagram_depth
+            || (self.allowance > usual && self.allowance * BYTES_PER_CALL > room)
         {
             return Slice::GaveUp;
         } else if self.sifter.is_at_work() {
@@ -154,15 +150,15 @@ impl<'a> SetWalk<'a> {
             return Slice::Sifting;
         }
         // After an operation was broken off, the cache holds the part of it that is done.
-        if self.allowance == SLICE && self.diagram.node_count() > 2 * self.live_nodes + SPARE_NODES {
+        if self.allowance == usual && self.diagram.node_count() > 2 * self.live_nodes + tuning.spare_nodes {
             self.free_dead_nodes();
         }
         let (mut left, mut has_advanced) = (Allowance(self.allowance), false);
         // Each piece of work changes nothing unless it ends, so one that is broken off is just done again.
         while let Some(slice) = self.advance(&mut left) {
-            (self.allowance, has_advanced) = (SLICE, true);
-            left.0 = left.0.min(SLICE).saturating_sub(OVERHEAD);
-            if slice != Slice::Busy || self.sifter.is_at_work() || left.0 < SLICE / 2 {
+            (self.allowance, has_advanced) = (usual, true);
+            left.0 = left.0.min(usual).saturating_sub(OVERHEAD);
+            if slice != Slice::Busy || self.sifter.is_at_work() || left.0 < usual / 2 {
                 return slice;
             }
         }
@@ -189,6 +185,7 @@ impl<'a> SetWalk<'a> {
 
     /// Does one piece of work; `None` if the allowance ran out in it.
     fn advance(&mut self, allowance: &mut Allowance) -> Option<Slice> {
+        ticks::spend(50);
         match self.phase {
             Phase::Judging(number) if number < self.layer.sets.len() => {
                 self.judge(number, allowance)?;

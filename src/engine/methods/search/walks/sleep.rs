@@ -8,18 +8,23 @@
 use std::num::NonZeroU64;
 
 use super::routes::Routes;
+use crate::analysis::ticks;
+use crate::analysis::tuning::{Tuning, percent};
 
-#[derive(Default)]
-pub struct SleepSets {
+pub struct SleepSets<'a> {
+    tuning: &'a Tuning,
     /// `None` until the walk is large enough to repay the work. Then by step, once it has been asked
-    /// for, the next steps that stay awake. Only the first 63 can sleep, so that is never zero.
+    /// for, the next steps that stay awake. At most the first 63 can sleep, so that is never zero.
     masks: Option<Vec<Option<NonZeroU64>>>,
 }
 
-impl SleepSets {
-    /// Starts to work once there have been more prefixes than the routes have steps.
+impl<'a> SleepSets<'a> {
+    pub fn new(tuning: &'a Tuning) -> Self {
+        Self { tuning, masks: None }
+    }
+
     pub fn wake_if_worthwhile(&mut self, routes: &Routes, prefixes: usize) {
-        if prefixes > routes.step_count() {
+        if self.tuning.sleep_sets && prefixes > percent(routes.step_count(), self.tuning.sleep_wake_percent) {
             self.masks.get_or_insert_with(|| vec![None; routes.step_count()]);
         }
     }
@@ -30,7 +35,7 @@ impl SleepSets {
         let Some(masks) = &mut self.masks else { return 0 };
         let mask = &mut masks[routes.first_step(state) + index];
         if mask.is_none() {
-            *mask = NonZeroU64::new(!commuting(routes, state, index));
+            *mask = NonZeroU64::new(!commuting(routes, state, index, self.tuning.most_sleeping_steps.min(63)));
         }
         mask.map_or(0, |awake| !awake.get())
     }
@@ -40,12 +45,13 @@ impl SleepSets {
     }
 }
 
-fn commuting(routes: &Routes, state: usize, index: usize) -> u64 {
+fn commuting(routes: &Routes, state: usize, index: usize, most_steps: usize) -> u64 {
     let first = routes.leaving(state)[index];
     let by = |state: u32, field: u32| {
         routes.leaving(state as usize).iter().find(|step| step.field == field).map(|step| step.to)
     };
-    let next_steps = routes.leaving(first.to as usize).iter().take(63).enumerate();
+    let next_steps = routes.leaving(first.to as usize).iter().take(most_steps).enumerate();
+    ticks::spend(20 + next_steps.len() * routes.leaving(state).len());
     next_steps
         .filter(|(_, next)| {
             next.field < first.field

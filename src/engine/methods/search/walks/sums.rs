@@ -85,8 +85,14 @@ impl<'a> Sums<'a> {
             }
             comparisons.push(Comparison { atom: atom.clone(), step });
         }
-        let required = if task.options.switches.distance { shape.required() } else { Vec::new() };
-        let lookaheads = Lookahead::all(required.into_iter().map(|number| (number, atoms[number])), routes, bound);
+        let tuning = &task.options.tuning;
+        let required = if tuning.lookahead { shape.required() } else { Vec::new() };
+        let lookaheads = Lookahead::all(
+            required.into_iter().map(|number| (number, atoms[number])),
+            routes,
+            bound,
+            tuning.most_lookahead_steps,
+        );
         Self { shape, comparisons, weights, lookaheads, truncation }
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::routes::{Routes, Step};
 use super::sums::Sums;
+use crate::analysis::tuning::Tuning;
 use crate::engine::interface::task::Task;
 use crate::engine::methods::search::truncation::Truncation;
 
@@ -16,7 +17,11 @@ pub struct WalkContext<'a> {
     pub truncation: &'a Truncation,
 }
 
-impl WalkContext<'_> {
+impl<'a> WalkContext<'a> {
+    pub fn tuning(&self) -> &'a Tuning {
+        &self.task.options.tuning
+    }
+
     /// Whether a prefix of this length can take the step and still reach a goal within the bound.
     /// Steps come nearest first, so neither can any later one.
     #[inline]

@@ -3,10 +3,9 @@
 //! One firing closes only so much of one gap, and only so much of all the gaps together.
 
 use super::Steps;
+use crate::analysis::ticks;
+use crate::analysis::tuning::Tuning;
 use crate::model::{Atom, Formula, MarkingSet, Problem, Progress, Relation};
-
-/// A larger union costs more to measure than its weak bound saves.
-const MOST_ALTERNATIVES: usize = 64;
 
 struct Gap {
     atom: Atom,
@@ -62,6 +61,7 @@ impl Conjunction {
     }
 
     fn measure(&mut self, marking: &[i64]) -> Steps {
+        ticks::spend(5 + 6 * self.gaps.len());
         (self.total, self.widest) = (0, (0, Steps::ZERO));
         for (number, gap) in self.gaps.iter_mut().enumerate() {
             gap.excess = gap.atom.sum(marking) - gap.atom.constant;
@@ -76,6 +76,7 @@ impl Conjunction {
 
     /// After one more firing. It looks only at the gaps that the firing moves, and at the widest.
     fn after(&self, transition: usize) -> Steps {
+        ticks::spend(10 + 10 * self.changes[transition].len());
         let (mut total, mut untouched, mut moved) = (self.total, self.widest.1, Steps::ZERO);
         for &(number, change) in &self.changes[transition] {
             let gap = &self.gaps[number];
@@ -123,13 +124,13 @@ pub struct Gaps<'a> {
 }
 
 impl<'a> Gaps<'a> {
-    /// Unless `informed`, the bound only counts the waypoints left.
-    pub fn new(problem: &'a Problem, informed: bool) -> Self {
+    /// With the gaps switched off, the bound only counts the waypoints left.
+    pub fn new(problem: &'a Problem, tuning: &Tuning) -> Self {
         let (rows, transitions) = (problem.net.incidence_rows(), problem.net.transition_count());
         let union = |set: &MarkingSet| {
             let formula = set.formula();
             let parts = formula.disjuncts().iter().map(|part| Conjunction::new(part, &rows, transitions));
-            (informed && formula.disjuncts().len() <= MOST_ALTERNATIVES).then(|| Union(parts.collect()))
+            (tuning.gaps && formula.disjuncts().len() <= tuning.most_gap_alternatives).then(|| Union(parts.collect()))
         };
         Self {
             problem,

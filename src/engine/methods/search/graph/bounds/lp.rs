@@ -5,13 +5,15 @@
 use highs::{ColProblem, Model, Sense};
 
 use super::potential::{Stop, Suggestion};
+use crate::analysis::ticks;
+use crate::analysis::tuning::Tuning;
 use crate::model::{Net, Relation};
-
-const MOST_ITERATIONS: i32 = 20_000;
 
 pub struct Lp {
     model: Model,
     places: usize,
+    /// Of the net, times the legs.
+    size: usize,
     /// For each leg, the number of its stop's other atoms.
     atoms: Vec<usize>,
 }
@@ -19,7 +21,9 @@ pub struct Lp {
 impl Lp {
     /// A token can also appear or vanish, at the price of `penalty`. That keeps the LP feasible, and
     /// gives a dead end a high potential in place of none.
-    pub fn new(net: &Net, prices: &[Option<i64>], stops: &[Stop], penalty: f64) -> Option<Self> {
+    pub fn new(net: &Net, prices: &[Option<i64>], stops: &[Stop], penalty: f64, tuning: &Tuning) -> Option<Self> {
+        let size = stops.len() * net.size();
+        ticks::spend(200_000 + 300 * size);
         let mut problem = ColProblem::default();
         // A leg's balance is: the marking at its stop, less the firings' effect, less the marking before.
         let mut rows = Vec::new();
@@ -57,8 +61,13 @@ impl Lp {
         let mut model = problem.try_optimise(Sense::Minimise).ok()?;
         model.try_set_option("threads", 1).ok()?;
         model.try_set_option("presolve", "off").ok()?;
-        model.try_set_option("simplex_iteration_limit", MOST_ITERATIONS).ok()?;
-        Some(Self { model, places: net.place_count(), atoms: stops.iter().map(|stop| stop.atoms.len()).collect() })
+        model.try_set_option("simplex_iteration_limit", i32::try_from(tuning.most_lp_iterations).ok()?).ok()?;
+        Some(Self {
+            model,
+            places: net.place_count(),
+            size,
+            atoms: stops.iter().map(|stop| stop.atoms.len()).collect(),
+        })
     }
 
     /// A suggestion for each leg, from the optimum for this marking.
@@ -70,6 +79,7 @@ impl Lp {
         unsafe {
             highs_sys::Highs_changeRowsBoundsByRange(highs, 0, last, marking.as_ptr(), marking.as_ptr());
             highs_sys::Highs_run(highs);
+            spend_on_solve(self.size, highs_sys::Highs_getSimplexIterationCount(highs));
             if highs_sys::Highs_getModelStatus(highs) != highs_sys::kHighsModelStatusOptimal {
                 return None;
             }
@@ -82,4 +92,10 @@ impl Lp {
         };
         Some(self.atoms.iter().map(leg).collect())
     }
+}
+
+/// Books a run of the simplex method on an LP with about `size` rows, columns and entries.
+pub fn spend_on_solve(size: usize, iterations: i32) {
+    ticks::spend(50_000 + 60 * size);
+    ticks::spend(iterations.max(0) as usize * (3000 + 3 * size));
 }

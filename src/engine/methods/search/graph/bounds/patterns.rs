@@ -8,11 +8,10 @@
 use hashbrown::HashMap;
 use highs::{ColProblem, HighsModelStatus, Model, Sense};
 
+use super::lp::spend_on_solve;
 use super::projection::Projection;
+use crate::analysis::tuning::Tuning;
 use crate::model::{Problem, Relation};
-
-/// Places, transitions and arcs of a net that is still searched for invariants.
-const MOST_LP_SIZE: usize = 100_000;
 
 pub struct Components<'a> {
     problem: &'a Problem,
@@ -23,7 +22,7 @@ pub struct Components<'a> {
 }
 
 impl<'a> Components<'a> {
-    pub fn new(problem: &'a Problem, live: &[bool]) -> Self {
+    pub fn new(problem: &'a Problem, live: &[bool], tuning: &Tuning) -> Self {
         let (net, mut lp) = (problem.net(), highs::RowProblem::default());
         // Few tokens matter most, and then few places.
         let price = |place: usize| problem.most_at_start(place).min(1000) as f64 + 0.01;
@@ -31,7 +30,7 @@ impl<'a> Components<'a> {
         for (transition, _) in net.arcs.iter().zip(live).filter(|(_, live)| **live) {
             lp.add_row(..=0, transition.effect.iter().map(|&(place, change)| (columns[place], change as f64)));
         }
-        let is_small = net.size() <= MOST_LP_SIZE;
+        let is_small = net.size() <= tuning.most_component_lp_size;
         let mut lp = if is_small { ColProblem::from(lp).try_optimise(Sense::Minimise).ok() } else { None };
         if let Some(lp) = &mut lp {
             lp.set_option("threads", 1);
@@ -53,6 +52,7 @@ impl<'a> Components<'a> {
         let mut lp = self.lp.take()?;
         lp.change_column_bounds(self.columns[place], 1..);
         let solved = lp.try_solve().ok()?;
+        spend_on_solve(self.problem.net.size(), solved.simplex_iteration_count() as i32);
         let weights = (solved.status() == HighsModelStatus::Optimal).then(|| solved.get_solution());
         self.lp.insert(solved.into()).change_column_bounds(self.columns[place], 0..);
         let weights = weights?;

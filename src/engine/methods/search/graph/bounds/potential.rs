@@ -8,6 +8,7 @@
 //! An LP suggests the weights in floating point. They are rounded, and the rest is worked out and
 //! checked here in integers, so a wrong suggestion can only give a weak potential or none.
 
+use crate::analysis::ticks;
 use crate::model::{Atom, Net, Relation};
 
 /// The weights' common denominator, which most of the fractions in an optimum divide.
@@ -77,6 +78,7 @@ impl Potential {
     }
 
     fn rounded(net: &Net, prices: &[Option<i64>], stops: &[Stop], legs: &[Suggestion], shrink: f64) -> Option<Self> {
+        ticks::spend(15 * stops.len() * net.size());
         let round = |value: f64| (value.clamp(-1e6, 1e6) * shrink * SCALE as f64).round() as i128;
         let (mut later, mut ceiling) = (vec![0i128; net.place_count()], 0i128);
         let (mut changes, mut waste) = (Vec::new(), vec![i64::MAX; net.transition_count()]);

@@ -9,20 +9,13 @@ use hashbrown::HashMap;
 use super::lp::Lp;
 use super::potential::{Potential, SCALE, Stop};
 use crate::analysis::bits::Bits;
+use crate::analysis::ticks;
+use crate::analysis::tuning::Tuning;
 use crate::model::{Atom, Formula, Predicate, Problem, Progress};
 
-const MOST_POTENTIALS: usize = 96;
-const MOST_ITINERARIES: usize = 8;
-/// Waypoints on one itinerary. Leaving the others out only weakens the bound.
-const MOST_WAYPOINTS: usize = 3;
-/// Places, transitions and arcs in all legs of all LPs.
-const MOST_LP_SIZE: usize = 400_000;
-const MOST_PENALTY: f64 = 10_000.0;
 /// The share of the other sampled markings in the one that an LP is solved for. Of the many
 /// potentials that are best for one marking, this picks one that also serves the others.
 const BLEND: f64 = 0.02;
-/// Spare amounts for which a potential has a table of the transitions that waste no more.
-const WASTE_LEVELS: i64 = 24;
 
 /// What is known of one potential besides its columns in the tables.
 struct Member {
@@ -35,7 +28,8 @@ struct Itinerary {
     stops: Vec<Stop>,
     lp: Option<Lp>,
     members: Vec<Member>,
-    /// A row of [`MOST_POTENTIALS`] for each place, and for each transition.
+    /// The most members. The tables have a row of that width for each place, and for each transition.
+    width: usize,
     weights: Vec<i64>,
     changes: Vec<i64>,
     /// The marking that was measured last, each potential's value there, and the greatest of those.
@@ -56,6 +50,7 @@ enum Coverage {
 
 pub struct Potentials<'a> {
     problem: &'a Problem,
+    tuning: &'a Tuning,
     /// By transition; `None` for one that cannot fire.
     prices: Vec<Option<i64>>,
     penalty: f64,
@@ -71,13 +66,25 @@ pub struct Potentials<'a> {
 
 impl<'a> Potentials<'a> {
     /// The bound is on the sum of `prices`, of which at most `budget` may be spent if there is one.
-    pub fn new(problem: &'a Problem, prices: Vec<Option<i64>>, budget: Option<i64>) -> Self {
+    pub fn new(problem: &'a Problem, prices: Vec<Option<i64>>, budget: Option<i64>, tuning: &'a Tuning) -> Self {
         let gains = problem.net.arcs.iter().flat_map(|transition| &transition.effect).map(|&(_, change)| change);
         let at_start = problem.sources.iter().flatten().copied().max().unwrap_or(0);
         let most_tokens = at_start.saturating_add(gains.fold(0, i64::max).saturating_mul(problem.bound as i64));
         let (coverage, itineraries) = Default::default();
-        let penalty = budget.map_or(MOST_PENALTY, |budget| (budget as f64 + 1.0).min(MOST_PENALTY));
-        Self { problem, prices, penalty, most_tokens, coverage, itineraries, current: None, lp_size: 0, clock: 0 }
+        let most_penalty = tuning.most_lp_penalty as f64;
+        let penalty = budget.map_or(most_penalty, |budget| (budget as f64 + 1.0).min(most_penalty));
+        Self {
+            problem,
+            tuning,
+            prices,
+            penalty,
+            most_tokens,
+            coverage,
+            itineraries,
+            current: None,
+            lp_size: 0,
+            clock: 0,
+        }
     }
 
     /// `None` if nothing is known at this progress.
@@ -97,7 +104,8 @@ impl<'a> Potentials<'a> {
     #[inline]
     pub fn after(&self, transition: usize) -> Option<i64> {
         self.least(|itinerary| {
-            let changes = &itinerary.changes[transition * MOST_POTENTIALS..];
+            ticks::spend(5 + itinerary.values.len());
+            let changes = &itinerary.changes[transition * itinerary.width..];
             itinerary.values.iter().zip(changes).map(|(value, change)| value.wrapping_add(*change)).fold(0, i64::max)
         })
     }
@@ -141,14 +149,14 @@ impl<'a> Potentials<'a> {
         };
         let is_better = whole_units(potential.value(marking)) > whole_units(itinerary.greatest);
         if is_better || itinerary.members.is_empty() {
-            itinerary.add(&potential, self.clock);
+            itinerary.add(&potential, self.clock, self.tuning.waste_levels as i64);
         }
         is_better
     }
 
     pub fn bytes(&self) -> usize {
         // HiGHS keeps several copies of its matrix.
-        self.lp_size * (MOST_POTENTIALS * 4 + 200)
+        self.lp_size * (self.tuning.most_potentials * 4 + 200)
     }
 
     #[inline]
@@ -158,9 +166,9 @@ impl<'a> Potentials<'a> {
 
     /// Every way to a goal from this progress follows one of them. `None` if their LPs would be too large, or have nothing to solve.
     fn itineraries_from(&mut self, progress: Progress) -> Option<Vec<Itinerary>> {
-        let (problem, net) = (self.problem, self.problem.net());
+        let (problem, net, tuning) = (self.problem, self.problem.net(), self.tuning);
         let ahead: Vec<usize> = if problem.ordered {
-            (progress as usize..problem.waypoints.len()).take(MOST_WAYPOINTS).collect()
+            (progress as usize..problem.waypoints.len()).take(tuning.most_itinerary_waypoints).collect()
         } else {
             problem.awaited(progress).take(2).collect()
         };
@@ -172,19 +180,20 @@ impl<'a> Potentials<'a> {
         for order in &orders {
             let sets = order.iter().map(|&w| &problem.waypoints[w]).chain([&problem.target]);
             let formulas: Vec<Formula> = sets.map(|set| set.formula()).collect();
-            lists.extend(alternatives(&formulas, &always, MOST_ITINERARIES / orders.len(), net.place_count()));
+            lists.extend(alternatives(&formulas, &always, tuning.most_itineraries / orders.len(), net.place_count()));
         }
         let size = lists.len() * (ahead.len() + 1) * net.size();
-        if lists.is_empty() || net.place_count() == 0 || self.lp_size + size > MOST_LP_SIZE {
+        if lists.is_empty() || net.place_count() == 0 || self.lp_size + size > tuning.most_lp_size {
             return None;
         }
         self.lp_size += size;
         let itinerary = |stops: Vec<Stop>| Itinerary {
-            lp: Lp::new(net, &self.prices, &stops, self.penalty),
+            lp: Lp::new(net, &self.prices, &stops, self.penalty, tuning),
             stops,
             members: Vec::new(),
-            weights: vec![0; net.place_count() * MOST_POTENTIALS],
-            changes: vec![0; net.transition_count() * MOST_POTENTIALS],
+            width: tuning.most_potentials,
+            weights: vec![0; net.place_count() * tuning.most_potentials],
+            changes: vec![0; net.transition_count() * tuning.most_potentials],
             marking: vec![0; net.place_count()],
             values: Vec::new(),
             greatest: 0,
@@ -221,11 +230,12 @@ fn whole_units(value: i64) -> i64 {
 impl Itinerary {
     /// Each value is in range by the time that all places have moved, so the sums may wrap on the way.
     fn move_to(&mut self, marking: &[i64], clock: u64) {
+        ticks::spend(40 + 2 * marking.len() + 15 * self.values.len());
         if self.marking != marking {
             for (place, (old, &new)) in
                 self.marking.iter_mut().zip(marking).enumerate().filter(|(_, (old, new))| **old != **new)
             {
-                let (change, weights) = (new - std::mem::replace(old, new), &self.weights[place * MOST_POTENTIALS..]);
+                let (change, weights) = (new - std::mem::replace(old, new), &self.weights[place * self.width..]);
                 for (value, weight) in self.values.iter_mut().zip(weights) {
                     *value = value.wrapping_add(weight.wrapping_mul(change));
                 }
@@ -255,12 +265,12 @@ impl Itinerary {
     }
 
     /// Once the tables are full, it takes the place of the one that has gone unused longest.
-    fn add(&mut self, potential: &Potential, clock: u64) {
+    fn add(&mut self, potential: &Potential, clock: u64, waste_levels: i64) {
         let fitting = |spare: i64| Bits::from_fn(potential.waste.len(), |t| potential.waste[t] <= spare * SCALE);
-        let levels = whole_units(potential.waste.iter().copied().fold(0, i64::max)).min(WASTE_LEVELS);
+        let levels = whole_units(potential.waste.iter().copied().fold(0, i64::max)).min(waste_levels);
         let member = Member { affordable: (0..levels).map(fitting).collect(), last_used: clock };
         let mut slot = self.members.len();
-        if slot == MOST_POTENTIALS {
+        if slot == self.width {
             slot = (0..slot).min_by_key(|&slot| self.members[slot].last_used).unwrap_or(0);
             self.members[slot] = member;
         } else {
@@ -268,7 +278,7 @@ impl Itinerary {
             self.values.push(0);
         }
         for (table, column) in [(&mut self.weights, &potential.weights), (&mut self.changes, &potential.changes)] {
-            table.chunks_mut(MOST_POTENTIALS).zip(column).for_each(|(row, &entry)| row[slot] = entry);
+            table.chunks_mut(self.width).zip(column).for_each(|(row, &entry)| row[slot] = entry);
         }
         self.values[slot] = potential.value(&self.marking);
         self.greatest = self.values.iter().copied().fold(0, i64::max);

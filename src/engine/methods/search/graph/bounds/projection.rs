@@ -8,14 +8,16 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+use crate::analysis::ticks;
+use crate::analysis::tuning::Tuning;
 use crate::engine::methods::search::graph::space::{Edge, Space, StateSet};
 use crate::model::{
     ArcKind, Arcs, Comparison, Formula, MarkingSet, NetDraft, Node, NodeKind, Predicate, Problem, Progress, Relation,
     distinct,
 };
 
-/// With more values of the progress, the waypoints are left out.
-const MOST_STAGES: u64 = 8;
+/// The most values of the progress that a projection can tell apart.
+const MOST_STAGES: usize = 8;
 
 pub struct Projection {
     /// In order.
@@ -43,12 +45,23 @@ pub struct Graph {
 
 impl Projection {
     /// `None` if it has more than `most_states`. `live` says which transitions can fire at all.
-    pub fn new(problem: &Problem, live: &[bool], places: Vec<usize>, most_states: usize) -> Option<Self> {
+    pub fn new(
+        problem: &Problem,
+        live: &[bool],
+        places: Vec<usize>,
+        most_states: usize,
+        tuning: &Tuning,
+    ) -> Option<Self> {
+        ticks::spend(20 * problem.net.size());
         let (smaller, labels) = projected(problem, live, &places)?;
-        let stages = if problem.full_progress() < MOST_STAGES { problem.full_progress() as usize + 1 } else { 1 };
+        let stages = if problem.full_progress() < MOST_STAGES.min(tuning.most_stages) as u64 {
+            problem.full_progress() as usize + 1
+        } else {
+            1
+        };
         let waypoints = problem.waypoints.iter().take(if stages > 1 { usize::MAX } else { 0 });
         let waypoints: Vec<Formula> = waypoints.map(|set| weakened(&set.formula(), &places)).collect();
-        let (mut space, mut depths) = (Space::new(&smaller, false), Vec::new());
+        let (mut space, mut depths) = (Space::new(&smaller, false, tuning), Vec::new());
         for source in smaller.sources.iter().filter(|source| smaller.keeps_always(source)) {
             space.add_source(source);
             depths.push(0);
@@ -117,6 +130,7 @@ impl Graph {
     #[inline]
     fn ways_into(&self, node: usize, mut visit: impl FnMut(usize, Option<usize>)) {
         let (state, stage) = (node / self.stages, node % self.stages);
+        ticks::spend(10 + 5 * (self.starts[state + 1] - self.starts[state]) as usize);
         for edge in &self.arriving[self.starts[state] as usize..self.starts[state + 1] as usize] {
             visit(edge.to as usize * self.stages + stage, Some(edge.transition as usize));
         }

@@ -4,21 +4,15 @@
 //! before it has taken, and takes those that its distances need: saturated cost partitioning
 //! (Seipp and Helmert). The bound is the greatest sum over a few orders.
 
-use std::time::Instant;
-
 use super::Steps;
 use super::patterns::{Components, flaws};
 use super::projection::{Projection, stage};
+use crate::analysis::ticks;
+use crate::analysis::tuning::Tuning;
 use crate::engine::methods::search::graph::space::StateSet;
 use crate::model::{Problem, Progress};
 
 const ORDERS: usize = 8;
-const MOST_SEEDS: usize = 40;
-/// The most nodes of a projection at first, and ever. Each round allows four times as many as the last.
-const FIRST_SIZE: usize = 500;
-const MOST_SIZE: usize = 512_000;
-/// Components that a pattern tries in vain before it counts as full for this round.
-const MOST_MISFITS: usize = 2;
 
 struct Pattern {
     seed: Projection,
@@ -47,6 +41,7 @@ struct Table {
 
 pub struct Projections<'a> {
     problem: &'a Problem,
+    tuning: &'a Tuning,
     live: Vec<bool>,
     components: Components<'a>,
     /// The places that may still become seeds, last first.
@@ -57,16 +52,26 @@ pub struct Projections<'a> {
 }
 
 impl<'a> Projections<'a> {
-    pub fn new(problem: &'a Problem, live: Vec<bool>) -> Self {
-        let components = Components::new(problem, &live);
+    pub fn new(problem: &'a Problem, live: Vec<bool>, tuning: &'a Tuning) -> Self {
+        let components = Components::new(problem, &live, tuning);
         let wanted = components.wanted_places().into_iter().rev().collect();
-        Self { problem, live, components, wanted, patterns: Vec::new(), size: FIRST_SIZE, tables: Vec::new() }
+        Self {
+            problem,
+            tuning,
+            live,
+            components,
+            wanted,
+            patterns: Vec::new(),
+            size: tuning.first_projection_size,
+            tables: Vec::new(),
+        }
     }
 
     #[inline]
     pub fn measure(&mut self, marking: &[i64], progress: Progress) -> Steps {
         let mut sums = [0u16; ORDERS];
         for table in &mut self.tables {
+            ticks::spend(20 + 2 * table.places.len());
             let Some(state) = table.states.find(table.places.iter().map(|&place| marking[place])) else {
                 return table.hopeless;
             };
@@ -78,10 +83,10 @@ impl<'a> Projections<'a> {
         Steps::at_least(sums.into_iter().fold(0, u16::max))
     }
 
-    /// Grows the patterns until the deadline, and works the tables out anew. Says whether anything has changed.
-    pub fn improve(&mut self, deadline: Instant) -> bool {
-        let mut has_changed = false;
-        while Instant::now() < deadline {
+    /// Grows the patterns for about so many ticks, and works the tables out anew.
+    pub fn improve(&mut self, work: usize) {
+        let (began, mut has_changed) = (ticks::now(), false);
+        while ticks::since(began) < work {
             if let Some(place) = self.wanted.pop() {
                 has_changed |= self.plant(place);
                 continue;
@@ -89,7 +94,7 @@ impl<'a> Projections<'a> {
             let growing = (0..self.patterns.len()).filter(|&number| !self.patterns[number].is_full);
             match growing.min_by_key(|&number| self.patterns[number].largest().graph.node_count()) {
                 Some(smallest) => has_changed |= self.grow(smallest),
-                None if self.size < MOST_SIZE => {
+                None if self.size < self.tuning.most_projection_size => {
                     self.size *= 4;
                     self.patterns.iter_mut().for_each(|pattern| pattern.is_full = false);
                 }
@@ -99,7 +104,6 @@ impl<'a> Projections<'a> {
         if has_changed {
             self.share_costs();
         }
-        has_changed
     }
 
     pub fn bytes(&self) -> usize {
@@ -108,12 +112,14 @@ impl<'a> Projections<'a> {
     }
 
     fn plant(&mut self, place: usize) -> bool {
-        if self.patterns.len() == MOST_SEEDS
+        if self.patterns.len() == self.tuning.most_patterns
             || self.patterns.iter().any(|it| it.seed.places.binary_search(&place).is_ok())
         {
             return false;
         }
-        let project = |places| Projection::new(self.problem, &self.live, places, 8 * FIRST_SIZE);
+        let project = |places| {
+            Projection::new(self.problem, &self.live, places, 8 * self.tuning.first_projection_size, self.tuning)
+        };
         let Some(seed) = project(self.components.around(place)).or_else(|| project(vec![place])) else { return false };
         self.patterns.push(Pattern { seed, grown: None, is_full: false });
         true
@@ -127,12 +133,14 @@ impl<'a> Projections<'a> {
             places.dedup();
             if tried.contains(&places) || self.patterns.iter().any(|other| other.largest().places == places) {
                 continue;
-            } else if let Some(grown) = Projection::new(self.problem, &self.live, places.clone(), self.size) {
+            } else if let Some(grown) =
+                Projection::new(self.problem, &self.live, places.clone(), self.size, self.tuning)
+            {
                 self.patterns[number].grown = Some(grown);
                 return true;
             }
             tried.push(places);
-            if tried.len() == MOST_MISFITS {
+            if tried.len() == self.tuning.most_misfits {
                 break;
             }
         }

@@ -1,0 +1,248 @@
+//! The table. Work is in [ticks](crate::analysis::ticks); only the race between threads, and Z3, go by time.
+//! A net's size is its places, transitions and arcs. No value may be below the start of its tiny range.
+
+use super::declare::declare;
+
+declare! {
+    switches {
+        /// Leaves out orders that differ only by concurrency.
+        stubborn_sets = true;
+        /// Bounds the steps left by how far the goal's comparisons are from holding.
+        gaps = true;
+        /// Learns lower bounds from the state equation.
+        potentials = true;
+        /// Learns lower bounds from projections of the net.
+        projections = true;
+        /// Leaves states unexpanded that every way to has overspent a cost or a count.
+        spending = true;
+        /// For `minimal`, leaves states unexpanded that can only end above a known solution.
+        dominated_states = true;
+        /// Counts the firings that such a state still needs.
+        state_landmarks = true;
+        /// Counts those that a prefix still needs along the routes.
+        route_landmarks = true;
+        /// Drops prefixes that can no longer keep `counts`.
+        lookahead = true;
+        /// Builds each prefix once.
+        sleep_sets = true;
+        /// Drops prefixes that another beats.
+        dominance = true;
+        /// Walks the routes with sets of vectors too.
+        diagrams = true;
+        /// Walks with single vectors only where no diagram can.
+        prefers_diagrams = false;
+        /// Runs a second search, from the target back, where there is a core for it.
+        backward_helper = true;
+        /// Makes the main search go from the target back wherever it can.
+        goes_backward = false;
+        /// Makes `prove` try the counts before the states.
+        proves_by_counts = false;
+    }
+    thresholds {
+        // ---- Stubborn sets
+        /// Sets closed in one state. More find smaller ones, at a cost in every state.
+        most_trials = 24, tiny 1..=4;
+        /// Misses in a row before a seed and a strategy first rest.
+        trial_patience = 32, tiny 0..=2;
+        /// The most states that they ever rest for, since what suits a net changes along the way.
+        longest_rest = 256, tiny 0..=4;
+        /// States before any strategy but the first wakes, so that small queries never pay.
+        strategies_wake = 2000, tiny 0..=4;
+        /// The rest that those start with, so that they cost little until they win.
+        first_rest = 16, tiny 0..=2;
+        /// Keys that may be repacked, besides three times those stored, before every field is widened alike.
+        spare_repacking = 2000, tiny 0..=4;
+
+        // ---- Effort that is shared out by success
+        /// The share of the work for something that never pays, in case it starts to.
+        least_effort_percent = 2, tiny 1..=1000;
+        /// The share for something that always pays. The search itself must still get on.
+        most_effort_percent = 60, tiny 30..=1000;
+        /// The weight of the latest attempt in the rate of success.
+        recency_percent = 5, tiny 1..=100;
+
+        // ---- Gaps and potentials
+        /// A larger union costs more to measure than its weak bound saves.
+        most_gap_alternatives = 64, tiny 0..=3;
+        /// Work before the first LP, so that small queries never set up HiGHS.
+        lp_delay = 15_000_000, tiny 0..=2000;
+        /// More of it, by the square of the net's size: a first solve takes about that, and cannot be broken off.
+        lp_delay_percent = 50, tiny 0..=1;
+        /// Potentials of one itinerary. Every state is measured by each.
+        most_potentials = 96, tiny 1..=3;
+        /// Itineraries for one progress. Each has an LP, and the bound is only the least of theirs.
+        most_itineraries = 8, tiny 2..=4;
+        /// Ordered waypoints on one itinerary. Each adds a copy of the net to its LP.
+        most_itinerary_waypoints = 3, tiny 0..=2;
+        /// The size of all legs of all LPs, which HiGHS holds several times over.
+        most_lp_size = 400_000, tiny 0..=2000;
+        /// Simplex iterations in one solve, after which it suggests nothing.
+        most_lp_iterations = 20_000, tiny 0..=30;
+        /// The price of a token from nowhere. A higher one gives weights that round badly.
+        most_lp_penalty = 10_000, tiny 1..=8;
+        /// Spare amounts for which a potential keeps the set of transitions that waste no more.
+        waste_levels = 24, tiny 0..=4;
+        /// Limited sums that are tracked. Each costs a number for every state, and its own LPs.
+        most_resources = 8, tiny 0..=2;
+
+        // ---- Projections
+        /// Work before the first ones, besides the wait for an LP.
+        projection_delay = 50_000_000, tiny 0..=2000;
+        /// The share of the work so far that one growth may take.
+        projection_percent = 10, tiny 1..=1000;
+        /// The least that it may take, without which no pattern would be finished.
+        least_projection_work = 5_000_000, tiny 1..=5_000_000;
+        /// States between looks at whether they should grow.
+        projection_interval = 256, tiny 1..=3;
+        /// States that they are tried on after each growth.
+        projection_trial = 1000, tiny 1..=8;
+        /// After that they rest, and wait longer to grow, unless they put off this share of those states.
+        useful_projection_percent = 25, tiny 0..=100;
+        /// The size of a net that is still searched for invariants to project onto.
+        most_component_lp_size = 100_000, tiny 0..=100;
+        /// Patterns. Every state is looked up in each.
+        most_patterns = 40, tiny 1..=3;
+        /// The nodes of a projection at first. Each round allows four times as many.
+        first_projection_size = 500, tiny 1..=16;
+        /// Its nodes at most, beyond which the tables miss the cache.
+        most_projection_size = 512_000, tiny 1..=64;
+        /// Components that a pattern tries in vain before it counts as full for the round.
+        most_misfits = 2, tiny 1..=2;
+        /// With more values of the progress, which multiply the nodes, the waypoints are left out. At most 8 work.
+        most_stages = 8, tiny 1..=4;
+
+        // ---- Listing while the graph grows
+        /// Work before a growing graph first lists its short solutions, so that they stream.
+        first_listing = 100_000_000, tiny 0..=2000;
+        /// For `minimal` that comes sooner, since the solutions prune the graph.
+        first_minimal_listing = 3_000_000, tiny 0..=2000;
+        /// The next listing waits for this many times the work so far, which caps their overhead.
+        listing_backoff = 3, tiny 0..=1;
+        /// It is left out if the graph looks like ending before it has grown to this share of its size.
+        nearly_done_percent = 250, tiny 0..=120;
+        /// Solutions of one length that are kept to prune the graph by.
+        most_kept_solutions = 64, tiny 1..=2;
+        /// Solutions in all that prune it. Every state is held against each.
+        most_pruning_solutions = 256, tiny 0..=3;
+        /// Their firings that are tracked, a bit each. At most 127 work.
+        most_marks = 127, tiny 0..=12;
+        /// Firings in one message to the driver.
+        message_firings = 4096, tiny 1..=16;
+
+        // ---- The walk with single vectors
+        /// Prefixes in one slice, which is a few milliseconds.
+        prefix_slice = 2048, tiny 1..=4;
+        /// Prefixes that are looked up together, which hides the wait for memory.
+        most_extensions = 128, tiny 1..=4;
+        /// Sleep sets wake when the prefixes are this share of the routes' steps, and so repay working them out.
+        sleep_wake_percent = 100, tiny 0..=20;
+        /// Steps from one state that can sleep, a bit each. At most 63 work.
+        most_sleeping_steps = 63, tiny 0..=3;
+        /// The routes' landmarks wake at this share, for the same reason.
+        landmark_wake_percent = 25, tiny 0..=10;
+        /// Words of all states' landmarks, times the steps that each has.
+        most_landmark_words = 40_000_000, tiny 0..=200;
+        /// Steps relaxed for all tables that look ahead. A constraint that does not fit goes without one.
+        most_lookahead_steps = 30_000_000, tiny 0..=2000;
+
+        // ---- The walks with sets, and the race
+        /// Prefixes before a diagram joins, so that small queries pay nothing.
+        least_prefixes = 40_000, tiny 0..=8;
+        /// And so many for each state, since a diagram gains only where vectors share one.
+        prefixes_per_state = 4, tiny 0..=1;
+        /// The diagrams' work before a second order joins. It doubles for each further one.
+        first_order_work = 50_000_000, tiny 0..=500;
+        /// It grows so many times for one that sifts, which is slow to show its worth.
+        sifting_backoff = 32, tiny 2..=3;
+        /// The share of the diagrams' work so far that one may spend on sifting, once all orders are tried.
+        sifting_percent = 40, tiny 0..=10_000;
+        /// What the first orders may spend on it. It seldom pays that early.
+        early_sifting_work = 0, tiny 0..=10_000_000;
+        /// A smaller diagram says little about the order that a large one needs.
+        least_sifted_nodes = 1000, tiny 0..=8;
+        /// About what sifting takes for each node; it is not begun with less.
+        sifting_work_per_node = 4000, tiny 0..=10;
+        /// A level moves on in one direction until the nodes are this share of the fewest so far.
+        sifting_growth_percent = 110, tiny 100..=200;
+        /// The quickest walk gets at least this many times the work of another.
+        least_handicap = 4, tiny 1..=2;
+        /// And at most, since the other may do better on longer solutions.
+        most_handicap = 32, tiny 1..=4;
+        /// Less work than this says nothing about which walk is quicker.
+        race_noise = 300_000, tiny 1..=100;
+        /// Calls of a diagram in one slice, unless a single operation needs more.
+        diagram_slice = 100_000, tiny 1..=16;
+        /// Levels plus length, which is how deep a diagram's operations recurse on the stack.
+        most_diagram_depth = 8000, tiny 0..=60;
+        /// Dead nodes that are left lying, besides as many as there are live ones.
+        spare_nodes = 100_000, tiny 0..=8;
+
+        // ---- Unpacking a set
+        /// A set this small is listed and sorted, which is faster than splitting it further.
+        sorted_at_once = 1024, tiny 1..=3;
+        /// A leap costs in proportion to the nodes, so it waits until splits in vain have made one in so many.
+        leap_after_one_in = 8, tiny 8..=1000;
+        /// Steps along the routes for each firing of a witness, before a search in the net takes over.
+        witness_tries = 30, tiny 0..=2;
+
+        // ---- The greedy search
+        /// One state in this many is drawn at random, to get out of the dead ends that the guess leads into.
+        random_every = 4, tiny 1..=3;
+
+        // ---- Z3
+        /// Cuts for one vector. A few at once save solver calls; all of them would swamp it.
+        cuts_per_vector = 8, tiny 1..=2;
+        /// After a length with solutions, so many next lengths are tried directly before asking for any.
+        near_lengths = 3, tiny 0..=2;
+        /// Vectors for which a node's envelope grows just enough. After that it grows generously.
+        exact_rounds = 24, tiny 0..=2;
+        /// Microseconds that one call may take before the other arithmetic gets its turn.
+        least_patience = 200_000, tiny 1000..=10_000;
+        /// More of them for each assertion.
+        patience_per_assertion = 200, tiny 0..=10;
+
+        // ---- The race between threads, in microseconds
+        /// In `auto` the search starts alone for about as long as loading Z3 takes, so small queries never load it.
+        search_head_start = 30_000, tiny 0..=30_000;
+        /// The further searches wait longer still.
+        helper_delay = 60_000, tiny 0..=100;
+        /// About the least that a solution costs Z3. While the search is faster, Z3 would only take a core from the driver.
+        solver_time_per_solution = 300, tiny 0..=10;
+        /// Z3 is held back for at most this, or as long as the run has lasted, so a stalled search at most doubles its time.
+        short_hold = 30_000, tiny 0..=30_000;
+        /// How far one engine may get ahead of another on the same core.
+        turn_lead = 10_000, tiny 100..=10_000;
+        /// An engine that has fallen behind gets a full share for this long.
+        full_share_time = 1_000_000, tiny 0..=1000;
+        /// After that its time counts so many times.
+        behind_weight = 6, tiny 1..=6;
+        /// A wait at each length of the search, with which tests let Z3 take part in small problems.
+        search_pause = 0, tiny 0..=0;
+
+        // ---- Moves and explanations
+        /// Numbers read or stored for a table of all states, before runs of an engine are the better way.
+        most_table_work = 8_000_000, tiny 0..=20_000;
+        /// With more pairs of a source and an alternative of the target, a list of obstacles helps nobody.
+        most_obstacle_pairs = 16, tiny 0..=4;
+        /// Solver calls that are spent on making an invariant shorter to read.
+        shrinking_calls = 40, tiny 0..=2;
+
+        // ---- Certificates. The checker's work is in tenths of a microsecond
+        /// A proof over the states that is this quick to check is taken at once, since it needs no solver.
+        little_checker_work = 50_000_000, tiny 0..=100_000;
+        /// A slower check than this is not offered.
+        most_checker_work = 400_000_000, tiny 10_000..=400_000_000;
+        /// Alternatives of a target that still get potentials, since each needs its own.
+        most_proof_alternatives = 16, tiny 0..=3;
+        /// Potentials in a proof. The checker holds each state that is left out against them.
+        most_proof_potentials = 48, tiny 0..=3;
+        /// The size of a net whose proof still gets LPs.
+        most_proof_lp_size = 20_000, tiny 0..=100;
+        /// After an LP in vain, the next waits for the states to grow by one in this many.
+        proof_lp_spacing = 50, tiny 1..=4;
+        /// Listed vectors in a proof over the counts. Each is a clause for cvc5.
+        most_proof_vectors = 5000, tiny 0..=100;
+        /// Vectors in it that cannot fire. Each is a clause, and a search for the checker.
+        most_refuted_vectors = 1000, tiny 0..=10;
+    }
+}
