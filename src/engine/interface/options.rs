@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use crate::analysis::tuning::Tuning;
+use crate::model::Witness;
 
 /// A method of enumeration. Every engine gives the same vectors in the same order.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -79,6 +80,7 @@ pub struct Options {
     pub(crate) record_tree: bool,
     pub(crate) invariant_rows: bool,
     pub(crate) tuning: Tuning,
+    pub(crate) planted: Option<Witness>,
 }
 
 impl Options {
@@ -138,6 +140,13 @@ impl Options {
     #[doc(hidden)]
     pub fn tuned(self, tuning: Tuning) -> Self {
         Self { tuning, ..self }
+    }
+
+    /// For the crate's own tests too: a solution from the first source, by its transitions' numbers. The
+    /// search fails if one of its bounds rules that out.
+    #[doc(hidden)]
+    pub fn planted(self, sequence: Vec<u32>) -> Self {
+        Self { planted: Some(Witness { source: 0, sequence }), ..self }
     }
 
     pub(crate) fn is_cancelled(&self) -> bool {

@@ -27,6 +27,7 @@ mod walks;
 
 use std::sync::Arc;
 
+use crate::engine::interface::options::Options;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Aim, Halt, Proof, Task};
 
@@ -45,5 +46,7 @@ pub fn run_backward(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
 }
 
 fn reversed(task: &Task) -> Option<Task> {
-    graph::backward::reversed(&task.problem).map(|problem| Task { problem: Arc::new(problem), ..task.clone() })
+    let problem = Arc::new(graph::backward::reversed(&task.problem)?);
+    let planted = task.options.planted.as_ref().and_then(|planted| graph::backward::turned_round(planted, &task.problem));
+    Some(Task { problem, options: Options { planted, ..task.options.clone() }, ..task.clone() })
 }

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::edges::Edges;
-use crate::model::{Marking, MarkingSet, Problem};
+use crate::model::{Marking, MarkingSet, Problem, Witness};
 
 /// `None` unless the target is a list of markings, and no waypoint holds at either end: a waypoint
 /// can be met on the last marking but not on the first, which does not turn round. Nor does `after`.
@@ -37,6 +37,14 @@ pub fn reversed(problem: &Problem) -> Option<Problem> {
         ..problem.clone()
     };
     reversed.checked().ok()
+}
+
+/// A witness of `problem` as one of its reversed problem.
+pub fn turned_round(witness: &Witness, problem: &Problem) -> Option<Witness> {
+    let mut end = problem.sources[witness.source].clone();
+    witness.sequence.iter().for_each(|&t| problem.net.arcs[t as usize].apply(&mut end, 1));
+    let source = problem.target.markings.iter().position(|marking| *marking == end)?;
+    Some(Witness { source, sequence: witness.sequence.iter().rev().copied().collect() })
 }
 
 /// The graph of the reversed problem as one of `problem`, given the markings of its goals.

@@ -6,6 +6,7 @@
 
 use std::collections::BTreeMap;
 
+use super::audit;
 use super::bounds::Steps;
 use super::bounds::heuristic::Heuristic;
 use super::dominated::DominatedStates;
@@ -127,6 +128,9 @@ impl<'a> Graph<'a> {
             }
         }
         self.queue.level += 1;
+        if let Some(planted) = &self.task.options.planted {
+            audit::check(&self.task.problem, planted, self.space.live(), &mut self.heuristic, &mut self.spending)?;
+        }
         Ok(())
     }
 

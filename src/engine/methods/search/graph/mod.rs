@@ -1,5 +1,6 @@
 //! Phase one: the graph of states. [`growth`] builds it, and the other files keep it small.
 
+mod audit;
 pub mod backward;
 pub mod bounds;
 mod dominated;

@@ -105,6 +105,14 @@ impl<'a> Spending<'a> {
         false
     }
 
+    /// Whether a bound at this state is above what `way`, which leads from it to a goal, spends.
+    pub fn exceeds(&mut self, marking: &[i64], progress: Progress, way: &[u32]) -> bool {
+        self.resources.iter_mut().any(|resource| {
+            let spent = way.iter().map(|&t| resource.prices[t as usize]).fold(0, i64::saturating_add);
+            resource.potentials.measure(marking, progress) > Some(spent)
+        })
+    }
+
     pub fn bytes(&self) -> usize {
         self.least.capacity() * 8 + self.resources.iter().map(|resource| resource.potentials.bytes()).sum::<usize>()
     }
