@@ -102,7 +102,8 @@ pub fn planted(seed: u64) -> Planted {
     let mut vector = Vector::new();
     walk.iter().for_each(|t| *vector.entry(format!("t{t}")).or_default() += 1);
     let has_costs = random.bool();
-    let costs = Vec::from_iter(transitions.iter().map(|_| if has_costs { [0, 1, 1, 2, 7][random.usize(..5)] } else { 1 }));
+    let costs =
+        Vec::from_iter(transitions.iter().map(|_| if has_costs { [0, 1, 1, 2, 7][random.usize(..5)] } else { 1 }));
     let cost: u64 = walk.iter().map(|&t| costs[t as usize]).sum();
 
     let mut steps = random.choose_multiple(1..markings.len(), [0, 2, 5, 7, 9][random.clone().usize(..5)]);
@@ -168,7 +169,8 @@ pub fn patrol(seed: u64) -> (Value, usize) {
         }
     }
     let least = least_tour(homes, stops, &distance);
-    let places = Map::from_iter((0..side * side).map(|cell| (format!("c{cell}"), json!(u8::from(homes.contains(&cell))))));
+    let places =
+        Map::from_iter((0..side * side).map(|cell| (format!("c{cell}"), json!(u8::from(homes.contains(&cell))))));
     let spec = json!({
         "net": {"places": places, "transitions": transitions},
         "bound": least + random.usize(0..=3),

@@ -10,7 +10,7 @@ const MOST_LISTED: usize = 20_000;
 
 /// Drawn whole, or as users have it but with everything awake from the start.
 fn options(seed: u64) -> Options {
-    let awake = Tuning { lp_delay: 0, lp_delay_percent: 0, projection_delay: 0, ..Tuning::DEFAULT };
+    let awake = Tuning { lp_delay: 0, lp_delay_percent: 0, ..Tuning::DEFAULT };
     // An LP for every state of such a net would take minutes.
     let drawn = Tuning { least_effort_percent: 20, most_effort_percent: 90, ..Tuning::drawn(seed) };
     Options::new().engine(Engine::Search).threads(1).tuned(if seed.is_multiple_of(3) { awake } else { drawn })
@@ -88,7 +88,13 @@ fn a_ring_keeps_its_solution_once_the_lps_have_passed_their_limit() {
         "waypoints": vec!["c1 = 1"; 12],
         "ordered": true,
     });
-    let tuning = Tuning { lp_delay: 0, lp_delay_percent: 0, least_effort_percent: 1000, most_effort_percent: 1000, ..Tuning::DEFAULT };
+    let tuning = Tuning {
+        lp_delay: 0,
+        lp_delay_percent: 0,
+        least_effort_percent: 1000,
+        most_effort_percent: 1000,
+        ..Tuning::DEFAULT
+    };
     let options = Options::new().engine(Engine::Search).tuned(tuning);
     assert_eq!(by_length(&Scratch::new(), &spec, &options), [(11 * 20 + 12, 1u8.into())]);
 }

@@ -23,7 +23,7 @@ pub fn drawn_options(engine: Engine, seed: u64) -> Options {
 
 fn without_reductions() -> Tuning {
     let mut tuning = Tuning::DEFAULT;
-    let reductions = "stubborn_sets gaps potentials projections spending dominated_states route_landmarks lookahead \
+    let reductions = "stubborn_sets gaps potentials spending dominated_states route_landmarks lookahead \
         sleep_sets dominance diagrams backward_helper";
     assert!(reductions.split(' ').all(|name| tuning.set(name, 0)));
     tuning
@@ -139,8 +139,7 @@ fn one_thread_of_the_search_repeats_itself_however_busy_the_machine() {
     let scratch = Scratch::new();
     for seed in seeds(12) {
         scratch.write("spec.json", random::machines(seed).spec().to_string());
-        let eager =
-            "lp_delay=0,lp_delay_percent=0,projection_delay=0,first_listing=0,least_prefixes=0,first_order_work=0";
+        let eager = "lp_delay=0,lp_delay_percent=0,first_listing=0,least_prefixes=0,first_order_work=0";
         let result = |pause: usize| {
             let flags = format!("--engine search --threads 1 --explain-timeout 0 --tune {eager},search_pause={pause}");
             let result = scratch.run(&format!("solve spec.json --format json {flags}")).exits(0).json();

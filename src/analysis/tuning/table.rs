@@ -11,8 +11,6 @@ declare! {
         gaps = true;
         /// Learns lower bounds from the state equation.
         potentials = true;
-        /// Learns lower bounds from projections of the net.
-        projections = true;
         /// Leaves states unexpanded that every way to has overspent a cost or a count.
         spending = true;
         /// For `minimal`, leaves states unexpanded that can only end above a known solution.
@@ -84,32 +82,6 @@ declare! {
         waste_levels = 24, tiny 0..=4;
         /// Limited sums that are tracked. Each costs a number for every state, and its own LPs.
         most_resources = 8, tiny 0..=2;
-
-        // ---- Projections
-        /// Work before the first ones, besides the wait for an LP.
-        projection_delay = 50_000_000, tiny 0..=2000;
-        /// The share of the work so far that one growth may take.
-        projection_percent = 10, tiny 1..=1000;
-        /// The least that it may take, without which no pattern would be finished.
-        least_projection_work = 5_000_000, tiny 1..=5_000_000;
-        /// States between looks at whether they should grow.
-        projection_interval = 256, tiny 1..=3;
-        /// States that they are tried on after each growth.
-        projection_trial = 1000, tiny 1..=8;
-        /// After that they rest, and wait longer to grow, unless they put off this share of those states.
-        useful_projection_percent = 25, tiny 0..=100;
-        /// The size of a net that is still searched for invariants to project onto.
-        most_component_lp_size = 100_000, tiny 0..=100;
-        /// Patterns. Every state is looked up in each.
-        most_patterns = 40, tiny 1..=3;
-        /// The nodes of a projection at first. Each round allows four times as many.
-        first_projection_size = 500, tiny 1..=16;
-        /// Its nodes at most, beyond which the tables miss the cache.
-        most_projection_size = 512_000, tiny 1..=64;
-        /// Components that a pattern tries in vain before it counts as full for the round.
-        most_misfits = 2, tiny 1..=2;
-        /// With more values of the progress, which multiply the nodes, the waypoints are left out. At most 8 work.
-        most_stages = 8, tiny 1..=4;
 
         // ---- Listing while the graph grows
         /// Work before a growing graph first lists its short solutions, so that they stream.

@@ -25,7 +25,7 @@ struct Visit {
 pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
     let (problem, tuning) = (&*task.problem, &task.options.tuning);
     let guess = Guess::new(problem);
-    let mut space = Space::new(problem, tuning.stubborn_sets, tuning);
+    let mut space = Space::new(problem, tuning);
     let live = space.live().clone();
     let (mut visits, mut open) = (Vec::new(), BinaryHeap::new());
     for (source, marking) in (0..).zip(&problem.sources).filter(|(_, marking)| problem.keeps_always(marking)) {

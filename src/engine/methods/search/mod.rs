@@ -47,6 +47,7 @@ pub fn run_backward(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
 
 fn reversed(task: &Task) -> Option<Task> {
     let problem = Arc::new(graph::backward::reversed(&task.problem)?);
-    let planted = task.options.planted.as_ref().and_then(|planted| graph::backward::turned_round(planted, &task.problem));
+    let planted =
+        task.options.planted.as_ref().and_then(|planted| graph::backward::turned_round(planted, &task.problem));
     Some(Task { problem, options: Options { planted, ..task.options.clone() }, ..task.clone() })
 }

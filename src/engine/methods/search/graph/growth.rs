@@ -85,7 +85,7 @@ pub struct Graph<'a> {
 impl<'a> Graph<'a> {
     pub fn new(task: &'a Task, sink: &'a Sink, truncation: &'a Truncation) -> Self {
         let (problem, tuning) = (&*task.problem, &task.options.tuning);
-        let space = Space::new(problem, tuning.stubborn_sets, tuning);
+        let space = Space::new(problem, tuning);
         // The second pass of `cheapest` takes over the graph of the first.
         let goes_on_for_free = task.aim == Aim::LeastCost && problem.costs.contains(&0);
         let mut graph = Self {

@@ -28,28 +28,6 @@ pub struct Space<'a> {
     loaded: (u32, Progress),
 }
 
-/// The markings of a space without waypoints, for looking up their numbers.
-#[derive(Clone)]
-pub struct StateSet {
-    layout: Layout,
-    states: KeySet,
-    scratch: Vec<u64>,
-}
-
-impl StateSet {
-    #[inline]
-    pub fn find(&mut self, marking: impl Iterator<Item = i64>) -> Option<u32> {
-        self.scratch.fill(0);
-        for (place, tokens) in marking.enumerate().filter(|&(_, tokens)| tokens != 0) {
-            if !self.layout.fits(place, tokens as u64) {
-                return None;
-            }
-            self.layout.set(&mut self.scratch, place, tokens as u64);
-        }
-        self.states.find(&self.scratch)
-    }
-}
-
 /// One field for each place, one for the progress, and one for how much of `after` has fired.
 struct Store {
     layout: Layout,
@@ -61,8 +39,7 @@ struct Store {
 }
 
 impl<'a> Space<'a> {
-    /// With `reduce`, only the transitions of a stubborn set are fired.
-    pub fn new(problem: &'a Problem, reduce: bool, tuning: &'a Tuning) -> Self {
+    pub fn new(problem: &'a Problem, tuning: &'a Tuning) -> Self {
         let net = problem.net();
         ticks::spend(100 * net.size());
         let at_start = |place: usize| problem.most_at_start(place) as u64;
@@ -81,7 +58,7 @@ impl<'a> Space<'a> {
                 current,
             },
             cursor: Cursor::new(net),
-            stubborn: Stubborn::new(problem, reduce, tuning),
+            stubborn: Stubborn::new(problem, tuning.stubborn_sets, tuning),
             loaded: (0, 0),
             live: Bits::from_fn(net.transition_count(), |t| empty.holding_up(t).is_none()),
         }
@@ -148,11 +125,6 @@ impl<'a> Space<'a> {
         }
     }
 
-    pub fn into_states(self) -> StateSet {
-        let Store { layout, states, .. } = self.store;
-        StateSet { scratch: vec![0; layout.words()], layout, states }
-    }
-
     pub fn bytes(&self) -> usize {
         self.store.states.bytes()
     }
@@ -162,6 +134,7 @@ impl Store {
     fn fired(&self, places: usize) -> u64 {
         self.layout.get(&self.current, places + 1)
     }
+
     /// Moves the cursor to the state, touching only the places that differ, and gives its progress.
     fn load(&mut self, state: u32, cursor: &mut Cursor) -> Progress {
         let (key, places) = (self.states.key(state), cursor.marking().len());

@@ -95,7 +95,7 @@ impl Lp {
 }
 
 /// Books a run of the simplex method on an LP with about `size` rows, columns and entries.
-pub fn spend_on_solve(size: usize, iterations: i32) {
+fn spend_on_solve(size: usize, iterations: i32) {
     ticks::spend(50_000 + 60 * size);
     ticks::spend(iterations.max(0) as usize * (3000 + 3 * size));
 }

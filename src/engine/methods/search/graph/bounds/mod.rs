@@ -4,7 +4,6 @@
 //! |---|---|---|
 //! | [`gaps`] | How far each comparison of the target is from holding | Next to nothing |
 //! | [`potentials`] | The state equation, across waypoints | An LP for each one learnt |
-//! | [`projections`] | Self-loops, and the order of firings, within some of the places | A search of each projection |
 //!
 //! Each ignores something that can only lengthen a way to a goal, so none is above the truth.
 
@@ -12,11 +11,8 @@ mod effort;
 mod gaps;
 pub mod heuristic;
 pub mod lp;
-mod patterns;
 pub mod potential;
 pub mod potentials;
-mod projection;
-mod projections;
 mod steps;
 
 pub use effort::Effort;

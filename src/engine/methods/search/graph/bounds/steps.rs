@@ -13,8 +13,6 @@ const FAR: u32 = 1 << 30;
 
 impl Steps {
     pub const ZERO: Self = Self::AtLeast(0);
-    /// There is no way within K, though there may be a longer one.
-    pub const BEYOND_BOUND: Self = Self::AtLeast(FAR);
 
     /// `steps` is not negative.
     #[inline]
