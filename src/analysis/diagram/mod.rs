@@ -11,14 +11,12 @@
 mod operations;
 mod ordered;
 mod ranking;
-mod sifting;
 mod store;
 mod vector_set;
 
 pub use operations::Allowance;
 pub use ordered::Members;
 pub use ranking::Ranking;
-pub use sifting::{Sifted, Sifting};
 pub use store::{Diagram, EMPTY, Set, ZERO_VECTOR};
 pub use vector_set::VectorSet;
 

@@ -127,34 +127,3 @@ fn a_finished_set_agrees_with_its_list() {
         assert_eq!(listed, by_cost);
     }
 }
-
-fn sifted(mut diagram: Diagram, roots: &mut [Set]) -> Sifted {
-    diagram.keep_only(roots.iter_mut());
-    let mut sifting = Sifting::new(&diagram, roots.iter().copied(), LEVELS);
-    while sifting.move_next(Tuning::DEFAULT.sifting_growth_percent) {}
-    let sifted = sifting.finish();
-    assert!(sifted.diagram.node_count() <= diagram.node_count());
-    sifted
-}
-
-#[test]
-fn sifting_keeps_every_set() {
-    let random = &mut Rng::with_seed(3);
-    for _ in 0..500 {
-        let (plain, mut diagram) = ([30, 10, 2].map(|most| drawn(random, most, 0..=7)), Diagram::new());
-        let mut roots = plain.clone().map(|set| built(&mut diagram, set));
-        let Sifted { mut diagram, roots, order } = sifted(diagram, &mut roots);
-        let reordered = |vector: [u32; LEVELS]| std::array::from_fn(|level| vector[order[level] as usize]);
-        assert_eq!(roots, plain.map(|set| built(&mut diagram, set.into_iter().map(reordered))));
-    }
-}
-
-#[test]
-fn sifting_brings_alternatives_together() {
-    // Three two-way choices, each with its alternatives three levels apart.
-    let choices =
-        (0..8).map(|chosen: usize| std::array::from_fn(|level| u32::from(chosen >> (level % 3) & 1 == level / 3)));
-    let mut diagram = Diagram::new();
-    let root = built(&mut diagram, choices);
-    assert_eq!(sifted(diagram, &mut [root]).diagram.node_count(), 2 + LEVELS);
-}

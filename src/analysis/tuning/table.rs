@@ -124,18 +124,6 @@ declare! {
         prefixes_per_state = 4, tiny 0..=1;
         /// The diagrams' work before a second order joins. It doubles for each further one.
         first_order_work = 50_000_000, tiny 0..=500;
-        /// It grows so many times for one that sifts, which is slow to show its worth.
-        sifting_backoff = 32, tiny 2..=3;
-        /// The share of the diagrams' work so far that one may spend on sifting, once all orders are tried.
-        sifting_percent = 40, tiny 0..=10_000;
-        /// What the first orders may spend on it. It seldom pays that early.
-        early_sifting_work = 0, tiny 0..=10_000_000;
-        /// A smaller diagram says little about the order that a large one needs.
-        least_sifted_nodes = 1000, tiny 0..=8;
-        /// About what sifting takes for each node; it is not begun with less.
-        sifting_work_per_node = 4000, tiny 0..=10;
-        /// A level moves on in one direction until the nodes are this share of the fewest so far.
-        sifting_growth_percent = 110, tiny 100..=200;
         /// The quickest walk gets at least this many times the work of another.
         least_handicap = 4, tiny 1..=2;
         /// And at most, since the other may do better on longer solutions.

@@ -13,7 +13,6 @@ mod prefixes;
 mod race;
 mod routes;
 mod sets;
-mod sifter;
 mod sleep;
 mod sums;
 mod walk;

@@ -2,7 +2,7 @@
 //!
 //! The walk with single vectors starts alone, so small queries pay nothing. Once it has many
 //! prefixes for each state, a diagram joins it, and another in a new order whenever those so far
-//! have taken long. After the last order, the best one joins again, with ever more work for sifting.
+//! have taken long.
 //! The walk that has been quickest over the same lengths gets most of the work, and the largest goes
 //! when memory runs short.
 
@@ -11,10 +11,8 @@ use std::cmp::Reverse;
 use super::orders::Order;
 use super::prefixes::PrefixWalk;
 use super::sets::SetWalk;
-use super::sifter::Sifter;
 use super::walk::{Slice, WalkContext};
 use crate::analysis::ticks;
-use crate::analysis::tuning::percent;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::solution_set::SolutionSet;
 use crate::engine::interface::task::{Aim, Halt};
@@ -24,14 +22,7 @@ const REPORTING_PER_FIRING: usize = 60;
 
 pub enum Walk<'a> {
     Prefixes(Box<PrefixWalk<'a>>),
-    Sets(Box<SetWalk<'a>>, Recipe),
-}
-
-/// The order that a diagram starts in, and the ticks that it may spend on improving that.
-#[derive(Debug, Clone, Copy)]
-pub struct Recipe {
-    order: Order,
-    sifting: usize,
+    Sets(Box<SetWalk<'a>>, Order),
 }
 
 struct Entrant<'a> {
@@ -51,7 +42,7 @@ pub enum Solutions<'r, 'a> {
 
 /// The diagram that was ahead in an earlier race on a part of the same graph.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Favourite(Option<Recipe>);
+pub struct Favourite(Option<Order>);
 
 pub struct Race<'a> {
     context: &'a WalkContext<'a>,
@@ -73,7 +64,7 @@ impl<'a> Race<'a> {
         // Where one solution will do, dominance leaves one prefix for each label, and sets gain nothing.
         let walks_sets = context.tuning().diagrams && !matches!(context.task.aim, Aim::LeastCost | Aim::Any);
         let mut untried = if walks_sets { Order::ALL.to_vec() } else { Vec::new() };
-        untried.retain(|&order| favourite.0.is_none_or(|recipe| recipe.order != order));
+        untried.retain(|&order| favourite.0 != Some(order));
         untried.reverse();
         let routes = &context.routes;
         let states_with_steps = (0..routes.steps_left.len()).filter(|&state| !routes.leaving(state).is_empty()).count();
@@ -92,15 +83,15 @@ impl<'a> Race<'a> {
         if !context.tuning().prefers_diagrams {
             race.enter_prefixes();
         }
-        if let Some(recipe) = favourite.0 {
-            race.enter_diagram(recipe);
+        if let Some(order) = favourite.0 {
+            race.enter_diagram(order);
         }
         race
     }
 
     pub fn favourite(&self) -> Favourite {
         match self.leader().map(|index| &self.entrants[index].walk) {
-            Some(Walk::Sets(_, recipe)) => Favourite(Some(*recipe)),
+            Some(Walk::Sets(_, order)) => Favourite(Some(*order)),
             _ => Favourite(None),
         }
     }
@@ -122,15 +113,12 @@ impl<'a> Race<'a> {
                 Walk::Prefixes(walk) => walk.run_slice(ceiling),
                 Walk::Sets(walk, _) => walk.run_slice(room),
             };
-            if slice == Slice::Sifting {
-                continue;
-            }
             entrant.spent += ticks::since(started);
             if matches!(entrant.walk, Walk::Sets(..)) {
                 self.diagram_work += ticks::since(started);
             }
             match slice {
-                Slice::Busy | Slice::Sifting => {}
+                Slice::Busy => {}
                 Slice::LengthDone => entrant.finish_length(length),
                 Slice::Ended => return Ok(None),
                 Slice::GaveUp => drop(self.entrants.remove(index)),
@@ -151,23 +139,10 @@ impl<'a> Race<'a> {
         self.enter(Walk::Prefixes(Box::new(PrefixWalk::new(self.context))));
     }
 
-    fn enter_diagram(&mut self, recipe: Recipe) {
-        let fields = recipe.order.fields(self.context.task.problem.net(), &self.context.routes);
-        let tuning = self.context.tuning();
-        let sifter = Sifter::new(recipe.sifting.max(tuning.early_sifting_work), tuning);
-        self.enter(Walk::Sets(Box::new(SetWalk::new(self.context, &fields, sifter)), recipe));
-        let backoff = if recipe.sifting == 0 { 2 } else { tuning.sifting_backoff };
-        self.next_entry = Some((self.diagram_work * backoff).max(tuning.first_order_work));
-    }
-
-    /// An order that has not been tried, or else that of a leading diagram with more work to sift it.
-    fn next_recipe(&mut self) -> Option<Recipe> {
-        if let Some(order) = self.untried.pop() {
-            return Some(Recipe { order, sifting: 0 });
-        }
-        let (leading, sifting) =
-            (self.favourite().0?, percent(self.diagram_work, self.context.tuning().sifting_percent));
-        (sifting > 2 * leading.sifting).then_some(Recipe { sifting, ..leading })
+    fn enter_diagram(&mut self, order: Order) {
+        let fields = order.fields(self.context.task.problem.net(), &self.context.routes);
+        self.enter(Walk::Sets(Box::new(SetWalk::new(self.context, &fields)), order));
+        self.next_entry = Some((2 * self.diagram_work).max(self.context.tuning().first_order_work));
     }
 
     /// Drops and adds walks, and gives the memory that is left.
@@ -187,8 +162,8 @@ impl<'a> Race<'a> {
             }
             (_, due) => due.is_some_and(|due| self.diagram_work > due),
         };
-        if wants_another && let Some(recipe) = self.next_recipe() {
-            self.enter_diagram(recipe);
+        if wants_another && let Some(order) = self.untried.pop() {
+            self.enter_diagram(order);
         } else if self.entrants.is_empty() && !self.has_tried_prefixes {
             self.enter_prefixes();
         }

@@ -8,10 +8,9 @@ use std::sync::Arc;
 
 use super::dominance::PrefixDominance;
 use super::routes::Step;
-use super::sifter::Sifter;
 use super::sums::Fate;
 use super::walk::{Phase, Slice, WalkContext};
-use crate::analysis::diagram::{Allowance, Diagram, EMPTY, Set, Sifted, VectorSet, ZERO_VECTOR};
+use crate::analysis::diagram::{Allowance, Diagram, EMPTY, Set, VectorSet, ZERO_VECTOR};
 use crate::analysis::key_set::KeySet;
 use crate::analysis::ticks;
 use crate::engine::interface::solution_set::SolutionSet;
@@ -74,7 +73,6 @@ pub struct SetWalk<'a> {
     steps_taken: usize,
     diagram: Diagram,
     live_nodes: usize,
-    sifter: Sifter<'a>,
     /// What the next slice may do. It doubles whenever one operation needs more.
     allowance: usize,
     /// By field of the routes, its level; and by level, its transition.
@@ -100,7 +98,7 @@ pub struct SetWalk<'a> {
 
 impl<'a> SetWalk<'a> {
     /// `order` has the fields of the routes, from the top level down.
-    pub fn new(context: &'a WalkContext<'a>, order: &[u32], sifter: Sifter<'a>) -> Self {
+    pub fn new(context: &'a WalkContext<'a>, order: &[u32]) -> Self {
         let levels = positions(order);
         let transitions: Arc<[u32]> = order.iter().map(|&field| context.routes.transitions[field as usize]).collect();
         let mut layer = Layer::new(context.sums.len());
@@ -118,7 +116,6 @@ impl<'a> SetWalk<'a> {
             steps_taken: 0,
             diagram: Diagram::new(),
             live_nodes: 0,
-            sifter,
             allowance: context.tuning().diagram_slice,
             levels,
             dearest_step: transitions.iter().map(|&t| context.task.problem.costs[t as usize]).max().unwrap_or(0),
@@ -143,11 +140,6 @@ impl<'a> SetWalk<'a> {
             || (self.allowance > usual && self.allowance * BYTES_PER_CALL > room)
         {
             return Slice::GaveUp;
-        } else if self.sifter.is_at_work() {
-            if let Some(sifted) = self.sifter.work() {
-                self.adopt(sifted);
-            }
-            return Slice::Sifting;
         }
         // After an operation was broken off, the cache holds the part of it that is done.
         if self.allowance == usual && self.diagram.node_count() > 2 * self.live_nodes + tuning.spare_nodes {
@@ -158,7 +150,7 @@ impl<'a> SetWalk<'a> {
         while let Some(slice) = self.advance(&mut left) {
             (self.allowance, has_advanced) = (usual, true);
             left.0 = left.0.min(usual).saturating_sub(OVERHEAD);
-            if slice != Slice::Busy || self.sifter.is_at_work() || left.0 < usual / 2 {
+            if slice != Slice::Busy || left.0 < usual / 2 {
                 return slice;
             }
         }
@@ -180,7 +172,7 @@ impl<'a> SetWalk<'a> {
 
     pub fn bytes(&self) -> usize {
         let pruning = self.dominance.as_ref().map_or(0, PrefixDominance::bytes) + self.unbeaten.capacity() * 4;
-        self.diagram.bytes() + self.sifter.bytes() + self.layer.bytes() + self.next.bytes() + pruning
+        self.diagram.bytes() + self.layer.bytes() + self.next.bytes() + pruning
     }
 
     /// Does one piece of work; `None` if the allowance ran out in it.
@@ -205,11 +197,6 @@ impl<'a> SetWalk<'a> {
             Phase::Extending(_) => {
                 self.layer = std::mem::replace(&mut self.next, Layer::new(self.context.sums.len()));
                 (self.length, self.phase, self.solutions) = (self.length + 1, Phase::Judging(0), EMPTY);
-                if self.sifter.is_due(self.diagram.node_count()) {
-                    self.free_dead_nodes();
-                    let roots: Vec<Set> = self.parts().1.map(|root| *root).collect();
-                    self.sifter.begin(&self.diagram, roots.into_iter(), self.levels.len());
-                }
             }
         }
         Some(Slice::Busy)
@@ -302,27 +289,9 @@ impl<'a> SetWalk<'a> {
         if let Phase::Extending(done) = self.phase {
             self.layer.sets[..done].fill(EMPTY);
         }
-        let (diagram, roots) = self.parts();
-        diagram.keep_only(roots);
-        self.live_nodes = self.diagram.node_count();
-    }
-
-    fn adopt(&mut self, Sifted { diagram, roots, order }: Sifted) {
-        for (root, new) in self.parts().1.zip(roots) {
-            *root = new;
-        }
-        let new_levels = positions(&order);
-        for level in &mut self.levels {
-            *level = new_levels[*level as usize];
-        }
-        self.transitions = order.iter().map(|&old| self.transitions[old as usize]).collect();
-        (self.live_nodes, self.diagram) = (diagram.node_count(), diagram);
-    }
-
-    /// The diagram, and every set that the walk holds in it.
-    fn parts(&mut self) -> (&mut Diagram, impl Iterator<Item = &mut Set>) {
         let lists = self.layer.sets.iter_mut().chain(&mut self.next.sets).chain(&mut self.unbeaten);
-        (&mut self.diagram, lists.chain([&mut self.solutions, &mut self.minimal, &mut self.earlier]))
+        self.diagram.keep_only(lists.chain([&mut self.solutions, &mut self.minimal, &mut self.earlier]));
+        self.live_nodes = self.diagram.node_count();
     }
 }
 

@@ -47,8 +47,6 @@ impl<'a> WalkContext<'a> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Slice {
     Busy,
-    /// It has been improving its order, which says nothing about how quick it is.
-    Sifting,
     /// The solutions of the walk's present length can be taken, until its next slice.
     LengthDone,
     /// No longer solution is within the bound.
