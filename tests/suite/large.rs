@@ -73,7 +73,7 @@ fn rings(random: &mut Rng) -> (Vec<String>, Vec<Transition>, Marking) {
 
 /// A union that holds the marking, among up to seven other members.
 fn set_around(random: &mut Rng, marking: &Marking, markings: &[Marking], kept_in_ten: u8) -> Value {
-    let is_exact = random.u8(..5) == 0;
+    let is_exact = random.u8(..3) == 0;
     let member = |random: &mut Rng, marking: &Marking| {
         let cells: Vec<&String> = marking.keys().filter(|place| !SHARED.contains(&place.as_str())).collect();
         let sure = cells[random.usize(..cells.len())];

@@ -167,6 +167,28 @@ fn a_search_that_runs_out_of_memory_keeps_what_it_promises() {
 }
 
 #[test]
+fn explanations_and_least_bounds_agree_with_naive() {
+    let scratch = Scratch::new();
+    for seed in seeds(150) {
+        let case = random::small(seed);
+        let (problem, options) = (scratch.problem(&case.spec()), drawn_options(Engine::Auto, seed));
+        let options = options.timeout(std::time::Duration::from_millis(100));
+        let least = Case { bound: 7, ..case.clone() }.vectors().iter().map(|it| it.iter().sum::<i64>() as usize).min();
+        match firecount::least_bound(&problem, &options).unwrap() {
+            firecount::LeastBound::Found(found) => assert_eq!(least, (found <= 7).then_some(found), "seed {seed}"),
+            firecount::LeastBound::Unknown { at_least, .. } => assert!(least.is_none_or(|it| it >= at_least)),
+            _ => assert_eq!(least, None, "seed {seed}"),
+        }
+        if let Ok(Some(explanation)) = firecount::explain(&problem, &options) {
+            assert!(
+                case.answer().is_empty() && (least.is_none() || !explanation.holds_for_every_bound()),
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+#[test]
 fn the_answer_for_k_is_the_answer_for_k_plus_one_cut_to_k() {
     let scratch = Scratch::new();
     // A longer sequence can be cheaper, so the law does not hold for `cheapest`.
