@@ -72,7 +72,9 @@ fn patrols_have_their_known_optimum() {
         let without_lps = Options::new().engine(Engine::Search).tuned(Tuning { potentials: false, ..Tuning::DEFAULT });
         let plain = by_length(&scratch, &spec, &without_lps);
         assert_eq!(Vec::from_iter(plain.iter().map(|(length, _)| *length)), [least], "seed {seed}");
-        assert_eq!(by_length(&scratch, &spec, &options(3 * seed)), plain, "seed {seed}");
+        // The LPs pass their limit after a few of the ways through the stops.
+        let tuning = Tuning { lp_delay: 0, lp_delay_percent: 0, most_lp_size: 10_000 << (seed % 4), ..Tuning::DEFAULT };
+        assert_eq!(by_length(&scratch, &spec, &without_lps.tuned(tuning)), plain, "seed {seed}");
     }
 }
 
