@@ -1,26 +1,19 @@
-//! Nets and constraints as the paper's matrices: from MATLAB and Octave, in CSV and in a spec.
-
-use std::path::Path;
+//! Nets and constraints as the paper's matrices: in a script, in CSV and in a spec.
 
 use crate::readers::{assert_reads_as, solve};
-use crate::support::{ROOT, Scratch};
+use crate::support::Scratch;
 
-const NET: &str = "pl a (2)\npl b\ntr t a*2 -> b\ntr u b ->";
-const NAMES: &str = "places = {'a', \"b\"};\ntransitions = {'t'; 'u'}';\n";
+pub const NET: &str = "pl a (2)\npl b\ntr t a*2 -> b\ntr u b ->";
+pub const NAMES: &str = "places = {'a', \"b\"};\ntransitions = {'t'; 'u'}';\n";
 pub const SCRIPT: &str = "clc; clear all\n% it's [a net\nPre = [2 0 % first\n 0, 1];\nPost = zeros(2, 2); Post(2, 1) = 1;\n\
     n = 2; M0 = [n ...\n 0]';\ndisp('Pre = 5; done')\n";
-
-/// Octave 7 wrote these from the same variables: dense, sparse and integer matrices, and cell arrays.
-pub fn mat_file(name: &str) -> Vec<u8> {
-    std::fs::read(Path::new(ROOT).join("tests/cases/matlab").join(name)).unwrap()
-}
 
 #[test]
 fn scripts_are_worked_out_without_running_them() {
     for script in [
         SCRIPT,
         "%{\nPre = [9];\n%}\nnet.Pre = [[2; 0], [0; 1]];\r\nnet.Post = [0 1; 0 0].';\r\nnet.m0 = [2.0e0; 0;];\n",
-        "function [Pre, Post, M0] = model()\nPre = eye(2) + [1 0; 0 0]\nPost = Pre + [-2 0; 1 -1], M0 = [2 0]\nend\n",
+        "function [Pre, Post, M0] = model()\nPre = eye(2) + [1 0; 0 0]\nPost = Pre + [-2 0; 1 -1], M0 = [2 0]\n",
     ] {
         assert_reads_as(format!("{script}{NAMES}"), "", NET);
     }
@@ -37,18 +30,8 @@ fn scripts_are_worked_out_without_running_them() {
     }
     solve(format!("{SCRIPT}Pre = [1 0; 1];"), "").refuses("line 9, column 1: in Pre: row 2 has 1 numbers");
     solve(format!("{SCRIPT}M0 = [0.5 1];"), "").refuses("not a whole number");
-    let warned = solve(format!("{SCRIPT}L = [1 1];\nload other.mat"), "").exits(0).err;
-    assert!(warned.contains("passed over: n, L") && warned.contains("\"load\" was not run"), "{warned}");
-}
-
-#[test]
-fn mat_files_in_each_format_that_octave_saves() {
-    for name in ["v6.mat", "v7.mat", "text.mat", "structure.mat", "structure-text.mat"] {
-        assert_reads_as(mat_file(name), "", NET);
-    }
-    let mut newer = mat_file("v7.mat");
-    newer[124..126].copy_from_slice(&[0, 2]);
-    solve(newer, "").refuses("-v7");
+    let warned = solve(format!("{SCRIPT}L = [1 1];\nplot(L)"), "").exits(0).err;
+    assert!(warned.contains("passed over: n, L") && warned.contains("\"plot\" was not run"), "{warned}");
 }
 
 #[test]

@@ -43,12 +43,12 @@ fn net_readers_survive_mutation() {
     ] {
         survives_mutation(&scratch, original.as_bytes());
     }
-    for name in ["v6.mat", "v7.mat", "text.mat"] {
-        survives_mutation(&scratch, &crate::matrices::mat_file(name));
+    for name in ["v6.mat", "v7.mat", "text.mat", "structure.mat", "structure-text.mat"] {
+        survives_mutation(&scratch, &crate::mat_files::mat_file(name));
     }
 }
 
-fn survives_mutation(scratch: &Scratch, original: &[u8]) {
+pub fn survives_mutation(scratch: &Scratch, original: &[u8]) {
     Net::from_file(scratch.write("net", original)).unwrap();
     let errors = seeds(1500).filter_map(|seed| Net::from_file(scratch.write("net", mutated(original, seed))).err());
     assert!(errors.inspect(|error| assert!(error.to_string().contains("net"), "{error}")).count() > 100);

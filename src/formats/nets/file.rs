@@ -38,7 +38,7 @@ impl Format {
         }
     }
 
-    /// The content decides; the extension only picks whose error a broken file gets. Any XML counts
+    /// The content decides; the extension only picks between two that fit, or whose error a broken file gets. Any XML counts
     /// as PNML until it is parsed.
     pub fn of(source: &Source) -> Result<Self> {
         let text = source.text.trim_start();
@@ -50,6 +50,8 @@ impl Format {
             return Err(source.error("it is empty"));
         } else if text.starts_with('<') {
             return Ok(Self::Pnml);
+        } else if extension.as_deref() == Some("m") && matlab::script::recognises(text) {
+            return Ok(Self::MatlabScript);
         } else if lola::recognises(text) {
             return Ok(Self::Lola);
         } else if json::recognises(text) {
@@ -121,14 +123,14 @@ pub fn read(source: &Source, options: &ReadOptions) -> Result<NetFile> {
         Format::Csv => matrices::read(source, options, &mut remarks)?,
         Format::MatlabScript => {
             let variables = matlab::script::read(text, &mut remarks).map_err(located)?;
-            matlab::net(variables, source, &mut remarks)?
+            matlab::net(&variables, source, &mut remarks)?
         }
         Format::MatFile => {
             let variables = match &source.mat_file {
                 Some(bytes) => matlab::binary::read(bytes).map_err(|cause| source.error(cause))?,
-                None => matlab::octave_text::read(text),
+                None => matlab::octave_text::read(text).map_err(located)?,
             };
-            matlab::net(variables, source, &mut remarks)?
+            matlab::net(&variables, source, &mut remarks)?
         }
     };
     if net.name.is_empty() {
