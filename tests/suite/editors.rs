@@ -42,6 +42,38 @@ fn greatspn_projects() {
 }
 
 #[test]
+fn greatspn_as_older_and_newer_editors_write_it() {
+    for (now, then) in [("mult=", "multiplicity="), ("kind=", "type="), ("<place ", "<place magnets='X' cost-x='1' ")] {
+        assert_reads_as(PROJECT.replace(now, then), "", PLAIN);
+        assert_eq!(solve(PROJECT.replace(now, then), "").err, "");
+    }
+    let weighing = |weight: &str| {
+        let constants = r#"<constant name="M" value="N*N - 1"/><constant name="C" value="C+C"/></nodes>"#;
+        PROJECT.replace(r#"mult="2""#, &format!("mult='{weight}'")).replace("</nodes>", constants)
+    };
+    for two in ["1+1", " N + 0 ", "M-1", "8-2*M", "6-2-2", "(N-1)*N", "-N+4", "2e+0"] {
+        assert_reads_as(weighing(two), "", PLAIN);
+    }
+    for (weight, cause) in [("C", "made of itself"), ("1-N", "is -1"), ("N/2", "not a sum"), ("K+1", "\"K\"")] {
+        solve(weighing(weight), "").refuses(cause);
+    }
+    solve(weighing("2' multiplicity='3"), "").refuses("differ");
+}
+
+#[test]
+fn a_transport_arc_is_an_input_and_an_output() {
+    let nodes = "<place id='a' initialMarking='2'/><place id='b'/><transition id='t'/>";
+    let file = |attributes: &str| format!("<pnml><net id='n'>{nodes}<transportArc {attributes}/></net></pnml>");
+    let untimed = file("inscription='[0,inf)' source='a' transition='t' target='b' weight='2'");
+    assert_reads_as(&untimed, "", "pl a (2) tr t a*2 -> b*2");
+    assert_eq!(solve(&untimed, "").err, "");
+    let timed = file("inscription='[1,3]' source='a' transition='t' target='b'");
+    solve(&timed, "").refuses("--ignore time");
+    assert_reads_as(&timed, "--ignore time", "pl a (2) tr t a -> b");
+    solve(file("source='a' transition='b' target='t'"), "").refuses("from a place through a transition");
+}
+
+#[test]
 fn tapaal_components_share_places_and_transitions() {
     let file = r#"<pnml><shared-place name="a" initialMarking="N"/><shared-transition name="t"/><constant name="N" value="2"/>
         <net id="one" active="true"><place id="a" name="a" initialMarking="0"/><transition id="t" name="t"/>

@@ -92,7 +92,6 @@ fn lola_formulas_bind_as_in_lola() {
         "(EF q = 1) AND p = 1",
         "EXPATH EVENTUALLY q = 1 -> p = 0",
         "E (F q = 1 AND p = 0)",
-        "REACHABLE q = 1 AND p = 0",
     ] {
         ask(loose).refuses("parentheses");
     }
@@ -100,6 +99,10 @@ fn lola_formulas_bind_as_in_lola() {
     {
         ask(valid).exits(0).prints("> t\n");
     }
+    for whole in ["REACHABLE p = 0 AND q = 1", "INVARIANT q = 0 OR p = 1", "IMPOSSIBLE p = 0 OR q = 5"] {
+        ask(whole).exits(0).prints("> t\n");
+    }
+    ask("REACHABLE q = 1 AND p = 1").prints("No solution");
     scratch.write("task.lola", format!("{net}FORMULA EF q = 1"));
     scratch.run("solve task.lola -k 3").exits(0).prints("> t\n");
     assert!(solve(format!("{net}FORMULA AGEF q = 1"), "").exits(0).err.contains("passed over"));
@@ -116,6 +119,9 @@ fn other_formats_are_told_by_name() {
         ("/* 1 2 */\n.name \"n\"\n.type LPN\n.places\na\n", "APT"),
         ("# 3 places\nvars\n a b\nrules\n a >= 1 -> a' = a-1;\n", "MIST"),
         ("<workspaceElements><cpnet/></workspaceElements>", "CPN Tools"),
+        ("place \"a\" init 1;\nplace b;\ntrans \"t\" in \"a\" out b;\n", "Woflan"),
+        ("place a init 1\n;\ntrans t\n in a\n out a\n;", "Woflan"),
+        ("<document><subnet><place><id>1</id></place></subnet><roles/></document>", "PNEditor"),
         ("<!DOCTYPE html><html><br></html>", "web page"),
         ("SORT id = [1, 2];\nPLACE p : id;", "high-level LoLA"),
         ("PLACE SAFE p : id;\nMARKING;", "high-level LoLA"),

@@ -146,6 +146,12 @@ fn tina_declarations_superpose() {
     assert_reads_as("tr t net -> pl\ntr u -> net", "", "tr t {net} -> {pl} tr u -> {net}");
     solve(format!("lb t glue\n{PLAIN}"), "--counts 'glue = 0'").exits(0);
     assert!(solve(format!("lb nobody x\n{PLAIN}"), "").exits(0).err.contains("label for \"nobody\""));
+    assert_reads_as(format!("{PLAIN}an n0 1 {{check this}}\nan n1 0 word"), "", PLAIN);
+    assert_reads_as("pl a (2)\npl b\ntr t\na*2 ->\nb", "", PLAIN);
+    assert_reads_as("tr t an -> an n0\n an", "", "tr t {an} -> {an}*2 n0");
+    for stray in ["xx n0 1 {text}", "Pl c", "tr u\ntt v a -> b", "pr t > t\nxx y"] {
+        solve(format!("{PLAIN}{stray}"), "--ignore priorities").refuses("declaration");
+    }
     solve("tr t a*x -> b", "").refuses("line 1, column 8: expected a number");
 }
 

@@ -2,9 +2,9 @@
 
 use hashbrown::HashMap;
 
+use super::constant_arithmetic;
 use super::reading::{COLOURED, Feature, ReadOptions, Remarks};
 use super::vocabulary::Vocabulary;
-use crate::formats::text::number;
 use crate::formats::text::source::Mistake;
 use crate::formats::text::xml::Element;
 use crate::model::{ArcKind, Net, NetDraft, Node, NodeKind, names};
@@ -17,44 +17,24 @@ const GRAPHICS: (&str, &[&str]) = (
     &[
         "x",
         "y",
-        "label-x",
-        "label-y",
+        "*-x",
+        "*-y",
+        "*-k",
+        "*-magnet",
+        "view-*",
+        "show-*",
+        "hide-*",
+        "magnets",
         "rotation",
         "zoom",
         "point",
         "broken",
         "text-box",
-        "head-magnet",
-        "tail-magnet",
-        "mult-k",
-        "mult-x",
-        "mult-y",
-        "delay-x",
-        "delay-y",
-        "weight-x",
-        "weight-y",
-        "priority-x",
-        "priority-y",
-        "guard-x",
-        "guard-y",
-        "nservers-x",
-        "nservers-y",
-        "domain-x",
-        "domain-y",
-        "marking-x",
-        "marking-y",
-        "superposition-x",
-        "superposition-y",
         "alt-name-fn",
-        "show-color-cmd",
-        "show-fluid-cmd",
-        "show-timed-cmd",
-        "view-rates",
-        "hide-blank-rates",
-        "view-tags",
+        "shown-as",
     ],
 );
-const TAGS: (&str, &[&str]) = ("tags", &["superposition-tags", "kronecker"]);
+const TAGS: (&str, &[&str]) = ("tags", &["superposition-tags", "superpos-tags", "kronecker", "partition"]);
 
 const PROJECT: Vocabulary = Vocabulary {
     owner: "the project",
@@ -74,7 +54,11 @@ const TRANSITION: Vocabulary = Vocabulary {
     read: &["name", "type", "priority", "guard"],
     harmless: &[GRAPHICS, TAGS, ("rates", &["delay", "weight", "nservers"])],
 };
-const ARC: Vocabulary = Vocabulary { owner: "an arc", read: &["head", "tail", "kind", "mult"], harmless: &[GRAPHICS] };
+const ARC: Vocabulary = Vocabulary {
+    owner: "an arc",
+    read: &["head", "tail", "kind", "type", "mult", "multiplicity"],
+    harmless: &[GRAPHICS],
+};
 
 pub fn recognises(root: &Element) -> bool {
     root.name == "project" && root.child("gspn").is_some()
@@ -137,8 +121,8 @@ impl<'a> Reader<'a> {
                 owner.mistake(format!("this {attribute} depends on the marking, which firecount does not model"))
             );
         }
-        number::natural(self.values.get(text).copied().unwrap_or(text)).map_err(|cause| {
-            owner.mistake(format!("the {attribute} must be a number, or a constant or parameter that has one: {cause}"))
+        constant_arithmetic::natural(text, &self.values).map_err(|cause| {
+            owner.mistake(format!("the {attribute} must be a number, or be made of constants that have one: {cause}"))
         })
     }
 
@@ -196,7 +180,7 @@ impl<'a> Reader<'a> {
 
     fn add_arc(&mut self, arc: &Element) -> Result<(), Mistake> {
         ARC.check(arc, self.remarks);
-        let (kind, place, transition) = match arc.required("kind")? {
+        let (kind, place, transition) = match arc.required(spelling(arc, "kind", "type")?)? {
             "INPUT" => (ArcKind::Pre, "tail", "head"),
             "OUTPUT" => (ArcKind::Post, "head", "tail"),
             "INHIBITOR" => (ArcKind::Inhibit, "tail", "head"),
@@ -205,7 +189,16 @@ impl<'a> Reader<'a> {
         let here = Mistake::at(arc.offset);
         let place = self.draft.net().find(NodeKind::Place, arc.required(place)?).map_err(&here)?;
         let transition = self.draft.net().find(NodeKind::Transition, arc.required(transition)?).map_err(&here)?;
-        let weight = self.number(arc, "mult", 1)?;
+        let weight = self.number(arc, spelling(arc, "mult", "multiplicity")?, 1)?;
         self.draft.add_arc(kind, place, transition, weight).map_err(here)
+    }
+}
+
+/// Which of two names for one attribute the arc has. Earlier versions of the editor wrote the `older`.
+fn spelling(arc: &Element, newer: &'static str, older: &'static str) -> Result<&'static str, Mistake> {
+    match (arc.attribute(newer), arc.attribute(older)) {
+        (None, Some(_)) => Ok(older),
+        (Some(one), Some(other)) if one != other => Err(arc.mistake(format!("its {newer} and its {older} differ"))),
+        _ => Ok(newer),
     }
 }

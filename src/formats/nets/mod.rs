@@ -1,5 +1,6 @@
 //! The readers of nets. [`file`] picks one, and [`reading`] has what they share.
 
+mod constant_arithmetic;
 pub mod file;
 pub mod foreign;
 mod greatspn;

@@ -10,7 +10,8 @@ pub struct Vocabulary {
     pub owner: &'static str,
     /// Those that the reader looks at.
     pub read: &'static [&'static str],
-    /// Groups that have no bearing on which sequences are legal, each under the words for it.
+    /// Groups that have no bearing on which sequences are legal, each under the words for it. A `*` at
+    /// either end of a member stands for any text.
     pub harmless: &'static [(&'static str, &'static [&'static str])],
 }
 
@@ -36,8 +37,15 @@ impl Vocabulary {
         if self.read.contains(&name) {
             return true;
         }
-        let Some((what, _)) = self.harmless.iter().find(|(_, members)| members.contains(&name)) else { return false };
+        let has_name = |members: &[&str]| members.iter().any(|member| fits(member, name));
+        let Some((what, _)) = self.harmless.iter().find(|(_, members)| has_name(members)) else { return false };
         remarks.ignore(what);
         true
     }
+}
+
+fn fits(member: &str, name: &str) -> bool {
+    member == name
+        || member.strip_prefix('*').is_some_and(|end| name.ends_with(end))
+        || member.strip_suffix('*').is_some_and(|start| name.starts_with(start))
 }

@@ -6,7 +6,7 @@ use crate::formats::text::lola_words::{after_blanks, in_name};
 use crate::formats::text::source::Mistake;
 use crate::model::{Comparison, Formula, Net, NodeKind};
 
-const TEMPORAL: [&str; 16] = [
+const TEMPORAL: [&str; 17] = [
     "EF",
     "AG",
     "EG",
@@ -23,6 +23,7 @@ const TEMPORAL: [&str; 16] = [
     "NEXTSTATE",
     "REACHABLE",
     "INVARIANT",
+    "IMPOSSIBLE",
 ];
 
 const LOOSE_OPERATOR: &str = "in LoLA, EF and AG bind tighter than this operator, so what follows it would be about \
@@ -63,7 +64,7 @@ peg::parser! {
         // Where an operator follows a whole quantified formula.
         #[no_eof]
         pub rule loose_operator() -> usize
-            = _ word("FORMULA")? sign("(")* (temporal() {} / token() _ sign("(")+ path_operator() negation() {}) (")" _)*
+            = _ word("FORMULA")? sign("(")* (!loosest() temporal() {} / token() _ sign("(")+ path_operator() negation() {}) (")" _)*
               at:position!() (word("AND") / word("OR") / word("XOR") / sign("->") / sign("<->")) { at }
 
         rule quantified() -> (Quantifier, Expression)
@@ -72,9 +73,12 @@ peg::parser! {
             / sign("(") inner:quantified() ")" _ { inner }
 
         rule temporal() -> (Quantifier, Expression)
-            = (word("EF") / word("REACHABLE")) inner:negation() { (Quantifier::Somewhere, inner) }
-            / (word("AG") / word("INVARIANT")) inner:negation() { (Quantifier::Everywhere, inner) }
-            / word("IMPOSSIBLE") inner:negation() { (Quantifier::Everywhere, not(inner)) }
+            = word("EF") inner:negation() { (Quantifier::Somewhere, inner) }
+            / word("AG") inner:negation() { (Quantifier::Everywhere, inner) }
+            // These three bind loosest of all.
+            / word("REACHABLE") inner:predicate() { (Quantifier::Somewhere, inner) }
+            / word("INVARIANT") inner:predicate() { (Quantifier::Everywhere, inner) }
+            / word("IMPOSSIBLE") inner:predicate() { (Quantifier::Everywhere, not(inner)) }
             / (word("EXPATH") / word("E")) inner:eventually() { (Quantifier::Somewhere, inner) }
             / (word("ALLPATH") / word("A")) inner:always() { (Quantifier::Everywhere, inner) }
 
@@ -84,6 +88,7 @@ peg::parser! {
         rule always() -> Expression
             = (word("ALWAYS") / word("G")) inner:negation() { inner } / sign("(") inner:always() ")" _ { inner }
 
+        rule loosest() = word("REACHABLE") / word("INVARIANT") / word("IMPOSSIBLE")
         rule path_operator() = word("EVENTUALLY") / word("F") / word("ALWAYS") / word("G")
 
         // XOR and the arrows join two operands only. Mixed with others they need parentheses, so

@@ -8,7 +8,7 @@ use crate::formats::text::source::Mistake;
 use crate::formats::text::xml::Element;
 use crate::model::names;
 
-pub const ARC_TAGS: [&str; 4] = ["arc", "inputArc", "outputArc", "inhibitorArc"];
+pub const ARC_TAGS: [&str; 5] = ["arc", "inputArc", "outputArc", "inhibitorArc", "transportArc"];
 
 /// One net, or the components that make up one TAPAAL net.
 pub fn choose_nets<'a>(

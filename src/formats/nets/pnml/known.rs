@@ -54,6 +54,7 @@ const NET: Vocabulary = Vocabulary {
         ARC_TAGS[1],
         ARC_TAGS[2],
         ARC_TAGS[3],
+        ARC_TAGS[4],
         "referencePlace",
         "referenceTransition",
         "finalmarkings",
@@ -113,6 +114,12 @@ const ARC: Vocabulary = Vocabulary {
     harmless: &[GRAPHICS, TOOLS, NOTES, RATES],
 };
 
+const TRANSPORT_ARC: Vocabulary = Vocabulary {
+    owner: "a transport arc",
+    read: &["id", "source", "transition", "target", "inscription", "weight"],
+    harmless: &[GRAPHICS, TOOLS, NOTES],
+};
+
 const REFERENCE: Vocabulary =
     Vocabulary { owner: "a reference node", read: &["id", "name", "ref"], harmless: &[GRAPHICS, TOOLS, NOTES] };
 
@@ -148,6 +155,7 @@ pub fn check_net(contents: &Contents, remarks: &mut Remarks) {
         match object.name.as_str() {
             "place" => check_node(object, &PLACE, &PLAIN_PLACE_TYPES, remarks),
             "transition" => check_node(object, &TRANSITION, &PLAIN_TRANSITION_TYPES, remarks),
+            "transportArc" => TRANSPORT_ARC.check(object, remarks),
             _ => ARC.check(object, remarks),
         }
         for label in object.children.iter().filter(|child| NUMBER_LABELS.contains(&child.name.as_str())) {

@@ -195,6 +195,10 @@ impl<'a, 'r> Reader<'a, 'r> {
 
     fn add_arcs(&mut self, arcs: &[&'a Element]) -> Result<(), Mistake> {
         for &arc in arcs {
+            if arc.name == "transportArc" {
+                self.add_transport_arc(arc)?;
+                continue;
+            }
             let arc_type = labels::arc_type(arc)?;
             let (direction, place, t) =
                 match (self.end(arc.required("source")?, arc)?, self.end(arc.required("target")?, arc)?) {
@@ -223,6 +227,19 @@ impl<'a, 'r> Reader<'a, 'r> {
             }
         }
         Ok(())
+    }
+
+    /// TAPAAL's arc that keeps the age of its tokens.
+    fn add_transport_arc(&mut self, arc: &'a Element) -> Result<(), Mistake> {
+        let end = |name| self.end(arc.required(name)?, arc);
+        let (End::Node(NodeKind::Place, from), End::Node(NodeKind::Transition, t), End::Node(NodeKind::Place, to)) =
+            (end("source")?, end("transition")?, end("target")?)
+        else {
+            return Err(arc.mistake("a transport arc must go from a place through a transition to a place"));
+        };
+        let weight = self.numbers.weight(arc)?;
+        self.draft.add_arc(ArcKind::Pre, from, t, weight).map_err(Mistake::at(arc.offset))?;
+        self.draft.add_arc(ArcKind::Post, to, t, weight).map_err(Mistake::at(arc.offset))
     }
 
     fn weight(&mut self, arc: &'a Element, arc_type: ArcType) -> Result<i64, Mistake> {

@@ -1,5 +1,7 @@
 //! Tina's `.net` format.
 
+use hashbrown::HashMap;
+
 use super::declarations::{self, Arc, Declaration, Mark, NodeDeclaration};
 use crate::formats::nets::reading::{ReadOptions, Remarks};
 use crate::formats::text::source::Mistake;
@@ -17,13 +19,42 @@ pub fn is_valid(text: &str) -> bool {
 
 pub fn read(text: &str, options: &ReadOptions, remarks: &mut Remarks) -> Result<Net, Mistake> {
     let declarations = grammar::file(text).map_err(|error| Mistake::of_grammar(&error, text))?;
+    refuse_stray_lines(&declarations, text)?;
     declarations::build(declarations, options, remarks)
+}
+
+/// A list of arcs may go on over lines, so a line that is no declaration at all looks like more arcs. It is
+/// taken for that only if it is indented, or starts with a name that the file has elsewhere too.
+fn refuse_stray_lines(declarations: &[(usize, Declaration)], text: &str) -> Result<(), Mistake> {
+    let mut mentions: HashMap<&str, usize> = HashMap::new();
+    let mut flush = Vec::new();
+    for (offset, declaration) in declarations {
+        let Declaration::Node(node) = declaration else { continue };
+        *mentions.entry(&node.node.id).or_default() += 1;
+        let own_indent = indent(text, *offset).unwrap_or(0);
+        for arc in node.incoming.iter().chain(&node.outgoing) {
+            *mentions.entry(&arc.name).or_default() += 1;
+            if indent(text, arc.offset).is_some_and(|indent| indent <= own_indent) {
+                flush.push(arc);
+            }
+        }
+    }
+    let Some(stray) = flush.iter().find(|arc| mentions[arc.name.as_str()] == 1) else { return Ok(()) };
+    let name = names::quoted(&stray.name);
+    let cause = format!("{name} starts no declaration that is known; if this line lists more arcs, indent it");
+    Err(Mistake::new(stray.offset, cause))
+}
+
+/// `None` if something comes before `offset` on its line.
+fn indent(text: &str, offset: usize) -> Option<usize> {
+    let before = text[..offset].trim_end_matches([' ', '\t', '\u{a0}']);
+    (before.is_empty() || before.ends_with(['\n', '\r'])).then_some(offset - before.len())
 }
 
 peg::parser! {
     grammar grammar() for str {
         #[no_eof]
-        pub rule start() = _ keyword() [' ' | '\t'] [^',' | ';']
+        pub rule start() = _ keyword() [' ' | '\t']+ [^',' | ';' | '=' | '(']
 
         pub rule file() -> Vec<(usize, Declaration<'input>)>
             = _ all:(at:position!() declaration:declaration() _ { (at, declaration) })* { all }
@@ -39,10 +70,14 @@ peg::parser! {
                 Declaration::Node(NodeDeclaration { kind: NodeKind::Place, node, tokens, is_timed: false, incoming, outgoing })
             }
             / word("lb") node:name() label:name() { Declaration::Label(node, label) }
-            / word("pr") high:listed_name()+ gap() ("<" / ">") low:listed_name()+ { Declaration::Priority([high, low].concat()) }
+            / word("pr") high:listed_name()+ gap() ("<" / ">") gap() low:name_on_line()+ { Declaration::Priority([high, low].concat()) }
             / word("nt") name() name() name() { Declaration::Note }
+            / annotation() { Declaration::Note }
             / word("net") name() { Declaration::NetName }
             / expected!("a declaration (tr, pl, net, lb, nt or pr)")
+
+        // The older form of a note. Its word is not reserved, so only the whole of it tells it from arcs.
+        rule annotation() = quiet!{"an" [' ' | '\t']+ bare_name() [' ' | '\t']+ ['0' | '1'] [' ' | '\t']+ bare_name()}
 
         rule label() -> String = gap() quiet!{":"} label:name() { label }
 
@@ -73,6 +108,8 @@ peg::parser! {
         rule listed_name() -> String
             = gap() !(keyword() [' ' | '\t']* (letter() / "{")) name:bare_name() { name }
 
+        rule name_on_line() -> String = quiet!{[' ' | '\t']* !['\n' | '\r' | '#']} name:listed_name() { name }
+
         rule bare_name() -> String
             = quiet!{"{"} text:quiet!{("\\" c:['{' | '}' | '\\'] { c } / [^'}'])*} "}" { text.into_iter().collect() }
             / text:$(letter()+) { text.into() }
@@ -83,7 +120,7 @@ peg::parser! {
         rule word(wanted: &str) = quiet!{text:keyword() {? if text == wanted { Ok(()) } else { Err("") } }}
 
         // Space within a declaration, which goes on over lines until one starts with a keyword.
-        rule gap() = quiet!{[' ' | '\t' | '\u{a0}']* (&['\n' | '\r' | '#'] _ !keyword() &[_])?}
+        rule gap() = quiet!{[' ' | '\t' | '\u{a0}']* (&['\n' | '\r' | '#'] _ !keyword() !annotation() &[_])?}
         rule _ = quiet!{([c if c.is_whitespace()] / "#" [^'\n' | '\r']*)*}
     }
 }
