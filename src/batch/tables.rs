@@ -7,6 +7,23 @@ use crate::model::names;
 const KEY: &str = "Wall seconds, the median of any repeats, with the fastest in bold. TO: out of time. MO: out of memory. \
     ERR: refused, failed or crashed. PAR-2 is the mean time, with twice the time limit for what is not solved.";
 
+/// The letters beyond ASCII that LaTeX sets without a package. Any other character stops it.
+const LATEX_LETTERS: &str = "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĆćČčĞğİıŁłŃńŒœŘřŚśŞşŠšŹźŻżŽž";
+
+#[rustfmt::skip]
+const GREEK: [(char, &str); 50] = [
+    ('α', r"\alpha"), ('β', r"\beta"), ('γ', r"\gamma"), ('δ', r"\delta"), ('ε', r"\varepsilon"),
+    ('ζ', r"\zeta"), ('η', r"\eta"), ('θ', r"\theta"), ('ι', r"\iota"), ('κ', r"\kappa"),
+    ('λ', r"\lambda"), ('μ', r"\mu"), ('ν', r"\nu"), ('ξ', r"\xi"), ('ο', r"o"),
+    ('π', r"\pi"), ('ρ', r"\rho"), ('ς', r"\varsigma"), ('σ', r"\sigma"), ('τ', r"\tau"),
+    ('υ', r"\upsilon"), ('φ', r"\varphi"), ('χ', r"\chi"), ('ψ', r"\psi"), ('ω', r"\omega"),
+    ('Α', r"\mathrm{A}"), ('Β', r"\mathrm{B}"), ('Γ', r"\Gamma"), ('Δ', r"\Delta"), ('Ε', r"\mathrm{E}"),
+    ('Ζ', r"\mathrm{Z}"), ('Η', r"\mathrm{H}"), ('Θ', r"\Theta"), ('Ι', r"\mathrm{I}"), ('Κ', r"\mathrm{K}"),
+    ('Λ', r"\Lambda"), ('Μ', r"\mathrm{M}"), ('Ν', r"\mathrm{N}"), ('Ξ', r"\Xi"), ('Ο', r"\mathrm{O}"),
+    ('Π', r"\Pi"), ('Ρ', r"\mathrm{P}"), ('Σ', r"\Sigma"), ('Τ', r"\mathrm{T}"), ('Υ', r"\Upsilon"),
+    ('Φ', r"\Phi"), ('Χ', r"\mathrm{X}"), ('Ψ', r"\Psi"), ('Ω', r"\Omega"), ('µ', r"\mu"),
+];
+
 /// How one language writes a table.
 struct Style {
     escape: fn(&str) -> String,
@@ -75,7 +92,11 @@ fn latex_text(text: &str) -> String {
         '<' => "\\textless{}".into(),
         '>' => "\\textgreater{}".into(),
         '|' => "\\textbar{}".into(),
-        _ => c.into(),
+        _ if c.is_ascii() || LATEX_LETTERS.contains(c) => c.into(),
+        _ => match GREEK.iter().find(|(letter, _)| *letter == c) {
+            Some((_, symbol)) => format!("\\ensuremath{{{symbol}}}"),
+            None => format!("(U+{:04X})", u32::from(c)),
+        },
     };
     names::printable(text).chars().map(escaped).collect::<String>().replace("--", "-{}-")
 }

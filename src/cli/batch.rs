@@ -329,13 +329,25 @@ impl Arguments {
             }
             out.write_all(&array.script()?)?;
         } else {
-            let [tasks, gather] = array.submit(&folder.path.join("slurm"))?;
+            let logs = folder.path.join("slurm");
+            let [tasks, gather] = array.submit(&logs)?;
             let count = names::plural(array.open_shards.len(), "task");
             writeln!(
                 out,
-                "Submitted job array {tasks} with {count}. Job {gather} then writes the summary in {}.",
+                "Submitted job array {} with {count}. Job {} then writes the summary in {}.",
+                tasks.id,
+                gather.id,
                 folder.path.display()
             )?;
+            if let Some(failed) = [&tasks, &gather].into_iter().find(|job| job.has_failed) {
+                let what = if tasks.has_failed { "a task of job array" } else { "the summary's job" };
+                terminal::note(format!(
+                    "{what} {} ran and did not succeed; its log is in {}",
+                    failed.id,
+                    logs.display()
+                ));
+                return Ok(Exit::Failure);
+            }
         }
         Ok(Exit::Finished)
     }

@@ -61,6 +61,21 @@ fn names_stay_text_in_the_tables() {
 }
 
 #[test]
+fn the_latex_table_compiles_whatever_the_names() {
+    let scratch = Scratch::new();
+    let alphabets = [('Α', 'ω'), ('¡', 'ÿ'), ('Ā', 'ĳ'), ('Ĵ', 'ž'), ('а', 'я')].map(|(a, z)| String::from_iter(a..=z));
+    for name in alphabets.iter().map(String::as_str).chain(["σ-網-🔥", "[a]_&%$#{b}~^\\input|<c>"]) {
+        scratch.write(&format!("in/{name}.json"), endless_spec(1, 1));
+    }
+    scratch.run("batch in --out out").exits(0);
+    assert!(scratch.read("out/table.tex").contains(r"\ensuremath{\sigma}-(U+7DB2)-(U+1F525) & 1 &"));
+    scratch.write("paper.tex", r"\documentclass{article}\begin{document}\input{out/table.tex}\end{document}");
+    scratch
+        .shell("pdflatex -halt-on-error -interaction=nonstopmode paper.tex | iconv -c -t ascii; test -s paper.pdf")
+        .exits(0);
+}
+
+#[test]
 fn an_outside_command_that_drops_a_vector_is_caught() {
     let scratch = Scratch::new();
     // A shell would run this name, and a second round of placeholders would change it.

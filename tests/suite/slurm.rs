@@ -30,6 +30,17 @@ fn the_script_requests_the_limits_and_keeps_paths_as_text() {
 }
 
 #[test]
+fn a_task_that_fails_while_sbatch_waits_was_still_submitted() {
+    let (scratch, batch) = with_awkward_folder();
+    scratch
+        .write("bin/sbatch", "#!/bin/sh\necho call >>calls\nif grep -q array=; then echo '7;here'; exit 1; fi\necho 8");
+    let ran = scratch.shell(&format!("chmod +x bin/sbatch; PATH=bin:$PATH firecount {batch} -- --wait"));
+    let said = ran.exits(4).prints("Submitted job array 7 with 4 tasks. Job 8").err;
+    assert!(said.contains("a task of job array 7 ran") && !said.contains("did not take"), "{said}");
+    assert_eq!(scratch.read("calls"), "call\ncall\n");
+}
+
+#[test]
 #[ignore = "needs a running Slurm"]
 fn a_job_array_runs_gathers_and_resumes() {
     let (scratch, batch) = with_awkward_folder();
