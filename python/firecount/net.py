@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from . import _native
+from . import _native, _pm4py, _tables
 from ._values import plain, to_json
-from .errors import InputError
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -43,31 +42,29 @@ class Net:
         places: Sequence[str] | None = None,
         transitions: Sequence[str] | None = None,
     ) -> Net:
-        """Takes a row for each place and a column for each transition, named p1.. and t1.. by default."""
+        """Takes a row for each place and a column for each transition, named p1.. and t1.. by default.
+
+        The labels of a pandas table name the nodes, and say which entry is whose.
+        """
+        initial = _tables.as_series(initial)
+        places = _tables.names_of([pre, post, initial], 0) if places is None else plain(list(places))
+        transitions = _tables.names_of([pre, post], 1) if transitions is None else plain(list(transitions))
+        pre = _tables.arranged("pre", pre, [places, transitions])
+        post = _tables.arranged("post", post, [places, transitions])
+        initial = _tables.arranged("initial", initial, [places])
         given = {"pre": pre, "post": post, "initial": initial, "places": places, "transitions": transitions}
         return cls._of(_native.Net.from_json(to_json({key: it for key, it in given.items() if it is not None})))
 
     @classmethod
-    def from_pm4py(cls, net: Any, marking: Any, final_marking: Any = None) -> Net:
+    def from_pm4py(cls, net: Any, marking: Any, final_marking: Any = None, *, ignore: Collection[str] = ()) -> Net:
         """Takes a pm4py net, with its nodes in the order of their names. `final_marking` is the default target.
 
-        A transition's label names it too, where no other has it. Reset arcs and guards are refused.
+        As in a file, an empty final marking is none, and a label names a node too where no other has it. Reset arcs
+        are refused, and so are "time", "priorities" and "guards", unless they are in `ignore`.
         """
-        for kind, nodes in (("places", net.places), ("transitions", net.transitions)):
-            if len({str(node.name) for node in nodes}) != len(nodes):
-                raise InputError(f"two {kind} of the pm4py net have the same name")
-        tokens = plain(marking)
-        places = {name: tokens.pop(name, 0) for name in sorted(str(place.name) for place in net.places)}
-        if tokens:
-            raise InputError(f"the marking has a place that the net has not: {next(iter(tokens))!r}")
-        nodes = sorted(net.transitions, key=lambda transition: str(transition.name))
-        inline = {
-            "places": places,
-            "transitions": {transition.name: _arcs(transition) for transition in nodes},
-            "labels": {"transitions": {it.name: str(it.label) for it in nodes if it.label}},
-        }
-        made = cls._of(_native.Net.from_json(to_json(inline)))
-        made._final_marking = None if final_marking is None else plain(final_marking)
+        made = cls._of(_native.Net.from_json(to_json(_pm4py.inline(net, marking, ignore))))
+        tokens = {} if final_marking is None else plain(final_marking)
+        made._final_marking = tokens if any(tokens.values() if isinstance(tokens, dict) else tokens) else None
         return made
 
     @classmethod
@@ -83,25 +80,11 @@ class Net:
         for warning in native.warnings():
             warnings.warn(warning, stacklevel=4)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_native": self._native.to_snapshot()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _native=_native.Net.from_snapshot(state["_native"]))
+
     def __repr__(self) -> str:
         return f"<Net: {len(self.places)} places, {len(self.transitions)} transitions>"
-
-
-def _arcs(transition: Any) -> dict[str, dict[str, int]]:
-    if str(transition.properties.get("guard", "true")).strip().lower() not in ("", "true"):
-        raise InputError(f"transition {transition.name!r} has a guard, which firecount does not model")
-    sides: dict[str, dict[str, int]] = {"pre": {}, "post": {}, "inhibit": {}}
-    for arc in [*transition.in_arcs, *transition.out_arcs]:
-        is_input = arc.target is transition
-        place = str((arc.source if is_input else arc.target).name)
-        by_class = {"InhibitorArc": "inhibitor", "ResetArc": "reset"}.get(type(arc).__name__)
-        kind = by_class or arc.properties.get("arctype") or "normal"
-        # pm4py takes any token to inhibit, whatever the weight, so another weight has two readings.
-        if kind == "inhibitor" and is_input and arc.weight == 1:
-            sides["inhibit"][place] = 1
-        elif kind == "normal":
-            side = sides["pre" if is_input else "post"]
-            side[place] = side.get(place, 0) + arc.weight
-        else:
-            raise InputError(f"{transition.name!r} has a {kind} arc of weight {arc.weight}, which is not modelled")
-    return sides

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
-from . import _native
-from ._values import Settings, rounded, to_json
+from . import _native, _tables
+from ._values import Settings, markings, plain, rounded, to_json, vector
 from .errors import InputError
 from .net import Net
 from .results import Comparison, Count, Explanation, Move, Moves, Result, Run
@@ -59,15 +59,16 @@ class Problem:
     ) -> None:
         if not isinstance(net, Net):
             raise InputError(f"expected a firecount.Net, but found a {type(net).__name__}")
+        places = len(net.places)
         question = {
             "bound": bound,
-            "target": net._final_marking if target is None else target,
-            "source": source,
-            "waypoints": waypoints,
-            "ordered": ordered,
-            "always": always,
+            "target": markings(plain(net._final_marking if target is None else target), places),
+            "source": markings(plain(source), places),
+            "waypoints": markings(plain(waypoints), places),
+            "ordered": ordered.item() if ordered is not None and hasattr(ordered, "item") else ordered,
+            "always": _constraints(always, net),
             "counts": counts,
-            "costs": costs,
+            "costs": vector(plain(costs)),
             "max_cost": max_cost,
             "solutions": solutions,
             "after": after,
@@ -87,6 +88,13 @@ class Problem:
         self._native, self.net = native, net
         self._question = {key: value for key, value in self.to_spec().items() if key not in ("net", "description")}
         self.bound = self._question["bound"]
+
+    def __getstate__(self) -> tuple[Net, str]:
+        return self.net, json.dumps({key: value for key, value in self.to_spec().items() if key != "net"})
+
+    def __setstate__(self, state: tuple[Net, str]) -> None:
+        net, question = state
+        self._adopt(_native.Problem(net._native, question), net)
 
     def to_spec(self) -> dict[str, Any]:
         """A spec with the net inline, which `json.dump` can save for the command."""
@@ -151,7 +159,7 @@ class Problem:
 
     def crosscheck(self, vectors: Iterable[Any], **limits: Unpack[Limits]) -> Comparison:
         """Holds your own list of vectors, such as a matrix with one in each row, against the answer."""
-        settings, rows = Settings(**limits), [self._vector(row) for row in vectors]
+        settings, rows = Settings(**limits), [self._vector(row) for row in _unpacked(vectors)]
         return Comparison(*self._native.cross_check(rows, [settings.engine], settings))
 
     def prove(self, folder: str | PathLike[str], **limits: Unpack[Limits]) -> str:
@@ -159,14 +167,16 @@ class Problem:
         return self._native.prove(folder, Settings(**limits))
 
     def _result(self, settings: Settings) -> Result:
-        return Result(self._native.answer(settings), self.net.transitions, self.bound)
+        return Result(self, settings, self._native.answer(settings))
 
     def _vector(self, counts: Any) -> list[int]:
+        counts = vector(_unpacked(counts))
+        if isinstance(counts, list) and len(counts) == 1 and isinstance(counts[0], Mapping):
+            counts = counts[0]
         if isinstance(counts, Mapping):
             if unknown := counts.keys() - set(self.net.transitions):
                 raise InputError(f"unknown transition {unknown.pop()!r}")
             counts = [counts.get(name, 0) for name in self.net.transitions]
-        counts = counts.tolist() if hasattr(counts, "tolist") else counts
         if not isinstance(counts, list | tuple):
             raise InputError(f"expected a vector, but found {counts!r}")
         return [rounded("a count", count) for count in counts]
@@ -180,6 +190,26 @@ class Problem:
     def __repr__(self) -> str:
         size = f"{len(self.net.places)} places, {len(self.net.transitions)} transitions"
         return f"<Problem: {self._question['solutions']} solutions within {self.bound} steps; {size}>"
+
+
+def _unpacked(value: Any) -> Any:
+    """An array or a table as lists and dicts. Unlike `plain`, it leaves a solver's inexact numbers."""
+    if _tables.is_table(value):
+        return _tables.entries(value)
+    value = value.toarray() if hasattr(value, "toarray") else value
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _constraints(always: Any, net: Net) -> Any:
+    """With the columns of each `L` in the order of the places, and its `b` in the order of its rows."""
+    if isinstance(always, list | tuple):
+        return [_constraints(item, net) for item in always]
+    if not isinstance(always, Mapping) or always.keys() != {"L", "b"}:
+        return always
+    weights, bounds = always["L"], _tables.as_series(always["b"])
+    rows = _tables.names_of([weights], 0) if getattr(weights, "ndim", 0) == 2 else None
+    weights = _tables.arranged("L", weights, [net.places] if getattr(weights, "ndim", 0) == 1 else [None, net.places])
+    return {"L": weights, "b": vector(plain(_tables.arranged("b", bounds, [rows])))}
 
 
 def _listing(limit: int | None, sort: str, limits: Limits) -> Settings:

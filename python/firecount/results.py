@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     import numpy
     from numpy.typing import NDArray
 
+    from ._values import Settings
+    from .problem import Problem
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -51,9 +54,16 @@ class _Ending:
 class Result(_Ending):
     """The solutions of a run. A notebook shows its page."""
 
-    def __init__(self, answer: _native.Answer, transitions: tuple[str, ...], bound: int) -> None:
-        self._answer, self._transitions = answer, transitions
-        self._end(answer.stop(), bound)
+    def __init__(self, problem: Problem, settings: Settings, answer: _native.Answer) -> None:
+        self._problem, self._settings, self._answer = problem, settings, answer
+        self._end(answer.stop(), problem.bound)
+
+    def __getstate__(self) -> tuple[Problem, Settings, str]:
+        return self._problem, self._settings, self._answer.to_snapshot()
+
+    def __setstate__(self, state: tuple[Problem, Settings, str]) -> None:
+        problem, settings, snapshot = state
+        Result.__init__(self, problem, settings, problem._native.answer_from_snapshot(settings, snapshot))
 
     @cached_property
     def solutions(self) -> list[Solution]:
@@ -63,7 +73,7 @@ class Result(_Ending):
         """A row for each solution, and a column for each of the net's transitions."""
         import numpy
 
-        columns = {name: column for column, name in enumerate(self._transitions)}
+        columns = {name: column for column, name in enumerate(self._problem.net.transitions)}
         matrix = numpy.zeros((len(self), len(columns)), dtype=numpy.int64)
         for row, solution in enumerate(self.solutions):
             for name, count in solution.counts.items():

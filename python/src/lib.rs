@@ -2,6 +2,7 @@
 //! half in `firecount/` turns their plain values into the classes that users see.
 
 mod calling;
+mod live;
 mod problem;
 mod results;
 

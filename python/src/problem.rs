@@ -8,6 +8,7 @@ use firecount::{CrossCheck, Engine, LeastBound, Supervisor};
 use pyo3::prelude::*;
 
 use crate::calling::{LimitError, Settings, Stop, locked, raised, stop};
+use crate::live::Live;
 use crate::results::{Answer, Run, Sequences};
 
 #[pyclass(frozen)]
@@ -23,6 +24,15 @@ impl Net {
     #[staticmethod]
     fn from_json(py: Python, text: &str) -> PyResult<Self> {
         py.detach(|| firecount::Net::from_json(text)).map(Self).map_err(raised)
+    }
+
+    #[staticmethod]
+    fn from_snapshot(py: Python, text: &str) -> PyResult<Self> {
+        py.detach(|| firecount::Net::from_snapshot(text)).map(Self).map_err(raised)
+    }
+
+    fn to_snapshot(&self) -> String {
+        self.0.to_snapshot()
     }
 
     fn places(&self) -> Vec<&str> {
@@ -77,8 +87,12 @@ impl Problem {
         settings.call(py, |options| firecount::answer(&self.problem, options)).map(Answer)
     }
 
+    fn answer_from_snapshot(&self, py: Python, settings: Settings, text: &str) -> PyResult<Answer> {
+        settings.call(py, |options| firecount::Answer::from_snapshot(&self.problem, options, text)).map(Answer)
+    }
+
     fn run(&self, settings: Settings) -> PyResult<Run> {
-        Ok(Run(Mutex::new(Some(firecount::solve(&self.problem, &settings.options()?)))))
+        Ok(Run(Live::new(firecount::solve(&self.problem, &settings.options()?))))
     }
 
     fn count(&self, py: Python, settings: Settings) -> PyResult<Totals> {
@@ -98,7 +112,7 @@ impl Problem {
         let (cancel, counts) = (Arc::new(AtomicBool::new(false)), counts.iter().map(|(name, count)| (&**name, *count)));
         let options = settings.options()?.cancel_on(Arc::clone(&cancel));
         let sequences = firecount::sequences(&self.problem, counts, &options).map_err(raised)?;
-        Ok(Sequences { sequences: Mutex::new(Some(sequences)), cancel })
+        Ok(Sequences { sequences: Live::new(sequences), cancel })
     }
 
     /// The explanation as JSON, and whether it holds for every K.

@@ -1,13 +1,14 @@
 //! Solutions, whole or one at a time.
 
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex};
 use std::task::Poll;
 
 use firecount::Solution;
 use pyo3::prelude::*;
 
-use crate::calling::{LimitError, Stop, interruptibly, locked, raised, stop};
+use crate::calling::{LimitError, Stop, interruptibly, raised, stop};
+use crate::live::Live;
 
 /// The counts, the sequence, the source, the cost, whether it is minimal, and the waypoints' steps.
 type Fields = (Vec<(String, u64)>, Vec<String>, Vec<(String, u64)>, u64, bool, Vec<usize>);
@@ -41,8 +42,12 @@ impl Answer {
         stop(self.0.outcome())
     }
 
-    fn words(&self) -> String {
-        self.0.to_string()
+    fn words(&self, py: Python) -> String {
+        py.detach(|| self.0.to_string())
+    }
+
+    fn to_snapshot(&self) -> String {
+        self.0.to_snapshot()
     }
 
     fn page(&self, py: Python) -> PyResult<String> {
@@ -50,15 +55,15 @@ impl Answer {
     }
 }
 
-/// `None` once it is finished.
 #[pyclass(frozen)]
-pub struct Run(pub Mutex<Option<firecount::Run>>);
+pub struct Run(pub Live<firecount::Run>);
 
 #[pymethods]
 impl Run {
     fn next(&self, py: Python) -> PyResult<Option<Fields>> {
+        let poll = || PyResult::Ok(self.0.lock()?.as_mut().map_or(Poll::Ready(None), firecount::Run::poll));
         loop {
-            match py.detach(|| locked(&self.0).as_mut().map_or(Poll::Ready(None), firecount::Run::poll)) {
+            match py.detach(poll)? {
                 Poll::Ready(solution) => return Ok(solution.as_ref().map(fields)),
                 Poll::Pending => py.check_signals()?,
             }
@@ -66,14 +71,14 @@ impl Run {
     }
 
     fn finish(&self, py: Python) -> PyResult<Stop> {
-        let outcome = py.detach(|| locked(&self.0).take().map(firecount::Run::finish));
+        let outcome = py.detach(|| self.0.lock().ok()?.take().map(firecount::Run::finish));
         Ok(outcome.transpose().map_err(raised)?.map_or(Some(("interrupted", None)), stop))
     }
 }
 
 #[pyclass(frozen)]
 pub struct Sequences {
-    pub sequences: Mutex<Option<firecount::Sequences>>,
+    pub sequences: Live<firecount::Sequences>,
     pub cancel: Arc<AtomicBool>,
 }
 
@@ -82,7 +87,7 @@ impl Sequences {
     /// At most so many more. If a limit has cut the list short, that is raised in place of an empty batch.
     fn take(&self, py: Python, most: usize) -> PyResult<Vec<Vec<String>>> {
         interruptibly(py, &self.cancel, || {
-            let mut sequences = locked(&self.sequences);
+            let mut sequences = self.sequences.lock()?;
             let names = |solution: Solution| solution.sequence().map(String::from).collect();
             let batch: Vec<_> = sequences.iter_mut().flatten().take(most).map(names).collect();
             let ending = sequences.take_if(|_| batch.is_empty()).map(firecount::Sequences::finish);
@@ -94,7 +99,8 @@ impl Sequences {
     }
 
     fn total(&self, py: Python) -> PyResult<String> {
-        match interruptibly(py, &self.cancel, || locked(&self.sequences).as_ref().map(firecount::Sequences::total))? {
+        let total = || PyResult::Ok(self.sequences.lock()?.as_ref().map(firecount::Sequences::total));
+        match interruptibly(py, &self.cancel, total)?? {
             Some(Ok(total)) => Ok(format!("{total:x}")),
             Some(Err(reason)) => Err(LimitError::new_err(reason.to_string())),
             None => Err(LimitError::new_err("the sequences are used up")),

@@ -187,3 +187,9 @@ def test_the_manuals_octave_runs():
     environment = os.environ | {"PATH": f"{COMMAND.parent}:{os.environ['PATH']}"}
     printed = output("octave-cli", "--eval", script + "disp(mat2str(sigma)); disp(next{1})", cwd=ROOT, env=environment)
     assert printed.split("\n")[:2] == ["[3 2 1 2 1 3;3 1 2 1 2 3]", "pick"]
+
+
+def test_the_packages_carry_the_licence_of_z3():
+    [archive] = (ROOT / "dist").glob("*.tar.gz")
+    assert "Microsoft" in output("tar", "xOf", archive, "--wildcards", "*/licences/z3.txt")
+    assert "Microsoft" in (Path(firecount.__file__).with_name("licences") / "z3.txt").read_text()

@@ -1,14 +1,17 @@
 //! A whole result in memory, with its page.
 
 use std::fmt;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
 
 use crate::engine::interface::budget::Budget;
 use crate::engine::questions::explain::explain;
 use crate::engine::questions::reach::Proof;
-use crate::engine::{self, Options, Outcome};
+use crate::engine::{self, Options, Outcome, StopReason};
 use crate::error::{Error, Result};
-use crate::model::{Problem, Solution};
+use crate::model::{Problem, Replayer, Solution, Witness};
 use crate::report::html::SolvePage;
 use crate::report::summary::{Stop, Summary};
 
@@ -21,11 +24,21 @@ pub struct Answer {
     problem: Problem,
     options: Options,
     solutions: Vec<Solution>,
-    outcome: Outcome,
-    summary: Summary,
+    ending: Ending,
+    /// Made on first use, since an explanation may take far longer than the run did.
+    summary: OnceLock<Summary>,
 }
 
-/// Runs [`solve`](crate::solve) to its end. An empty answer gets a moment for its explanation.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+struct Ending {
+    /// The reason, and the length up to which the list is complete.
+    stop: Option<(StopReason, Option<usize>)>,
+    proof: Proof,
+    time: Duration,
+    time_to_explain: Duration,
+}
+
+/// Runs [`solve`](crate::solve) to its end. An empty answer gets a moment for its explanation, when it is first shown.
 ///
 /// ```
 /// let answer = firecount::answer(&firecount::Problem::from_spec("specs/cell.json")?, &Default::default())?;
@@ -38,14 +51,13 @@ pub fn answer(problem: &Problem, options: &Options) -> Result<Answer> {
     let mut run = engine::solve(problem, options);
     let solutions: Vec<Solution> = run.by_ref().collect();
     let (proof, outcome) = (run.proof(), run.finish()?);
-    let mut summary = Summary { solutions: solutions.len(), stop: Stop::of(outcome), ..Summary::default() };
-    if solutions.is_empty() && outcome == Outcome::Complete {
-        let time = budget.time_left().map_or(EXPLANATION_TIME, |left| left.min(EXPLANATION_TIME));
-        let proof = (proof != Proof::WithinBound).then_some(proof);
-        summary.why_empty = Some(explain(problem, proof, &options.clone().timeout(time)));
-    }
-    summary.time = started.elapsed();
-    Ok(Answer { problem: problem.clone(), options: options.clone(), solutions, outcome, summary })
+    let stop = match outcome {
+        Outcome::Complete => None,
+        Outcome::Partial { reason, complete_to_length } => Some((reason, complete_to_length)),
+    };
+    let time_to_explain = budget.time_left().map_or(EXPLANATION_TIME, |left| left.min(EXPLANATION_TIME));
+    let ending = Ending { stop, proof, time: started.elapsed(), time_to_explain };
+    Ok(Answer { problem: problem.clone(), options: options.clone(), solutions, ending, summary: OnceLock::new() })
 }
 
 impl Answer {
@@ -56,22 +68,58 @@ impl Answer {
 
     /// Whether those are all.
     pub fn outcome(&self) -> Outcome {
-        self.outcome
+        let partial = |(reason, complete_to_length)| Outcome::Partial { reason, complete_to_length };
+        self.ending.stop.map_or(Outcome::Complete, partial)
     }
 
     /// The self-contained HTML page of `solve --report`. If that cannot hold all solutions, it counts them first.
     pub fn page(&self) -> Result<String> {
         let (mut page, mut html) = (SolvePage::new(None, self.options.engine.name()), Vec::new());
         self.solutions.iter().for_each(|solution| page.add(solution.clone()));
-        page.write(&self.problem, &self.summary, &self.options, &mut html)
+        page.write(&self.problem, self.summary(), &self.options, &mut html)
             .map_err(|error| Error::Failure(error.to_string()))?;
         Ok(String::from_utf8_lossy(&html).into_owned())
+    }
+
+    /// For handing the answer to another process of the same version. It is no format to store.
+    #[doc(hidden)]
+    pub fn to_snapshot(&self) -> String {
+        let witnesses = self.solutions.iter().map(|it| (it.witness.source, &it.witness.sequence, it.minimal));
+        serde_json::json!([self.ending, witnesses.collect::<Vec<_>>()]).to_string()
+    }
+
+    /// Replays each witness of a snapshot.
+    #[doc(hidden)]
+    pub fn from_snapshot(problem: &Problem, options: &Options, snapshot: &str) -> Result<Self> {
+        let unfit = || Error::Input("this is not an answer to the problem from this version of firecount".into());
+        let (ending, witnesses): (Ending, Vec<(usize, Vec<u32>, bool)>) =
+            serde_json::from_str(snapshot).map_err(|_| unfit())?;
+        let (mut replayer, mut solutions) = (Replayer::new(Arc::new(problem.clone())), Vec::new());
+        for (source, sequence, minimal) in witnesses {
+            if source >= problem.sources.len() || sequence.iter().any(|&t| t as usize >= problem.net.arcs.len()) {
+                return Err(unfit());
+            }
+            solutions.push(Solution { minimal, ..replayer.replay(Witness { source, sequence }).map_err(|_| unfit())? });
+        }
+        Ok(Self { problem: problem.clone(), options: options.clone(), solutions, ending, summary: OnceLock::new() })
+    }
+
+    fn summary(&self) -> &Summary {
+        self.summary.get_or_init(|| {
+            let Ending { stop, proof, time, time_to_explain } = self.ending;
+            let why_empty = (self.solutions.is_empty() && stop.is_none()).then(|| {
+                let proof = (proof != Proof::WithinBound).then_some(proof);
+                explain(&self.problem, proof, &self.options.clone().timeout(time_to_explain))
+            });
+            let stop = Stop::of(self.outcome());
+            Summary { solutions: self.solutions.len(), stop, why_empty, time, ..Summary::default() }
+        })
     }
 }
 
 impl fmt::Display for Answer {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.summary.verdict(&self.problem))?;
-        self.summary.explanation(&self.problem).iter().try_for_each(|words| write!(out, "\n{words}"))
+        out.write_str(&self.summary().verdict(&self.problem))?;
+        self.summary().explanation(&self.problem).iter().try_for_each(|words| write!(out, "\n{words}"))
     }
 }

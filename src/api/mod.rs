@@ -6,6 +6,7 @@ pub mod count;
 pub mod cross_check;
 pub mod explanation;
 pub mod least_bound;
+mod net_snapshot;
 pub mod sequences;
 pub mod supervisor;
 pub mod verification;

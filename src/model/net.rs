@@ -106,7 +106,7 @@ pub struct Net {
     /// The file's final markings, which are the default target.
     pub(crate) finals: Vec<Marking>,
     /// `(place, capacity)`. Inhibitor arcs keep a firing within them, but not a source.
-    pub(super) capacities: Vec<(usize, i64)>,
+    pub(crate) capacities: Vec<(usize, i64)>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -124,6 +124,12 @@ impl Net {
     /// What the net's file holds that may bear on an answer, and was passed over or assumed.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    pub(crate) fn set_positions(&mut self, kind: NodeKind, positions: Vec<Option<(f64, f64)>>) {
+        for (node, position) in self.nodes[kind as usize].list.iter_mut().zip(positions) {
+            node.position = position;
+        }
     }
 
     pub(crate) fn check_capacities(&self, source: &[i64]) -> Result<(), String> {

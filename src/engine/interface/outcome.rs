@@ -20,7 +20,7 @@ pub enum Outcome {
 }
 
 /// What stopped a run early.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum StopReason {
     /// The time limit.

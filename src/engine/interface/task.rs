@@ -84,7 +84,7 @@ impl Task {
 }
 
 /// How an engine knows that it has left nothing out.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Proof {
     /// Only as far as the bound.
     #[default]

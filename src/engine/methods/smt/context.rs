@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use z3::{Context, SatResult, Solver};
+use z3::{Context, Params, SatResult, Solver};
 use z3_sys::{ErrorCode, Z3_context};
 
 use super::library;
@@ -75,6 +75,14 @@ fn watched<T>(control: &Control, work: impl FnOnce() -> Result<T, Halt>) -> Resu
     })
 }
 
+/// What every solver must be given before it is checked.
+pub fn settings() -> Params {
+    let mut parameters = Params::new();
+    // Z3 would otherwise take over Ctrl-C during a call, and put the host's handler back with other flags.
+    parameters.set_bool("ctrl_c", false);
+    parameters
+}
+
 /// What `call` gives, or `None` if it was interrupted after `time`. Its solver must then be discarded.
 pub fn within<T>(time: Duration, call: impl FnOnce() -> T) -> Result<Option<T>, Halt> {
     noticed_error()?;
@@ -86,7 +94,9 @@ pub fn within<T>(time: Duration, call: impl FnOnce() -> T) -> Result<Option<T>, 
     FIRST_ERROR.take();
     // An interrupt that came too late stays in force, and makes Z3 drop assertions, until the next call ends.
     for _ in 0..3 {
-        if Solver::new().check() == SatResult::Sat {
+        let solver = Solver::new();
+        solver.set_params(&settings());
+        if solver.check() == SatResult::Sat {
             return Ok(None);
         }
     }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use z3::ast::{Ast, Bool};
 use z3::{Model, Params, SatResult, Solver};
 
-use super::context::{interruptible, within};
+use super::context::{interruptible, settings, within};
 use crate::analysis::tuning::{Tuning, microseconds};
 use crate::engine::interface::control::Control;
 use crate::engine::interface::sink::Sink;
@@ -47,13 +47,6 @@ pub fn with_own_sink<T: Send>(
 pub enum Arithmetic {
     Older = 2,
     Newer = 6,
-}
-
-pub fn settings() -> Params {
-    let mut parameters = Params::new();
-    // Z3 would otherwise take over Ctrl-C during a call.
-    parameters.set_bool("ctrl_c", false);
-    parameters
 }
 
 pub fn tuning(arithmetic: Arithmetic) -> Params {

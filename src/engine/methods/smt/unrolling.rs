@@ -9,8 +9,9 @@ use std::collections::BTreeMap;
 use z3::ast::Bool;
 use z3::{Optimize, SatResult};
 
+use super::context::settings;
 use super::context::{if_supported, noticed_error};
-use super::session::{Arithmetic, chosen, gave_up, is_true, settings, tuning};
+use super::session::{Arithmetic, chosen, gave_up, is_true, tuning};
 use super::terms::{Quantity, Sort, holds_on, linear};
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Aim, Halt, Task};
