@@ -10,7 +10,7 @@ use crate::analysis::walks;
 use crate::engine::Options;
 use crate::engine::questions::reach::{self, Proof, Reach};
 use crate::error::Error;
-use crate::model::{Formula, Net, Predicate, Problem, Replayer, Witness};
+use crate::model::{Formula, MarkingSet, Net, Problem, Replayer, Witness};
 
 /// Each question's time in the first round, which settles the easy ones. It grows by rounds.
 const FIRST_SLICE: Duration = Duration::from_millis(150);
@@ -36,11 +36,7 @@ pub fn decide<E>(
     mut report: impl FnMut(usize, Finding) -> ControlFlow<E>,
 ) -> ControlFlow<E> {
     let problem = |index: usize| {
-        let plain = Problem::plain(
-            Arc::clone(net),
-            Predicate { text: String::new(), formula: targets[index].clone() }.into(),
-            0,
-        );
+        let plain = Problem::plain(Arc::clone(net), MarkingSet::unspelt(targets[index].clone()), 0);
         Problem { bound: plain.largest_bound(), ..plain }
     };
     let left =

@@ -15,7 +15,7 @@ impl Problem {
         for transition in &self.net.arcs {
             [&transition.pre, &transition.post, &transition.inhibit].into_iter().for_each(|arcs| bytes.terms(arcs));
         }
-        bytes.number(self.bound as i128);
+        bytes.number(if self.is_unbounded { -1 } else { self.bound as i128 });
         bytes.list(self.sources.iter(), |bytes, source| bytes.numbers(source));
         bytes.set(&self.target);
         bytes.list(self.waypoints.iter(), Canonical::set);

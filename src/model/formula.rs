@@ -197,6 +197,15 @@ impl Formula {
         }
     }
 
+    /// With each atom replaced. Weaker atoms give a weaker formula.
+    pub fn with_atoms(&self, replaced: &impl Fn(&Atom) -> Self) -> Self {
+        match self {
+            Self::Atom(atom) => replaced(atom),
+            Self::And(parts) => Self::all(parts.iter().map(|part| part.with_atoms(replaced))),
+            Self::Or(parts) => Self::any(parts.iter().map(|part| part.with_atoms(replaced))),
+        }
+    }
+
     pub fn is_true(&self) -> bool {
         matches!(self, Self::And(parts) if parts.is_empty())
     }

@@ -37,6 +37,11 @@ pub struct MarkingSet {
 }
 
 impl MarkingSet {
+    /// A set that only an engine sees.
+    pub fn unspelt(formula: Formula) -> Self {
+        Predicate { text: String::new(), formula }.into()
+    }
+
     #[inline]
     pub fn contains(&self, marking: &[i64]) -> bool {
         self.markings.iter().any(|member| member == marking) || self.predicates.iter().any(|p| p.formula.holds(marking))

@@ -49,6 +49,17 @@ pub struct Transition {
 }
 
 impl Transition {
+    /// The arcs may come in any order. Input arcs from one place add up, and so do output arcs.
+    pub fn new(pre: Arcs, post: Arcs, inhibit: Arcs) -> Self {
+        let added_up = |arcs: &mut dyn Iterator<Item = (usize, i64)>| {
+            let mut sums = std::collections::BTreeMap::new();
+            arcs.for_each(|(place, weight)| *sums.entry(place).or_default() += weight);
+            sums.into_iter().filter(|&(_, weight)| weight != 0).collect()
+        };
+        let effect = added_up(&mut pre.iter().map(|&(place, weight)| (place, -weight)).chain(post.iter().copied()));
+        Self { pre: added_up(&mut pre.into_iter()), post: added_up(&mut post.into_iter()), inhibit, effect }
+    }
+
     #[inline]
     pub fn is_enabled(&self, marking: &[i64]) -> bool {
         self.pre.iter().all(|&(place, weight)| marking[place] >= weight)
@@ -124,6 +135,12 @@ impl Net {
     /// What the net's file holds that may bear on an answer, and was passed over or assumed.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// A net that only an engine sees.
+    pub(crate) fn unnamed(places: usize, arcs: Vec<Transition>) -> Self {
+        let nodes = [places, arcs.len()].map(|count| Nodes { list: vec![Node::default(); count], ..Nodes::default() });
+        Self { nodes, arcs, initial: vec![0; places], ..Self::default() }
     }
 
     pub(crate) fn set_positions(&mut self, kind: NodeKind, positions: Vec<Option<(f64, f64)>>) {

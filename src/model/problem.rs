@@ -50,6 +50,8 @@ pub type Progress = u64;
 pub struct Problem {
     pub(crate) net: Arc<Net>,
     pub(crate) bound: usize,
+    /// No bound was given, and `bound` is only the greatest that is supported.
+    pub(crate) is_unbounded: bool,
     /// Distinct, and at least one.
     pub(crate) sources: Vec<Marking>,
     pub(crate) target: MarkingSet,
@@ -78,7 +80,17 @@ impl Problem {
 
     /// The same problem under another bound, unless that is past a limit.
     pub fn with_bound(&self, bound: usize) -> Result<Self> {
-        Self { bound, ..self.clone() }.checked()
+        Self { bound, is_unbounded: false, ..self.clone() }.checked()
+    }
+
+    /// The same problem for sequences of any length. It can be planned, but its solutions cannot be listed.
+    pub fn without_bound(&self) -> Self {
+        Self { bound: self.largest_bound(), is_unbounded: true, ..self.clone() }
+    }
+
+    /// Whether a bound was given. If not, [`bound`](Self::bound) is the greatest that is supported.
+    pub fn has_bound(&self) -> bool {
+        !self.is_unbounded
     }
 
     /// The same problem once these transitions have fired: only sequences that start so count. The
@@ -131,6 +143,7 @@ impl Problem {
     pub(crate) fn plain(net: Arc<Net>, target: MarkingSet, bound: usize) -> Self {
         Self {
             bound,
+            is_unbounded: false,
             sources: vec![net.initial.clone()],
             target,
             waypoints: Vec::new(),

@@ -53,6 +53,12 @@ impl Solution {
         self.problem.net.places().zip(tokens).filter(|&(_, tokens)| tokens > 0)
     }
 
+    /// The marking that the witness ends in, without empty places.
+    pub fn marking(&self) -> impl Iterator<Item = (&str, u64)> {
+        let end = self.problem.net.state_equation(&self.problem.sources[self.witness.source], &self.counts);
+        self.problem.net.places().zip(end.into_iter().map(|tokens| tokens as u64)).filter(|&(_, tokens)| tokens > 0)
+    }
+
     /// The witness: the transitions in the order they fire.
     pub fn sequence(&self) -> impl ExactSizeIterator<Item = &str> {
         self.witness.sequence.iter().map(|&t| self.problem.net.id(NodeKind::Transition, t as usize))

@@ -33,6 +33,14 @@ declare! {
         backward_helper = true;
         /// Makes the main search go from the target back wherever it can.
         goes_backward = false;
+        /// Looks for a plan and a bound in the state equation, with HiGHS, before Z3 does.
+        plans_by_lp = true;
+        /// Looks for a first plan greedily.
+        greedy_search = true;
+        /// Looks for better plans by trusting the estimates more than is safe.
+        guided_search = true;
+        /// Plans between the stops of vehicles, where they drive on roads.
+        roads = true;
         /// Makes `prove` try the counts before the states.
         proves_by_counts = false;
     }
@@ -145,7 +153,25 @@ declare! {
         /// Steps along the routes for each firing of a witness, before a search in the net takes over.
         witness_tries = 30, tiny 0..=2;
 
-        // ---- The greedy search
+        // ---- Plans
+        /// The work of one search before another may have its turn.
+        plan_slice = 300_000, tiny 0..=3000;
+        /// The work of the first guided runs, and what the others get before the first.
+        first_guided_run = 4_000_000, tiny 1..=20_000;
+        /// Pairs of a source and an alternative of the target that each get an LP.
+        most_programs = 16, tiny 0..=4;
+        /// The size of the net, times the square of the legs, that still gets one.
+        most_program_size = 4_000_000, tiny 0..=300;
+        /// Microseconds for HiGHS to find whole counts where the LP's are not.
+        integer_patience = 1_000_000, tiny 0..=20_000;
+        /// Thousands of steps in the search for an order of a vector that was only suggested.
+        ordering_polls = 8, tiny 0..=1;
+        /// Moves for each road place. A mesh has more; lines and trees gain nothing from being contracted.
+        least_road_density_percent = 150, tiny 0..=60;
+        /// Stops times the size of the net, which is the work of finding the ways between them.
+        most_road_work = 20_000_000, tiny 0..=1000;
+        /// Transitions in the net between stops.
+        most_errands = 20_000, tiny 0..=100;
         /// One state in this many is drawn at random, to get out of the dead ends that the guess leads into.
         random_every = 4, tiny 1..=3;
 
@@ -164,6 +190,8 @@ declare! {
         // ---- The race between threads, in microseconds
         /// In `auto` the search starts alone for about as long as loading Z3 takes, so small queries never load it.
         search_head_start = 30_000, tiny 0..=30_000;
+        /// The same before HiGHS, which needs no loading.
+        lp_head_start = 500, tiny 0..=500;
         /// The further searches wait longer still.
         helper_delay = 60_000, tiny 0..=100;
         /// About the least that a solution costs Z3. While the search is faster, Z3 would only take a core from the driver.

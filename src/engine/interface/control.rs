@@ -1,6 +1,6 @@
 //! What stops the engines of one pass, and what holds the solver back.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Acquire, Ordering::Relaxed, Ordering::Release};
 use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -11,6 +11,8 @@ pub struct Control {
     pub memory_limit: u64,
     /// The furthest that any engine has come, as in [`Event::SettledBelow`].
     pub settled_below: AtomicUsize,
+    /// What the best plan so far costs, plus one; zero while there is none.
+    above_best_cost: AtomicU64,
     /// Until this many microseconds after `started`, the solver leaves the cores to the search.
     solver_held_until: AtomicU64,
     started: OnceLock<Instant>,
@@ -26,6 +28,15 @@ impl Control {
 
     pub fn settled_below(&self) -> usize {
         self.settled_below.load(Relaxed)
+    }
+
+    pub fn best_cost(&self) -> Option<i64> {
+        self.above_best_cost.load(Acquire).checked_sub(1).map(|cost| cost as i64)
+    }
+
+    pub fn note_plan(&self, cost: i64) {
+        let is_better = |known: u64| (known == 0 || cost as u64 + 1 < known).then_some(cost as u64 + 1);
+        let _another_may_be_better = self.above_best_cost.fetch_update(Release, Relaxed, is_better);
     }
 
     /// Held while a search reports the solutions of one length.

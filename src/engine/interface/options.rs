@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use crate::analysis::tuning::Tuning;
-use crate::model::Witness;
+use crate::model::{Counts, Witness};
 
 /// A method of enumeration. Every engine gives the same vectors in the same order.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -71,6 +71,9 @@ pub struct Options {
     pub(crate) engine: Engine,
     pub(crate) timeout: Option<Duration>,
     pub(crate) limit: Option<usize>,
+    pub(crate) first_plan: bool,
+    /// The counts of a plan, which a finished list must hold or beat.
+    pub(crate) known_plan: Option<Counts>,
     pub(crate) by_cost: bool,
     /// The size and the seed.
     pub(crate) sample: Option<(usize, u64)>,
@@ -104,6 +107,11 @@ impl Options {
         Self { limit: Some(solutions), ..self }
     }
 
+    /// Makes [`plan`](crate::plan) stop at the first plan that it finds.
+    pub fn first_plan(self) -> Self {
+        Self { first_plan: true, ..self }
+    }
+
     /// Lists the solutions in order of cost, and those of one cost in the usual order.
     pub fn sort_by_cost(self) -> Self {
         Self { by_cost: true, ..self }
@@ -117,7 +125,7 @@ impl Options {
 
     /// The same limits, for a question of one's own that is not about which solutions to list.
     pub(crate) fn without_selection(&self) -> Self {
-        Self { limit: None, by_cost: false, sample: None, ..self.clone() }
+        Self { limit: None, first_plan: false, known_plan: None, by_cost: false, sample: None, ..self.clone() }
     }
 
     /// Stops when the process has grown by this many bytes. The default is half of what is

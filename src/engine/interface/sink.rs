@@ -20,7 +20,7 @@ pub enum Event {
     Set(Box<SolutionSet>),
     /// A solution in no particular order.
     Found(Witness),
-    /// Everything wanted that is shorter than this has been reported.
+    /// Everything wanted that is shorter than this has been reported. For a plan: none costs less.
     SettledBelow(usize),
     Ended(Result<Proof, Halt>),
 }
@@ -127,6 +127,13 @@ impl Sink {
             return Err(Halt::failure(format!("the solver ruled out length {length} and then found a solution of it")));
         }
         self.send(Event::Found(witness))
+    }
+
+    /// The others learn of it only after the driver, so what they conclude from it comes later there too.
+    pub fn plan(&self, witness: Witness, cost: i64) -> Result<(), Halt> {
+        self.send(Event::Found(witness))?;
+        self.control.note_plan(cost);
+        Ok(())
     }
 
     pub fn in_order(&self, witnesses: Vec<Witness>) -> Result<(), Halt> {

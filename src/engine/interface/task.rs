@@ -1,7 +1,6 @@
 //! What the driver asks of an engine, and how an engine ends.
 
-use std::any::Any;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use crate::engine::Options;
 use crate::error::Error;
@@ -13,12 +12,10 @@ pub enum Aim {
     All,
     Minimal,
     Shortest,
-    /// One solution of the least cost.
+    /// A plan: one solution of the least cost.
     LeastCost,
     /// Every solution within `max_cost`, which is known to be the least cost.
     Cheapest,
-    /// Any one solution.
-    Any,
 }
 
 impl Aim {
@@ -48,10 +45,8 @@ pub struct Task {
     pub unbounded: bool,
     /// Whether solutions must say if they are minimal. Counting them does not need that.
     pub flags_minimal: bool,
-    /// It is known that no solution is shorter than this.
+    /// For a plan: it is known that none costs less than this.
     pub none_below: usize,
-    /// What an engine keeps from the first pass of `cheapest` for the second.
-    pub kept: Arc<Mutex<Option<Box<dyn Any + Send>>>>,
     pub options: Options,
 }
 
@@ -61,20 +56,12 @@ impl Task {
         Self {
             aim: Aim::first_for(problem.mode),
             max_cost: problem.max_cost,
+            unbounded: problem.is_unbounded,
             problem: Arc::new(problem),
-            unbounded: false,
             flags_minimal: true,
             none_below: 0,
-            kept: Arc::default(),
             options: options.clone(),
         }
-    }
-    pub fn keep(&self, value: impl Any + Send) {
-        *self.kept.lock().unwrap_or_else(PoisonError::into_inner) = Some(Box::new(value));
-    }
-
-    pub fn take_kept<T: Any>(&self) -> Option<Box<T>> {
-        self.kept.lock().unwrap_or_else(PoisonError::into_inner).take()?.downcast().ok()
     }
 
     /// The greatest length that a solution can have.
@@ -103,7 +90,7 @@ pub enum Halt {
     OutOfMemory,
     /// It has nothing to add to what its rivals will find.
     Superfluous,
-    /// It was asked about every K, and has nothing more to say than that there is no solution so far.
+    /// It was asked about every K, and can say nothing of those past the greatest that is supported.
     AtLargestBound,
     Failed(Error),
 }

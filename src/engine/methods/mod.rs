@@ -2,6 +2,7 @@
 
 pub mod ilp;
 mod partition;
+pub mod plan;
 pub mod search;
 pub mod smt;
 

@@ -157,7 +157,7 @@ impl Partition<'_> {
         node.region.check_holds(&best)?;
         self.sink.found(witness)?;
         match self.task.aim {
-            Aim::LeastCost | Aim::Any => return Ok(()),
+            Aim::LeastCost => return Ok(()),
             Aim::Shortest => frontier.max_length = frontier.max_length.min(best.length()),
             Aim::Minimal => frontier.blocked.push(best.clone()),
             Aim::All | Aim::Cheapest => {}

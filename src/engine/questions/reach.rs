@@ -1,12 +1,14 @@
-//! Questions without a bound: is there a solution for any K, and what is the least K?
+//! Questions that one plan answers: is there a solution, and how long is a shortest one?
 //!
 //! Finding no witness proves nothing here. Only an exhausted state space or the state equation does.
 
 pub use crate::engine::interface::task::Proof;
-use crate::engine::interface::task::{Aim, Task};
-use crate::engine::{Engine, Options, Outcome, Run, StopReason};
-use crate::error::Result;
-use crate::model::{Problem, Solution};
+use crate::engine::interface::task::Task;
+use crate::engine::run::planning::{Ending, Planning, Standing};
+use crate::engine::run::workers::Account;
+use crate::engine::{Engine, Options, StopReason};
+use crate::error::{Error, Result};
+use crate::model::{Comparison, Formula, MarkingSet, Problem, Replayer, Solution};
 
 pub enum Reach {
     Found(Solution),
@@ -20,50 +22,56 @@ pub enum Reach {
 
 /// Any solution, whatever its length.
 pub fn any(problem: &Problem, options: &Options) -> Result<Reach> {
-    ask(problem, options, Aim::Any, 0)
+    by_length(&problem.without_bound(), &own(options).first_plan(), 0)
 }
 
 /// A shortest solution, whatever its length.
 pub fn shortest(problem: &Problem, options: &Options) -> Result<Reach> {
-    ask(problem, options, Aim::Shortest, 0)
+    by_length(&problem.without_bound(), &own(options), 0)
 }
 
 /// The same, for a problem that is known to have no solution within its own bound.
 pub fn shortest_beyond_bound(problem: &Problem, options: &Options) -> Result<Reach> {
-    ask(problem, options, Aim::Shortest, problem.bound + 1)
+    by_length(&problem.without_bound(), &own(options), problem.bound + 1)
 }
 
 /// Whether there is a solution within the problem's own bound; `None` if a limit came first.
 pub fn solvable(problem: &Problem, options: &Options) -> Result<Option<bool>> {
-    let mut run = Run::start(task(problem.clone(), options, Aim::Any, false));
-    if run.next().is_some() {
-        return Ok(Some(true));
-    }
-    Ok(if run.finish()? == Outcome::Complete { Some(false) } else { None })
-}
-
-fn ask(problem: &Problem, options: &Options, aim: Aim, none_below: usize) -> Result<Reach> {
-    let task =
-        Task { none_below, ..task(Problem { bound: problem.largest_bound(), ..problem.clone() }, options, aim, true) };
-    let (greatest_bound, cost_ends_it) = (task.problem.bound, task.bound() < task.problem.bound);
-    let mut run = Run::start(task);
-    if let Some(solution) = run.next() {
-        return Ok(Reach::Found(solution));
-    }
-    Ok(match (run.outcome()?, run.proof()) {
-        (Outcome::Partial { reason, complete_to_length }, _) => {
-            Reach::Undecided { at_least: complete_to_length.map_or(0, |length| length + 1), reason: Some(reason) }
-        }
-        (_, Proof::WithinBound) if cost_ends_it => Reach::Never(Proof::StateSpace),
-        // A greedy search that met the bound has not tried every short sequence.
-        (_, Proof::WithinBound) => {
-            Reach::Undecided { at_least: if aim == Aim::Any { 0 } else { greatest_bound + 1 }, reason: None }
-        }
-        (_, proof) => Reach::Never(proof),
+    Ok(match by_length(problem, &own(options).first_plan(), 0)? {
+        Reach::Found(_) => Some(true),
+        Reach::Never(_) => Some(false),
+        Reach::Undecided { .. } => None,
     })
 }
 
-fn task(problem: Problem, options: &Options, aim: Aim, unbounded: bool) -> Task {
-    let options = Options { engine: Engine::Auto, limit: Some(1), record_tree: false, ..options.without_selection() };
-    Task { aim, unbounded, flags_minimal: false, ..Task::new(problem, &options) }
+/// A shortest solution within the problem's own bound, to which `Never` then refers. None is shorter than `none_below`.
+pub fn by_length(problem: &Problem, options: &Options, none_below: usize) -> Result<Reach> {
+    let task = Task { none_below, ..Task::new(priced_by_length(problem), options) };
+    let (Standing { plan, lower_bound }, ending) = Planning::under(&task, &Account::open(options)).finish()?;
+    Ok(match (plan, ending) {
+        // A plan past the greatest bound would be longer still.
+        (Some(plan), Ending::Proved(_) | Ending::AtFirstPlan | Ending::AtLargestBound) => {
+            let failure = |flaw| Error::Failure(format!("a plan does not replay: {flaw}"));
+            Reach::Found(Replayer::new(problem.clone().into()).replay(plan.witness).map_err(failure)?)
+        }
+        (None, Ending::Proved(proof)) => Reach::Never(proof),
+        (_, Ending::Stopped(reason)) => Reach::Undecided { at_least: lower_bound as usize, reason: Some(reason) },
+        (None, _) => Reach::Undecided { at_least: problem.bound + 1, reason: None },
+    })
+}
+
+/// The same solutions, each costing its length.
+fn priced_by_length(problem: &Problem) -> Problem {
+    let mut priced = Problem { costs: vec![1; problem.costs.len()], ..problem.clone() };
+    if problem.has_costs()
+        && let Some(most) = priced.max_cost.take()
+    {
+        let terms = problem.costs.iter().copied().enumerate().filter(|&(_, cost)| cost > 0).collect();
+        priced.counts.extend(MarkingSet::unspelt(Formula::compare(terms, Comparison::Le, most.into())).predicates);
+    }
+    priced
+}
+
+fn own(options: &Options) -> Options {
+    Options { engine: Engine::Auto, record_tree: false, ..options.without_selection() }
 }

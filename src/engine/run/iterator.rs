@@ -7,10 +7,11 @@ use std::time::{Duration, Instant};
 use num_bigint::BigUint;
 
 use super::by_cost::ByCost;
-use super::driver::{Driver, TICK};
+use super::driver::Driver;
 use super::ledger::Part;
 use super::sample::Sample;
 use super::unpacking::{Batch, Break, Origin, Unpacker, opened};
+use super::workers::TICK;
 use crate::analysis::diagram::Members;
 use crate::engine::interface::budget::Budget;
 use crate::engine::interface::options::Options;

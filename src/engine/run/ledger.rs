@@ -53,7 +53,8 @@ pub struct Ledger {
     minimal: Dominance,
     minimal_sets: Vec<VectorSet>,
     has_had_set: bool,
-    least_cost: Option<i64>,
+    /// A plan that the list must hold, until it has come.
+    awaited: Option<Counts>,
 }
 
 impl Ledger {
@@ -63,7 +64,7 @@ impl Ledger {
             max_cost: task.max_cost,
             replayer: Replayer::new(Arc::clone(&task.problem)),
             last_length: task.problem.bound,
-            settled_below: task.none_below,
+            settled_below: 0,
             waiting: BTreeMap::new(),
             released: VecDeque::new(),
             last: None,
@@ -72,17 +73,14 @@ impl Ledger {
             sifts: task.flags_minimal || task.aim == Aim::Minimal,
             minimal_sets: Vec::new(),
             has_had_set: false,
-            least_cost: None,
+            awaited: task.options.known_plan.clone(),
         }
     }
 
     pub fn add(&mut self, witness: Witness) -> Result<()> {
         let solution = self.replay(witness)?;
-        match self.aim {
-            Aim::LeastCost => self.least_cost = Some(solution.cost.min(self.least_cost.unwrap_or(i64::MAX))),
-            Aim::Any => self.released.push_back(Part::One(solution)),
-            _ if solution.length() < self.settled_below => {}
-            _ => drop(self.waiting.entry(solution.counts.clone()).or_insert(solution)),
+        if solution.length() >= self.settled_below {
+            self.waiting.entry(solution.counts.clone()).or_insert(solution);
         }
         Ok(())
     }
@@ -110,6 +108,7 @@ impl Ledger {
         if let Some(witness) = set.vectors.any().and_then(|counts| set.witnesses.find(&counts)) {
             self.replay(witness)?;
         }
+        self.awaited.take_if(|plan| plan.length() == length && set.vectors.contains(plan));
         self.waiting.retain(|counts, _| counts.length() > length);
         (self.settled_below, self.has_had_set) = (length + 1, true);
         if self.aim == Aim::Shortest {
@@ -122,19 +121,22 @@ impl Ledger {
     }
 
     pub fn settle_below(&mut self, length: usize) {
-        if self.aim != Aim::LeastCost {
-            self.release_below(length);
-            self.settled_below = self.settled_below.max(length);
+        self.release_below(length);
+        self.settled_below = self.settled_below.max(length);
+    }
+
+    /// Nothing more is to come.
+    pub fn close(&mut self) -> Result<()> {
+        self.settle_below(usize::MAX);
+        match &self.awaited {
+            Some(_) => Err(Error::Failure("the finished list neither holds nor beats a plan that is known".into())),
+            None => Ok(()),
         }
     }
 
     /// At an early stop, solutions of the first open length are still sure to belong to the result.
     pub fn release_open_length(&mut self) {
         self.release_below(self.settled_below + 1);
-    }
-
-    pub fn open_length_has_solution(&self) -> bool {
-        self.waiting.keys().next().is_some_and(|counts| counts.length() == self.settled_below)
     }
 
     pub fn take(&mut self) -> Option<Part> {
@@ -158,10 +160,6 @@ impl Ledger {
         self.last.is_some() || self.has_had_set
     }
 
-    pub fn least_cost(&self) -> Option<i64> {
-        self.least_cost
-    }
-
     fn replay(&mut self, witness: Witness) -> Result<Solution> {
         let failure = |flaw: String| Error::Failure(format!("an engine gave a witness that does not replay: {flaw}"));
         let solution = self.replayer.replay(witness).map_err(|flaw| failure(flaw.to_string()))?;
@@ -183,6 +181,7 @@ impl Ledger {
             return;
         }
         self.last.get_or_insert_default().copy_from(&solution.counts);
+        self.awaited.take_if(|plan| *plan == solution.counts);
         if self.aim == Aim::Shortest {
             self.last_length = solution.length();
         }
@@ -226,6 +225,15 @@ mod tests {
             .filter_map(|part| if let Part::One(s) = part { Some((s.witness.sequence, s.minimal)) } else { None })
             .collect();
         assert_eq!(listed, [(vec![0], true), (vec![1], true), (vec![1, 0], false)]);
+    }
+
+    #[test]
+    fn a_finished_list_must_hold_a_known_plan() {
+        for (listed, is_sound) in [(0, false), (1, true)] {
+            let mut ledger = Ledger { awaited: Some(Counts::of_sequence(&[1])), ..ledger(Aim::All) };
+            ledger.add(witness(&[listed])).unwrap();
+            assert_eq!(ledger.close().is_ok(), is_sound);
+        }
     }
 
     #[test]

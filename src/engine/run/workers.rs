@@ -2,96 +2,74 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::task::Poll;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use crate::engine::Engine;
+use super::lineup::methods;
 use crate::engine::interface::control::Control;
 use crate::engine::interface::sink::{Event, Message, Sink};
 use crate::engine::interface::task::{Halt, Proof, Task};
 use crate::engine::interface::threads::{STACK_BYTES, catching_panics};
 use crate::engine::interface::turns::TimeShare;
-use crate::engine::interface::work::Work;
-use crate::engine::methods::{ilp, search, smt};
+use crate::engine::interface::work::{Work, count};
+use crate::engine::{Options, StopReason};
+use crate::error::{Error, Result};
+use crate::memory;
 
+/// How often the memory and the cancel flag are looked at.
+pub const TICK: Duration = Duration::from_millis(20);
 /// Events that may wait for a slow reader before the engines pause.
 const QUEUE: usize = 32;
 /// A solver that ignores its interrupt for this long is left to end by itself.
 const PATIENCE: Duration = Duration::from_secs(2);
 
-/// The interface of an engine: report to the sink until nothing is left.
-type Method = fn(&Task, &Sink) -> Result<Proof, Halt>;
+/// The limits of a run and the work done under them, which its passes share.
+#[derive(Clone)]
+pub struct Account {
+    pub work: Arc<Work>,
+    options: Options,
+    deadline: Option<Instant>,
+    memory_limit: u64,
+    resident_at_start: u64,
+}
 
-/// Where there is a core too few, the last two share one. A core to spare gets a search without
-/// stubborn sets, which wins where they cost more than they save.
-fn methods(task: &Task) -> Vec<Method> {
-    let (threads, mut methods) = (task.options.thread_count(), single_methods(task.options.engine));
-    if matches!(task.options.engine, Engine::Auto | Engine::Search) && !task.unbounded {
-        if task.options.tuning.backward_helper && threads > 1 && task.problem.target.predicates.is_empty() {
-            methods.push(backward_after_delay);
+impl Account {
+    pub fn open(options: &Options) -> Self {
+        Self {
+            work: Arc::default(),
+            options: options.clone(),
+            deadline: options.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
+            memory_limit: memory::limit(options.memory),
+            resident_at_start: memory::resident(),
         }
-        if threads > methods.len() {
-            methods.push(unreduced_after_delay);
-        }
-    }
-    methods
-}
-
-fn single_methods(engine: Engine) -> Vec<Method> {
-    match engine {
-        Engine::Auto => vec![search_beside_solver, solver_after_head_start],
-        Engine::Search => vec![search::run],
-        Engine::SmtCounts => vec![smt::run_counts],
-        Engine::SmtBv => vec![smt::run_bit_vectors],
-        Engine::SmtInt => vec![smt::run_integers],
-        Engine::Ilp => vec![ilp::run],
     }
 }
 
-/// A search that has only come to the largest bound has not ended a question about every K.
-fn search_beside_solver(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
-    match search::run(task, sink)? {
-        Proof::WithinBound if task.unbounded && task.bound() == task.problem.bound => Err(Halt::AtLargestBound),
-        proof => Ok(proof),
-    }
-}
-
-fn backward_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
-    help(task, sink, search::run_backward)
-}
-
-fn unreduced_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
-    let mut task = task.clone();
-    task.options.tuning.stubborn_sets = false;
-    help(&task, sink, search::run)
-}
-
-/// Runs a further search, in a small part of the memory. The run does not depend on it.
-fn help(task: &Task, sink: &Sink, search: Method) -> Result<Proof, Halt> {
-    sink.pause(task.options.tuning.helper_delay)?;
-    sink.make_helper();
-    match search(task, sink) {
-        Err(Halt::OutOfMemory) => Err(Halt::Superfluous),
-        ending => ending,
-    }
-}
-
-fn solver_after_head_start(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
-    sink.hold_solver(task.options.tuning.search_head_start);
-    sink.solver_checkpoint()?;
-    smt::run_counts(task, sink)
+pub enum News {
+    /// Anything but the end of an engine.
+    Said(Event),
+    Finished(Proof),
+    /// Every engine has ended, and one for want of a greater K than is supported.
+    AtLargestBound,
+    Stopped(StopReason),
 }
 
 pub struct Workers {
-    pub events: Receiver<Message>,
-    pub control: Arc<Control>,
-    pub running: usize,
+    events: Receiver<Message>,
+    control: Arc<Control>,
+    account: Account,
+    running: usize,
     threads: Vec<JoinHandle<()>>,
+    last_tick: Instant,
+    /// Why an engine gave up while its rival goes on.
+    setback: Option<Halt>,
 }
 
 impl Workers {
-    pub fn start(task: &Task, control: Control, work: &Arc<Work>) -> Self {
+    pub fn start(task: &Task, account: &Account) -> Self {
+        let (control, work) = (Control::new(account.deadline, account.memory_limit), &account.work);
         let (sender, events) = mpsc::sync_channel(QUEUE);
         let methods = methods(task);
         let mut time_shares: Vec<Option<TimeShare>> = methods.iter().map(|_| None).collect();
@@ -99,7 +77,15 @@ impl Workers {
             time_shares.splice(methods.len() - 2.., TimeShare::pair(&task.options.tuning).map(Some));
         }
         control.settled_below.store(task.none_below, Relaxed);
-        let mut workers = Self { events, control: Arc::new(control), running: methods.len(), threads: Vec::new() };
+        let mut workers = Self {
+            events,
+            control: Arc::new(control),
+            account: account.clone(),
+            running: methods.len(),
+            threads: Vec::new(),
+            last_tick: Instant::now(),
+            setback: None,
+        };
         for (method, time_share) in methods.into_iter().zip(time_shares) {
             let sink = Sink::new(
                 sender.clone(),
@@ -119,6 +105,61 @@ impl Workers {
             }
         }
         workers
+    }
+
+    pub fn stop(&self) {
+        self.control.stop();
+    }
+
+    /// The next news, or `Pending` about every [`TICK`] so that a caller can show progress.
+    pub fn poll(&mut self) -> Result<Poll<News>> {
+        while self.last_tick.elapsed() < TICK {
+            let left = self.control.deadline.map_or(TICK, |at| at.saturating_duration_since(Instant::now()));
+            let news = match self.events.recv_timeout(left.min(TICK)) {
+                Ok((event, ticks)) => {
+                    count(&self.account.work.ticks, ticks);
+                    self.news_of(event)?
+                }
+                Err(_) if left.is_zero() => Some(News::Stopped(StopReason::Timeout)),
+                Err(RecvTimeoutError::Timeout) => None,
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(Error::Failure("the engine ended without a word".into()));
+                }
+            };
+            if let Some(news) = news {
+                return Ok(Poll::Ready(news));
+            }
+        }
+        self.last_tick = Instant::now();
+        Ok(if self.account.options.is_cancelled() {
+            Poll::Ready(News::Stopped(StopReason::Interrupted))
+        } else if memory::resident().saturating_sub(self.account.resident_at_start) > self.control.memory_limit {
+            Poll::Ready(News::Stopped(StopReason::Memory))
+        } else {
+            Poll::Pending
+        })
+    }
+
+    fn news_of(&mut self, event: Event) -> Result<Option<News>> {
+        let halt = match event {
+            Event::Ended(Ok(proof)) => return Ok(Some(News::Finished(proof))),
+            Event::Ended(Err(Halt::Stopped)) => return Ok(Some(News::Stopped(StopReason::Timeout))),
+            Event::Ended(Err(halt)) => halt,
+            said => return Ok(Some(News::Said(said))),
+        };
+        self.running -= 1;
+        // A failure says more than running out of memory does.
+        let worst = match (self.setback.take(), halt) {
+            (Some(earlier @ Halt::Failed(_)), _) | (Some(earlier), Halt::Superfluous) => earlier,
+            (_, halt) => halt,
+        };
+        match worst {
+            _ if self.running > 0 => self.setback = Some(worst),
+            Halt::Failed(error) => return Err(error),
+            Halt::AtLargestBound => return Ok(Some(News::AtLargestBound)),
+            _ => return Ok(Some(News::Stopped(StopReason::Memory))),
+        }
+        Ok(None)
     }
 }
 

@@ -56,12 +56,8 @@ pub fn minimise(program: &Program, extra_rows: &[Row], sink: &Sink) -> Result<Op
         // A little late, so that the driver's own clock is what ends the run.
         model.set_option("time_limit", deadline.saturating_duration_since(Instant::now()).as_secs_f64() + 0.1);
     }
-    let control: *const Control = &*sink.control;
-    // SAFETY: the model is alive, and `control` outlives it and is only read by the callback.
-    unsafe {
-        highs_sys::Highs_setCallback(model.as_mut_ptr(), Some(interrupt_if_stopped), control.cast_mut().cast());
-        highs_sys::Highs_startCallback(model.as_mut_ptr(), highs_sys::kHighsCallbackMipInterrupt);
-    }
+    // SAFETY: the sink outlives the model.
+    unsafe { stop_with(&mut model, &sink.control) };
     count(&sink.work.solver_calls, 1);
     let solved = model.try_solve().map_err(failed)?;
     match solved.status() {
@@ -90,6 +86,20 @@ fn load(program: &Program, extra_rows: &[Row]) -> RowProblem {
     problem
 }
 
+/// Makes the model's runs end once `control` is stopped.
+///
+/// # Safety
+/// `control` must outlive every run of the model.
+pub unsafe fn stop_with(model: &mut highs::Model, control: &Control) {
+    let control: *const Control = control;
+    // SAFETY: the model is alive, and `control` is only read by the callback.
+    unsafe {
+        highs_sys::Highs_setCallback(model.as_mut_ptr(), Some(interrupt_if_stopped), control.cast_mut().cast());
+        highs_sys::Highs_startCallback(model.as_mut_ptr(), highs_sys::kHighsCallbackMipInterrupt);
+        highs_sys::Highs_startCallback(model.as_mut_ptr(), highs_sys::kHighsCallbackSimplexInterrupt);
+    }
+}
+
 unsafe extern "C" fn interrupt_if_stopped(
     _: c_int,
     _: *const c_char,
@@ -97,7 +107,7 @@ unsafe extern "C" fn interrupt_if_stopped(
     reply: *mut HighsCallbackDataIn,
     control: *mut c_void,
 ) {
-    // SAFETY: `control` is the pointer that `minimise` registered, and `reply` is HiGHS's own or null.
+    // SAFETY: `control` is the pointer that `stop_with` registered, and `reply` is HiGHS's own or null.
     unsafe {
         if let Some(reply) = reply.as_mut() {
             reply.user_interrupt = (*control.cast::<Control>()).is_stopped().into();

@@ -8,7 +8,7 @@ mod highs;
 mod rows;
 
 pub use formulation::Formulation;
-pub use highs::{check_decidable, version};
+pub use highs::{check_decidable, stop_with, version};
 
 use super::partition::{self, BoxSolver, Region, Verdict};
 use crate::analysis::invariants;

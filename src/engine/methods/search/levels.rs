@@ -1,7 +1,6 @@
 //! Grows the graph level by level, and has it walked now and then.
 
 use super::graph::backward;
-use super::graph::edges::Edges;
 use super::graph::growth::Graph;
 use super::truncation::Truncation;
 use super::walks::listing::Listing;
@@ -13,10 +12,6 @@ use crate::engine::interface::task::{Aim, Halt, Proof, Task};
 pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof, Halt> {
     let (started, tuning, truncation) = (ticks::now(), &task.options.tuning, Truncation::default());
     let mut listing = Listing::new(task, sink);
-    if let Some(edges) = task.take_kept::<Edges>() {
-        listing.list(&edges, listing.bound(), &truncation, 0)?;
-        return Ok(Proof::WithinBound);
-    }
     let mut graph = Graph::new(reversed.unwrap_or(task), sink, &truncation);
     let turned_forward = |graph: &mut Graph| {
         reversed?;
@@ -25,7 +20,7 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
     };
     let prunes_by_solutions = task.aim == Aim::Minimal && tuning.dominated_states;
     let mut next_listing = if prunes_by_solutions { tuning.first_minimal_listing } else { tuning.first_listing };
-    let stops_early = matches!(task.aim, Aim::Shortest | Aim::Any | Aim::LeastCost) || task.options.limit.is_some();
+    let stops_early = task.aim == Aim::Shortest || task.options.limit.is_some();
     let (mut first_goal_level, mut sizes) = (None, Vec::new());
     for level in 0.. {
         if let Err(halt) = graph.complete_level(level) {
@@ -36,7 +31,7 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
             return Err(halt);
         }
         sizes.push(graph.edges().states.len());
-        if graph.is_exhausted() || level >= listing.bound() {
+        if graph.is_exhausted() || level >= task.bound() {
             break;
         } else if !graph.has_goal() {
             listing.nothing_up_to(level)?;
@@ -44,7 +39,7 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
         }
         let past_first = level - *first_goal_level.get_or_insert(level);
         let is_due = ticks::since(started) >= next_listing
-            && growth_ahead(&sizes, listing.bound() - level)
+            && growth_ahead(&sizes, task.bound() - level)
                 .is_none_or(|growth| 100.0 * growth > tuning.nearly_done_percent as f64);
         if is_due || (stops_early && (past_first + 1).is_power_of_two()) {
             let turned = turned_forward(&mut graph);
@@ -57,8 +52,6 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
             let found = std::mem::take(&mut listing.found);
             if prunes_by_solutions && !found.is_empty() {
                 graph.prune_above(&found);
-            } else if let Some(most) = listing.max_cost() {
-                graph.limit_cost(most);
             }
         }
     }
@@ -66,10 +59,7 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
         truncation.note();
     }
     let edges = turned_forward(&mut graph).unwrap_or_else(|| graph.into_edges());
-    listing.list(&edges, listing.bound(), &truncation, 0)?;
-    if task.aim == Aim::LeastCost {
-        task.keep(edges);
-    }
+    listing.list(&edges, task.bound(), &truncation, 0)?;
     Ok(truncation.proof())
 }
 

@@ -20,7 +20,6 @@
 //!   of the other is beaten too.
 
 pub mod graph;
-mod greedy;
 mod levels;
 mod truncation;
 mod walks;
@@ -29,13 +28,9 @@ use std::sync::Arc;
 
 use crate::engine::interface::options::Options;
 use crate::engine::interface::sink::Sink;
-use crate::engine::interface::task::{Aim, Halt, Proof, Task};
+use crate::engine::interface::task::{Halt, Proof, Task};
 
 pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
-    let is_about_markings = task.problem.counts.is_empty() && task.problem.after.is_empty() && task.max_cost.is_none();
-    if task.aim == Aim::Any && task.unbounded && is_about_markings {
-        return greedy::run(task, sink);
-    }
     let reversed = if task.options.tuning.goes_backward { reversed(task) } else { None };
     levels::search(task, reversed.as_ref(), sink)
 }

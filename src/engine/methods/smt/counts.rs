@@ -35,12 +35,11 @@ impl Enumerator<'_> {
             self.catch_up()?;
             let shortest = match self.shortest_left(near)? {
                 Some(Proposal::Within(shortest)) => shortest,
-                None if self.task.unbounded => return Ok(Proof::StateEquation),
                 None | Some(Proposal::PastBound) => return Ok(Proof::WithinBound),
             };
             self.least = shortest.length();
             let solved = self.exhaust_length(shortest)?;
-            if solved && matches!(self.task.aim, Aim::Shortest | Aim::Any) {
+            if solved && self.task.aim == Aim::Shortest {
                 return Ok(Proof::WithinBound);
             }
             near = if solved && !self.task.aim.wants_dominated() { 0 } else { self.task.options.tuning.near_lengths };
@@ -92,11 +91,8 @@ impl Enumerator<'_> {
                 Some(witness) => {
                     solved = true;
                     sink.found(witness)?;
-                    match task.aim {
-                        Aim::Any => break,
-                        Aim::Minimal => block = self.relaxation.not_above(&counts),
-                        Aim::LeastCost => self.relaxation.limit_cost(task.problem.cost(&counts) - 1),
-                        Aim::All | Aim::Shortest | Aim::Cheapest => {}
+                    if task.aim == Aim::Minimal {
+                        block = self.relaxation.not_above(&counts);
                     }
                 }
                 None => count(&sink.work.spurious, 1),

@@ -1,5 +1,6 @@
 //! The engines that use Z3. Each thread has its own Z3 context, and no term leaves it.
 
+mod cheapest;
 mod context;
 mod counts;
 mod coverage;
@@ -13,6 +14,7 @@ mod session;
 mod terms;
 mod unrolling;
 
+pub use cheapest::run as run_cheapest;
 pub use counts::run as run_counts;
 pub use coverage::shortest_uncovered;
 pub use cuts::Learnt;

@@ -99,7 +99,7 @@ impl<'a> Relaxation<'a> {
         this.length = this.length_at(END);
         this.session.assert(holds_on_integers(&Predicate::conjunction(&problem.counts), &this.stages[END].counts));
         if let Some(most) = task.max_cost {
-            this.limit_cost(most);
+            this.session.assert(this.cost().le(int(most)));
         }
         if !task.unbounded {
             this.session.assert(this.length.le(int(task.bound() as u64)));
@@ -111,9 +111,8 @@ impl<'a> Relaxation<'a> {
         &self.stages[END].counts[transition]
     }
 
-    pub fn limit_cost(&mut self, most: i64) {
-        let cost = weighted_sum(self.live.iter().map(|&t| (self.problem.costs[t], self.count(t))));
-        self.session.assert(cost.le(int(most)));
+    pub fn cost(&self) -> Int {
+        weighted_sum(self.live.iter().map(|&t| (self.problem.costs[t], self.count(t))))
     }
 
     /// The blocking clause that rules out `counts` and everything above it.

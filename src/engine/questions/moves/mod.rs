@@ -6,8 +6,10 @@
 
 mod table;
 
+use super::reach::{self, Reach};
 use crate::engine::interface::budget::Budget;
-use crate::engine::{self, Engine, Options, Outcome, StopReason};
+use crate::engine::run::planning::{Ending, Planning};
+use crate::engine::{Engine, Options, StopReason};
 use crate::error::Result;
 use crate::model::{Counts, Marking, Mode, Problem, Solution};
 pub use table::Move;
@@ -110,16 +112,23 @@ impl Planner {
             return Ok(Some(plan.solution.clone()));
         }
         budget.check(0).map_err(Undecided::Stopped)?;
-        let problem = Problem { after: firings.to_vec(), mode, ..self.problem.clone() };
-        let mut run = engine::solve(&problem, &budget.share(1).limit(1));
-        if let Some(solution) = run.next() {
-            self.plans.push(Plan { mode, fixed: firings.len(), solution: solution.clone() });
-            return Ok(Some(solution));
-        }
-        match run.finish().map_err(Undecided::Failed)? {
-            Outcome::Complete => Ok(None),
-            Outcome::Partial { reason, .. } => Err(Undecided::Stopped(reason)),
-        }
+        let (problem, options) = (Problem { after: firings.to_vec(), ..self.problem.clone() }, budget.share(1));
+        let stopped = |reason: Option<StopReason>| Err(Undecided::Stopped(reason.unwrap_or(StopReason::Limit)));
+        let best = if mode == Mode::Shortest {
+            match reach::by_length(&problem, &options, 0).map_err(Undecided::Failed)? {
+                Reach::Found(solution) => Some(solution),
+                Reach::Never(_) => None,
+                Reach::Undecided { reason, .. } => return stopped(reason),
+            }
+        } else {
+            match Planning::start(problem, &options).finish().map_err(Undecided::Failed)? {
+                (standing, Ending::Proved(_)) => standing.plan,
+                (_, Ending::Stopped(reason)) => return stopped(Some(reason)),
+                (_, Ending::AtFirstPlan | Ending::AtLargestBound) => return stopped(None),
+            }
+        };
+        self.plans.extend(best.clone().map(|solution| Plan { mode, fixed: firings.len(), solution }));
+        Ok(best)
     }
 }
 

@@ -16,7 +16,7 @@ use super::spending::Spending;
 use crate::analysis::bits::Bits;
 use crate::analysis::ticks;
 use crate::engine::interface::sink::Sink;
-use crate::engine::interface::task::{Aim, Halt, Task};
+use crate::engine::interface::task::{Halt, Task};
 use crate::engine::interface::work::count;
 use crate::engine::methods::search::truncation::Truncation;
 use crate::model::{Counts, Progress};
@@ -86,8 +86,6 @@ impl<'a> Graph<'a> {
     pub fn new(task: &'a Task, sink: &'a Sink, truncation: &'a Truncation) -> Self {
         let (problem, tuning) = (&*task.problem, &task.options.tuning);
         let space = Space::new(problem, tuning);
-        // The second pass of `cheapest` takes over the graph of the first.
-        let goes_on_for_free = task.aim == Aim::LeastCost && problem.costs.contains(&0);
         let mut graph = Self {
             task,
             sink,
@@ -97,7 +95,7 @@ impl<'a> Graph<'a> {
             edges: Edges::default(),
             estimates: Vec::new(),
             queue: Queue { levels: BTreeMap::new(), level: 0, bound: task.bound() as u32, truncation },
-            expands_goals: task.aim.wants_dominated() || goes_on_for_free || !problem.counts.is_empty(),
+            expands_goals: task.aim.wants_dominated() || !problem.counts.is_empty(),
             has_goal: false,
             allowed: space.live().clone(),
             space,
@@ -132,11 +130,6 @@ impl<'a> Graph<'a> {
             audit::check(&self.task.problem, planted, self.space.live(), &mut self.heuristic, &mut self.spending)?;
         }
         Ok(())
-    }
-
-    /// No solution that costs more is wanted from now on.
-    pub fn limit_cost(&mut self, most: i64) {
-        self.spending.limit_cost(most);
     }
 
     /// Nothing at or above these solutions, which have been reported, is wanted from now on.

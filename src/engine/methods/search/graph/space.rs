@@ -19,7 +19,7 @@ pub struct Edge {
 /// States are numbered from zero in the order they are accepted.
 pub struct Space<'a> {
     problem: &'a Problem,
-    store: Store,
+    store: Store<'a>,
     cursor: Cursor<'a>,
     stubborn: Stubborn<'a>,
     /// The transitions that are not dead from the start.
@@ -29,13 +29,15 @@ pub struct Space<'a> {
 }
 
 /// One field for each place, one for the progress, and one for how much of `after` has fired.
-struct Store {
+struct Store<'a> {
     layout: Layout,
     states: KeySet,
     widener: Widener,
     /// The state that the cursor is at.
     current: Vec<u64>,
     scratch: Vec<u64>,
+    /// `(place, tokens)`: more tokens there are stored as that many.
+    caps: &'a [(usize, i64)],
 }
 
 impl<'a> Space<'a> {
@@ -56,12 +58,19 @@ impl<'a> Space<'a> {
                 widener: Widener::new(tuning.spare_repacking),
                 scratch: current.clone(),
                 current,
+                caps: &[],
             },
             cursor: Cursor::new(net),
             stubborn: Stubborn::new(problem, tuning.stubborn_sets, tuning),
             loaded: (0, 0),
             live: Bits::from_fn(net.transition_count(), |t| empty.holding_up(t).is_none()),
         }
+    }
+
+    /// For places in which no firing and no goal can tell more tokens from so many. No source has more.
+    pub fn with_caps(mut self, caps: &'a [(usize, i64)]) -> Self {
+        self.store.caps = caps;
+        self
     }
 
     /// Adds a source as the next state. Sources come before any expansion.
@@ -130,7 +139,7 @@ impl<'a> Space<'a> {
     }
 }
 
-impl Store {
+impl Store<'_> {
     fn fired(&self, places: usize) -> u64 {
         self.layout.get(&self.current, places + 1)
     }
@@ -159,6 +168,9 @@ impl Store {
         }
         self.scratch.clone_from(&self.current);
         effect.iter().for_each(|&(place, _)| self.layout.set(&mut self.scratch, place, marking[place] as u64));
+        for &(place, cap) in self.caps.iter().filter(|&&(place, cap)| marking[place] > cap) {
+            self.layout.set(&mut self.scratch, place, cap as u64);
+        }
         self.layout.set(&mut self.scratch, marking.len(), progress);
     }
 }

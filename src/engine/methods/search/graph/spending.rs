@@ -8,21 +8,18 @@ use super::bounds::heuristic::lp_delay;
 use super::bounds::potentials::Potentials;
 use crate::analysis::bits::Bits;
 use crate::analysis::ticks;
-use crate::engine::interface::task::{Aim, Task};
+use crate::engine::interface::task::Task;
 use crate::model::{Predicate, Progress};
 
 struct Resource<'a> {
     /// By transition; none is negative.
     prices: Vec<i64>,
-    /// `None` while the least cost is sought and no solution is known.
-    limit: Option<i64>,
+    limit: i64,
     potentials: Potentials<'a>,
 }
 
 pub struct Spending<'a> {
     resources: Vec<Resource<'a>>,
-    /// Whether the first resource is the cost.
-    has_cost: bool,
     /// By state, then by resource.
     least: Vec<i64>,
     learning: Option<Effort<'a>>,
@@ -31,11 +28,8 @@ pub struct Spending<'a> {
 impl<'a> Spending<'a> {
     pub fn new(task: &'a Task, live: &Bits) -> Self {
         let (problem, tuning) = (&*task.problem, &task.options.tuning);
-        let has_cost = problem.has_costs() && (task.max_cost.is_some() || task.aim == Aim::LeastCost);
-        let mut limits = Vec::new();
-        if has_cost {
-            limits.push((problem.costs.clone(), task.max_cost));
-        }
+        let mut limits =
+            Vec::from_iter(task.max_cost.filter(|_| problem.has_costs()).map(|it| (problem.costs.clone(), it)));
         for atom in Predicate::conjunction(&problem.counts).required_atoms() {
             let dearest = atom.terms.iter().map(|term| i128::from(term.1)).fold(0, i128::max);
             let can_bind = dearest * task.bound() as i128 > atom.constant;
@@ -43,27 +37,20 @@ impl<'a> Spending<'a> {
             if let (true, Ok(limit)) = (can_bind && is_upper_limit, i64::try_from(atom.constant)) {
                 let mut prices = vec![0; problem.net.transition_count()];
                 atom.terms.iter().for_each(|&(t, weight)| prices[t] = weight);
-                limits.push((prices, Some(limit)));
+                limits.push((prices, limit));
             }
         }
         limits.truncate(if tuning.spending { tuning.most_resources } else { 0 });
-        let resource = |(prices, limit): (Vec<i64>, Option<i64>)| {
+        let resource = |(prices, limit): (Vec<i64>, i64)| {
             let of_live = prices.iter().enumerate().map(|(t, &price)| live.contains(t).then_some(price)).collect();
-            Resource { potentials: Potentials::new(problem, of_live, limit, tuning), prices, limit }
+            Resource { potentials: Potentials::new(problem, of_live, Some(limit), tuning), prices, limit }
         };
         let learning = tuning.potentials.then(|| Effort::new(lp_delay(problem.net(), tuning), tuning));
-        let resources: Vec<_> = limits.into_iter().map(resource).collect();
-        Self { has_cost: has_cost && !resources.is_empty(), resources, least: Vec::new(), learning }
+        Self { resources: limits.into_iter().map(resource).collect(), least: Vec::new(), learning }
     }
 
     pub fn is_in_use(&self) -> bool {
         !self.resources.is_empty()
-    }
-
-    pub fn limit_cost(&mut self, most: i64) {
-        if self.has_cost {
-            self.resources[0].limit = Some(most);
-        }
     }
 
     pub fn add_state(&mut self, is_root: bool) {
@@ -86,7 +73,7 @@ impl<'a> Spending<'a> {
     pub fn is_overspent(&mut self, state: usize, marking: &[i64], progress: Progress) -> bool {
         let width = self.resources.len();
         for (resource, spent) in self.resources.iter_mut().zip(&self.least[state * width..]) {
-            let Some(left) = resource.limit.map(|limit| limit - spent) else { continue };
+            let left = resource.limit - spent;
             if left < 0 || resource.potentials.measure(marking, progress) > Some(left) {
                 return true;
             }

@@ -67,8 +67,7 @@ impl PrefixDominance {
         let is_outdone = match self.aim {
             Aim::Shortest => record.least_before <= cost,
             // A tie matters where every cheapest vector is wanted.
-            Aim::Cheapest => record.least < cost,
-            _ => record.least <= cost,
+            _ => record.least < cost,
         };
         record.least = record.least.min(cost);
         is_outdone

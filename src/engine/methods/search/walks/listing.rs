@@ -16,8 +16,6 @@ pub struct Listing<'a> {
     task: &'a Task,
     sink: &'a Sink,
     listed_below: usize,
-    /// The most that a wanted solution costs; it falls while the least cost is sought.
-    ceiling: Option<i64>,
     favourite: Favourite,
     /// For `minimal`: some of the solutions that have not been asked for yet.
     pub found: Vec<Counts>,
@@ -26,25 +24,7 @@ pub struct Listing<'a> {
 
 impl<'a> Listing<'a> {
     pub fn new(task: &'a Task, sink: &'a Sink) -> Self {
-        Self {
-            task,
-            sink,
-            listed_below: task.none_below,
-            ceiling: task.max_cost,
-            favourite: Favourite::default(),
-            found: Vec::new(),
-            done: false,
-        }
-    }
-
-    /// The most that a solution of either pass of `cheapest` costs.
-    pub fn max_cost(&self) -> Option<i64> {
-        if self.ceiling == self.task.max_cost { self.ceiling } else { self.ceiling.map(|ceiling| ceiling + 1) }
-    }
-
-    /// The greatest length still of interest.
-    pub fn bound(&self) -> usize {
-        self.task.bound().min(self.task.problem.affordable_length(self.max_cost()).unwrap_or(usize::MAX))
+        Self { task, sink, listed_below: 0, favourite: Favourite::default(), found: Vec::new(), done: false }
     }
 
     pub fn is_done(&self) -> bool {
@@ -72,7 +52,7 @@ impl<'a> Listing<'a> {
         let mut race = Race::new(&context, self.sink, other_bytes, self.favourite);
         // One length past the bound has no solutions, but looking for them shows whether the bound has cut any.
         for length in self.listed_below..=bound + 1 {
-            let Some(solutions) = race.solutions(length, self.ceiling)? else { break };
+            let Some(solutions) = race.solutions(length)? else { break };
             // A search from the other end may be reporting too, and a length must come from one of them.
             let turn = self.sink.control.turn_to_report();
             self.report(solutions, length >= self.sink.control.settled_below())?;
@@ -100,12 +80,6 @@ impl<'a> Listing<'a> {
             }
             _ => return Ok(()),
         };
-        if let Aim::LeastCost | Aim::Any = self.task.aim {
-            let Some(&cheapest) = walk.solutions.iter().min_by_key(|&&prefix| walk.cost(prefix)) else { return Ok(()) };
-            self.ceiling = Some(walk.cost(cheapest) - 1);
-            self.done = self.task.aim == Aim::Any || self.ceiling < Some(0);
-            return self.sink.found(walk.witness(cheapest));
-        }
         self.done = self.task.aim == Aim::Shortest;
         if self.task.aim == Aim::Minimal {
             self.found.extend(

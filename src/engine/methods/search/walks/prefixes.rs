@@ -147,12 +147,7 @@ impl<'a> PrefixWalk<'a> {
         self.trail.len()
     }
 
-    pub fn cost(&self, prefix: u32) -> i64 {
-        self.layer.cost(prefix)
-    }
-
-    /// `ceiling` is the most that a wanted solution costs.
-    pub fn run_slice(&mut self, ceiling: Option<i64>) -> Slice {
+    pub fn run_slice(&mut self) -> Slice {
         match self.phase {
             Phase::Judging(done) => {
                 let end = self.layer.keys.len().min(done + self.context.tuning().prefix_slice);
@@ -168,7 +163,7 @@ impl<'a> PrefixWalk<'a> {
             Phase::Extending(_) if self.extensible.is_empty() => Slice::Ended,
             Phase::Extending(done) => {
                 let end = self.extensible.len().min(done + self.context.tuning().prefix_slice);
-                (done..end).for_each(|index| self.extend(self.extensible[index], ceiling));
+                (done..end).for_each(|index| self.extend(self.extensible[index]));
                 self.add_extensions();
                 self.phase = Phase::Extending(end);
                 if end == self.extensible.len() {
@@ -267,7 +262,7 @@ impl<'a> PrefixWalk<'a> {
     }
 
     #[inline]
-    fn extend(&mut self, prefix: u32, ceiling: Option<i64>) {
+    fn extend(&mut self, prefix: u32) {
         let (context, state, state_field) = (self.context, self.state(prefix), self.state_field());
         let asleep = self.layer.asleep[prefix as usize];
         for (index, step) in context.routes.leaving(state).iter().enumerate() {
@@ -276,7 +271,7 @@ impl<'a> PrefixWalk<'a> {
             } else if asleep >> index.min(63) & 1 == 1 {
                 continue;
             }
-            let Some(cost) = context.cost_after(self.layer.cost(prefix), step, ceiling) else { continue };
+            let Some(cost) = context.cost_after(self.layer.cost(prefix), step) else { continue };
             let field = step.field as usize;
             let count = self.layout.get(self.layer.keys.key(prefix), field) + 1;
             if !self.layout.fits(field, count) {

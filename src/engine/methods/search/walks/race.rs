@@ -15,7 +15,7 @@ use super::walk::{Slice, WalkContext};
 use crate::analysis::ticks;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::solution_set::SolutionSet;
-use crate::engine::interface::task::{Aim, Halt};
+use crate::engine::interface::task::Halt;
 
 /// About the ticks that the driver spends on each firing of a single vector.
 const REPORTING_PER_FIRING: usize = 60;
@@ -62,7 +62,7 @@ impl<'a> Race<'a> {
     /// `other_bytes` are in use elsewhere.
     pub fn new(context: &'a WalkContext<'a>, sink: &'a Sink, other_bytes: usize, favourite: Favourite) -> Self {
         // Where one solution will do, dominance leaves one prefix for each label, and sets gain nothing.
-        let walks_sets = context.tuning().diagrams && !matches!(context.task.aim, Aim::LeastCost | Aim::Any);
+        let walks_sets = context.tuning().diagrams;
         let mut untried = if walks_sets { Order::ALL.to_vec() } else { Vec::new() };
         untried.retain(|&order| favourite.0 != Some(order));
         untried.reverse();
@@ -98,7 +98,7 @@ impl<'a> Race<'a> {
 
     /// The solutions of `length`; `None` if there are none of it or of any greater length. Lengths
     /// must be asked for in order.
-    pub fn solutions(&mut self, length: usize, ceiling: Option<i64>) -> Result<Option<Solutions<'_, 'a>>, Halt> {
+    pub fn solutions(&mut self, length: usize) -> Result<Option<Solutions<'_, 'a>>, Halt> {
         let winner = loop {
             self.sink.checkpoint()?;
             let room = self.adjust_field()?;
@@ -110,7 +110,7 @@ impl<'a> Race<'a> {
             let started = ticks::now();
             ticks::spend(100);
             let slice = match &mut entrant.walk {
-                Walk::Prefixes(walk) => walk.run_slice(ceiling),
+                Walk::Prefixes(walk) => walk.run_slice(),
                 Walk::Sets(walk, _) => walk.run_slice(room),
             };
             entrant.spent += ticks::since(started);

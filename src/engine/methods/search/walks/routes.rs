@@ -42,8 +42,7 @@ impl Routes {
         ticks::spend(30 * (graph.states.len() + graph.edges.len()));
         let arriving = graph.turned_round();
         let steps_left = arriving.steps_from(graph.goals());
-        let costs_matter = task.max_cost.is_some() || task.aim == Aim::LeastCost;
-        let cost_left = costs_matter.then(|| cost_to_goal(&arriving, &task.problem.costs));
+        let cost_left = task.max_cost.map(|_| cost_to_goal(&arriving, &task.problem.costs));
         drop(arriving);
         let is_in_time = |depth: u32, state: u32| {
             let left = steps_left[state as usize];

@@ -260,7 +260,7 @@ impl<'a> SetWalk<'a> {
         }
         let step = context.routes.leaving(label.state).get(self.steps_taken);
         let Some(step) = step.filter(|step| context.is_in_time(self.length, step)) else { return Some(false) };
-        let cost_after = |step: &Step| context.cost_after(label.cost, step, context.task.max_cost);
+        let cost_after = |step: &Step| context.cost_after(label.cost, step);
         let is_twin =
             |other: &&Step| other.to == step.to && label.sums.is_empty() && cost_after(other) == cost_after(step);
         let twins = context.routes.leaving(label.state)[self.steps_taken + 1..].iter().take_while(is_twin);

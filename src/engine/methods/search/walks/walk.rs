@@ -33,13 +33,13 @@ impl<'a> WalkContext<'a> {
         fits
     }
 
-    /// A prefix's cost after the step; `None` if it can then reach no goal within `ceiling`. It stays
+    /// A prefix's cost after the step; `None` if it can then reach no goal within `max_cost`. It stays
     /// zero where costs do not matter.
     #[inline]
-    pub fn cost_after(&self, cost: i64, step: &Step, ceiling: Option<i64>) -> Option<i64> {
+    pub fn cost_after(&self, cost: i64, step: &Step) -> Option<i64> {
         let Some(cost_left) = &self.routes.cost_left else { return Some(0) };
         let cost = cost + self.task.problem.costs[self.routes.transitions[step.field as usize] as usize];
-        ceiling.is_none_or(|ceiling| cost.saturating_add(cost_left[step.to as usize]) <= ceiling).then_some(cost)
+        self.task.max_cost.is_none_or(|most| cost.saturating_add(cost_left[step.to as usize]) <= most).then_some(cost)
     }
 }
 

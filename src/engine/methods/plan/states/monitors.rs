@@ -1,0 +1,57 @@
+//! `counts` as a part of the target, so that a search needs to know only markings.
+//!
+//! Each comparison gets a place that adds up its sum as transitions fire. It starts with enough tokens never to
+//! block a firing within K, so the new net has the same sequences.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use crate::model::{Atom, Comparison, Formula, Marking, MarkingSet, Net, Predicate, Problem, Relation, limits};
+
+pub struct Monitored {
+    pub problem: Problem,
+    /// `(place, tokens)` for the sums that only grow. More tokens than these change no comparison.
+    pub caps: Vec<(usize, i64)>,
+}
+
+/// `None` if a sum could pass the limit on numbers.
+pub fn monitored(problem: &Problem) -> Option<Monitored> {
+    if problem.counts.is_empty() {
+        return Some(Monitored { problem: problem.clone(), caps: Vec::new() });
+    }
+    let (counts, places) = (Predicate::conjunction(&problem.counts), problem.net.place_count());
+    let (mut arcs, mut at_start, mut caps) = (problem.net.arcs.clone(), Marking::new(), Vec::new());
+    let mut on_monitors: HashMap<&Atom, Formula> = HashMap::new();
+    for atom in counts.atoms() {
+        if on_monitors.contains_key(atom) {
+            continue;
+        }
+        let place = places + at_start.len();
+        let sign = if atom.terms.iter().all(|term| term.1 < 0) { -1 } else { 1 };
+        let most_taken = atom.terms.iter().map(|term| -sign * term.1).fold(0, i64::max);
+        let tokens = most_taken.checked_mul(problem.bound as i64 + 1).filter(|&tokens| tokens <= limits::NUMBER)?;
+        for &(t, weight) in &atom.terms {
+            let side = if sign * weight > 0 { &mut arcs[t].post } else { &mut arcs[t].pre };
+            side.push((place, weight.abs()));
+            arcs[t].effect.push((place, sign * weight));
+        }
+        let constant = atom.constant.checked_add(tokens.into())?;
+        if let (0, Ok(cap)) = (most_taken, i64::try_from(constant.saturating_abs().saturating_add(1))) {
+            caps.push((place, cap));
+        }
+        let comparison = if atom.relation == Relation::Eq { Comparison::Eq } else { Comparison::Le };
+        on_monitors.insert(atom, Formula::compare(vec![(place, sign)], comparison, constant));
+        at_start.push(tokens);
+    }
+    let target = Formula::all([problem.target.formula(), counts.with_atoms(&|atom| on_monitors[atom].clone())]);
+    let problem = Problem {
+        net: Arc::new(Net::unnamed(places + at_start.len(), arcs)),
+        sources: problem.sources.iter().map(|source| [&source[..], &at_start].concat()).collect(),
+        target: MarkingSet::unspelt(target),
+        waypoints: problem.waypoints.iter().map(|set| MarkingSet::unspelt(set.formula())).collect(),
+        counts: Vec::new(),
+        ..problem.clone()
+    };
+    Some(Monitored { problem, caps })
+}

@@ -1,0 +1,92 @@
+//! The problem that a search runs on, and what its plans and bounds mean for the one that was asked.
+
+use std::sync::Arc;
+
+use super::super::findings::Findings;
+use super::super::ordering;
+use super::monitors::{Monitored, monitored};
+use super::roads::{self, Contraction};
+use crate::engine::interface::task::{Halt, Task};
+use crate::engine::methods::search::graph::backward;
+use crate::engine::methods::search::graph::space::Space;
+use crate::error::Error;
+use crate::model::{Counts, Problem, Witness};
+
+enum Way {
+    Forward,
+    /// With the reversed problem.
+    Backward(Problem),
+    BetweenStops(Contraction),
+}
+
+pub struct View {
+    /// Its problem has no `counts`.
+    pub task: Task,
+    caps: Vec<(usize, i64)>,
+    /// What each plan costs more than its counterpart here.
+    spent: i64,
+    way: Way,
+}
+
+impl View {
+    pub fn forward(task: &Task) -> Result<Self, Halt> {
+        let too_large = || Error::Limit("a sum in counts could pass 2^62, which the search does not support".into());
+        Ok(Self::new(task, monitored(&task.problem).ok_or_else(too_large)?, Way::Forward))
+    }
+
+    pub fn backward(task: &Task) -> Option<Self> {
+        let reversed = backward::reversed(&task.problem)?;
+        Some(Self::new(task, monitored(&reversed)?, Way::Backward(reversed)))
+    }
+
+    /// A relaxation: its bounds hold, but its plans may not replay.
+    pub fn between_stops(task: &Task) -> Option<Self> {
+        if !roads::are_dense(&task.problem, &task.options.tuning) {
+            return None;
+        }
+        let (problem, contraction) = roads::contract(&monitored(&task.problem)?.problem, &task.options.tuning)?;
+        let mut view = Self::new(task, Monitored { problem, caps: Vec::new() }, Way::BetweenStops(contraction));
+        // A trip is one firing there, and a visit to a waypoint is one too, so K means nothing.
+        view.task.unbounded = true;
+        view.spent = task.problem.cost(&Counts::of_sequence(&task.problem.after));
+        Some(view)
+    }
+
+    fn new(task: &Task, Monitored { mut problem, caps }: Monitored, way: Way) -> Self {
+        let steps = problem.largest_bound();
+        let unbounded = task.unbounded || steps < problem.bound;
+        problem.bound = problem.bound.min(steps);
+        let task = Task { problem: Arc::new(problem), unbounded, max_cost: None, ..task.clone() };
+        Self { task, caps, spent: 0, way }
+    }
+
+    pub fn space(&self) -> Space<'_> {
+        Space::new(&self.task.problem, &self.task.options.tuning).with_caps(&self.caps)
+    }
+
+    pub fn ceiling(&self, findings: &Findings) -> i64 {
+        findings.ceiling() - self.spent
+    }
+
+    pub fn raise_floor(&self, bound: i64, findings: &Findings) -> Result<(), Halt> {
+        findings.raise_floor(bound.saturating_add(self.spent))
+    }
+
+    /// Reports what a witness of this view stands for, and says whether that is a plan.
+    pub fn offer(&self, witness: Witness, findings: &mut Findings) -> Result<bool, Halt> {
+        match &self.way {
+            Way::Forward => findings.report(witness).map(|()| true),
+            Way::Backward(reversed) => {
+                let turned = backward::turned_round(&witness, reversed);
+                findings
+                    .report(turned.ok_or_else(|| Halt::failure("a backward plan ends in no source"))?)
+                    .map(|()| true)
+            }
+            Way::BetweenStops(contraction) => {
+                let Some(whole) = contraction.spelt_out(&witness, &findings.task.problem) else { return Ok(false) };
+                let counts = Counts::of_sequence(&whole.sequence);
+                Ok(findings.offer(whole)? || ordering::search_briefly(&counts, findings)?)
+            }
+        }
+    }
+}
