@@ -48,6 +48,7 @@ pub use api::count::{Count, TransitionUse, count};
 pub use api::cross_check::CrossCheck;
 pub use api::explanation::{Explanation, explain};
 pub use api::least_bound::{LeastBound, least_bound};
+pub use api::plan::{Improvements, Plan, improvements, plan};
 pub use api::sequences::{Sequences, sequences};
 pub use api::supervisor::{Move, Moves, Supervisor};
 pub use api::verification::{Verification, verify};

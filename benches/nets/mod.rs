@@ -1,5 +1,8 @@
 //! Parametric nets, each as a spec.
 
+#[allow(dead_code, reason = "only the benchmark of plans uses these")]
+pub mod field;
+
 use serde_json::{Map, Value, json};
 
 #[derive(Default)]

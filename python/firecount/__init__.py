@@ -8,6 +8,7 @@
 from ._native import VERSION as __version__
 from .errors import Error, InputError, LimitError, SolverError
 from .net import Net
+from .plans import Plan
 from .problem import Problem
 from .results import Comparison, Count, Explanation, Move, Moves, Result, Run, Solution, TransitionUse
 
@@ -21,6 +22,7 @@ __all__ = [
     "Move",
     "Moves",
     "Net",
+    "Plan",
     "Problem",
     "Result",
     "Run",

@@ -84,6 +84,7 @@ class Settings:
     memory: int | None = None
     threads: int | None = None
     limit: int | None = None
+    first: bool = False
     by_cost: bool = False
     sample: int | None = None
     seed: int = 0

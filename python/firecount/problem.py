@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from . import _native, _tables
 from ._values import Settings, markings, plain, rounded, to_json, vector
 from .errors import InputError
 from .net import Net
+from .plans import Plan, _each, _plan
 from .results import Comparison, Count, Explanation, Move, Moves, Result, Run
 
 if TYPE_CHECKING:
@@ -39,12 +41,13 @@ class Problem:
 
     net: Net
     bound: int
+    """Where none was given, the greatest that is supported. Only `plan` and `moves` can do without one."""
 
     def __init__(
         self,
         net: Net,
         *,
-        bound: int,
+        bound: int | None = None,
         target: Any = None,
         source: Any = None,
         waypoints: Sequence[Any] | None = None,
@@ -87,7 +90,7 @@ class Problem:
     def _adopt(self, native: _native.Problem, net: Net) -> None:
         self._native, self.net = native, net
         self._question = {key: value for key, value in self.to_spec().items() if key not in ("net", "description")}
-        self.bound = self._question["bound"]
+        self.bound = native.bound()
 
     def __getstate__(self) -> tuple[Net, str]:
         return self.net, json.dumps({key: value for key, value in self.to_spec().items() if key != "net"})
@@ -119,6 +122,19 @@ class Problem:
     def sample(self, size: int, *, seed: int = 0, **limits: Unpack[Limits]) -> Result:
         """So many distinct solutions, each subset being equally likely; the same ones for the same seed."""
         return self._result(Settings(sample=size, seed=seed, **limits))
+
+    def plan(
+        self, *, first: bool = False, report: str | PathLike[str] | None = None, **limits: Unpack[Limits]
+    ) -> Plan:
+        """One solution of the least cost, or the best by the time of a limit. Its page is written to `report`."""
+        native = self._native.plan(Settings(first=first, **limits))
+        if report is not None:
+            Path(report).write_text(native.page(), encoding="utf-8")
+        return _plan(native)
+
+    def iter_plans(self, **limits: Unpack[Limits]) -> Generator[Plan, None, None]:
+        """Each cheaper plan and each higher bound as it comes, ending with what `plan` gives. `close` stops it."""
+        return _each(self._native.improvements(Settings(**limits)))
 
     def count(self, **limits: Unpack[Limits]) -> Count:
         """How many solutions there are and what they fire, however many that is."""

@@ -33,6 +33,7 @@ pub struct Settings {
     memory: Option<u64>,
     threads: Option<usize>,
     limit: Option<usize>,
+    first: bool,
     by_cost: bool,
     sample: Option<usize>,
     seed: u64,
@@ -52,6 +53,9 @@ impl Settings {
         }
         if let Some(limit) = self.limit {
             options = options.limit(limit);
+        }
+        if self.first {
+            options = options.first_plan();
         }
         if let Some(size) = self.sample {
             options = options.sample(size, self.seed);

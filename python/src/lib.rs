@@ -14,6 +14,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<problem::Net>()?;
     module.add_class::<problem::Problem>()?;
     module.add_class::<results::Answer>()?;
+    module.add_class::<results::Improvements>()?;
+    module.add_class::<results::Plan>()?;
     module.add_class::<results::Run>()?;
     module.add_class::<results::Sequences>()
 }

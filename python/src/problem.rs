@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 
 use crate::calling::{LimitError, Settings, Stop, locked, raised, stop};
 use crate::live::Live;
-use crate::results::{Answer, Run, Sequences};
+use crate::results::{Answer, Improvements, Plan, Run, Sequences};
 
 #[pyclass(frozen)]
 pub struct Net(firecount::Net);
@@ -93,6 +93,18 @@ impl Problem {
 
     fn run(&self, settings: Settings) -> PyResult<Run> {
         Ok(Run(Live::new(firecount::solve(&self.problem, &settings.options()?))))
+    }
+
+    fn plan(&self, py: Python, settings: Settings) -> PyResult<Plan> {
+        settings.call(py, |options| firecount::plan(&self.problem, options)).map(Plan)
+    }
+
+    fn improvements(&self, settings: Settings) -> PyResult<Improvements> {
+        Ok(Improvements(Live::new(firecount::improvements(&self.problem, &settings.options()?))))
+    }
+
+    fn bound(&self) -> usize {
+        self.problem.bound()
     }
 
     fn count(&self, py: Python, settings: Settings) -> PyResult<Totals> {

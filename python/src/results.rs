@@ -77,6 +77,54 @@ impl Run {
 }
 
 #[pyclass(frozen)]
+pub struct Plan(pub firecount::Plan);
+
+#[pymethods]
+impl Plan {
+    /// With the marking that it ends in.
+    fn solution(&self) -> Option<(Fields, Vec<(&str, u64)>)> {
+        self.0.solution().map(|solution| (fields(solution), solution.marking().collect()))
+    }
+
+    fn lower_bound(&self) -> Option<u64> {
+        self.0.lower_bound()
+    }
+
+    fn stop(&self) -> Stop {
+        stop(self.0.outcome())
+    }
+
+    fn words(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn page(&self, py: Python) -> PyResult<String> {
+        py.detach(|| self.0.page()).map_err(raised)
+    }
+}
+
+#[pyclass(frozen)]
+pub struct Improvements(pub Live<firecount::Improvements>);
+
+#[pymethods]
+impl Improvements {
+    fn next(&self, py: Python) -> PyResult<Option<Plan>> {
+        let poll = || PyResult::Ok(self.0.lock()?.as_mut().map_or(Poll::Ready(None), firecount::Improvements::poll));
+        loop {
+            match py.detach(poll)? {
+                Poll::Ready(plan) => return Ok(plan.map(Plan)),
+                Poll::Pending => py.check_signals()?,
+            }
+        }
+    }
+
+    fn finish(&self, py: Python) -> PyResult<Option<Plan>> {
+        let plan = py.detach(|| self.0.lock().ok()?.take().map(firecount::Improvements::finish));
+        Ok(plan.transpose().map_err(raised)?.map(Plan))
+    }
+}
+
+#[pyclass(frozen)]
 pub struct Sequences {
     pub sequences: Live<firecount::Sequences>,
     pub cancel: Arc<AtomicBool>,

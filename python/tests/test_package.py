@@ -193,3 +193,17 @@ def test_the_packages_carry_the_licence_of_z3():
     [archive] = (ROOT / "dist").glob("*.tar.gz")
     assert "Microsoft" in output("tar", "xOf", archive, "--wildcards", "*/licences/z3.txt")
     assert "Microsoft" in (Path(firecount.__file__).with_name("licences") / "z3.txt").read_text()
+
+
+def test_a_plan_and_its_improvements(cell, tmp_path):
+    unbounded = cell.replace(bound=None)
+    best = unbounded.plan(report=tmp_path / "plan.html")
+    assert (best.solution.cost, best.lower_bound, best.complete, best.marking["done"]) == (23, 23, True, 3)
+    assert "of any length" in (tmp_path / "plan.html").read_text()
+    plans = list(unbounded.iter_plans())
+    assert plans[-1].complete and [it.lower_bound for it in plans] == sorted(it.lower_bound for it in plans)
+    assert cell.plan(first=True).solution.cost >= 23
+    [*_, none] = cell.replace(bound=3).iter_plans()
+    assert (none.solution, none.lower_bound, none.complete) == (None, None, True)
+    with pytest.raises(firecount.InputError, match="needs a bound"):
+        unbounded.solve()

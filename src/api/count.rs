@@ -61,7 +61,8 @@ pub fn count(problem: &Problem, options: &Options) -> Result<Count> {
 
 impl Count {
     pub(crate) fn start(problem: &Problem, options: &Options) -> Driver {
-        Driver::start(Task { flags_minimal: false, ..Task::new(problem.clone(), &options.without_selection()) })
+        let options = Options { known_plan: options.known_plan.clone(), ..options.without_selection() };
+        Driver::start(Task { flags_minimal: false, ..Task::new(problem.clone(), &options) })
     }
 
     pub(crate) fn gather(driver: &mut Driver, watch: impl FnMut(&Driver)) -> Result<Self> {

@@ -7,6 +7,7 @@ pub mod cross_check;
 pub mod explanation;
 pub mod least_bound;
 mod net_snapshot;
+pub mod plan;
 pub mod sequences;
 pub mod supervisor;
 pub mod verification;

@@ -19,6 +19,7 @@ pub struct Verification {
     name: String,
     solutions: usize,
     is_complete: bool,
+    is_plan: bool,
     faults: Vec<String>,
     reasons: Reasons,
     warning: Option<String>,
@@ -34,7 +35,7 @@ pub struct Verification {
 /// # Ok::<(), firecount::Error>(())
 /// ```
 pub fn verify(problem: &Problem, result: impl AsRef<Path>) -> Result<Verification> {
-    Ok(Verification::of(&Arc::new(problem.clone()), &StoredResult::read(result.as_ref(), None)?))
+    Ok(Verification::of(&Arc::new(problem.clone()), &StoredResult::read_list_or_plan(result.as_ref(), None)?))
 }
 
 impl Verification {
@@ -48,6 +49,7 @@ impl Verification {
             name: result.name.clone(),
             solutions: result.solutions.len(),
             is_complete: result.is_complete(),
+            is_plan: result.plan.is_some(),
             faults,
             reasons,
             warning: recall::warning(problem, result),
@@ -79,6 +81,10 @@ impl fmt::Display for Verification {
         }
         if let Some(warning) = &self.warning {
             writeln!(out, "Warning: {warning}.")?;
+        }
+        if self.is_plan && self.solutions > 0 {
+            writeln!(out, "Checked: the problem's fingerprint, and the plan with its counts, cost and marking.")?;
+            return write!(out, "Not checked: that no plan costs less than the lower bound.");
         }
         let checked =
             "the problem's fingerprint, every witness, the counts, uniqueness, order, and minimality within the list";

@@ -11,6 +11,7 @@ const LONGEST_NAME: usize = 40;
 pub enum Contestant {
     Solving(Engine),
     Counting(Engine),
+    Planning(Engine),
     Outside(Arc<OutsideCommand>),
 }
 
@@ -20,6 +21,7 @@ impl Contestant {
         match self {
             Self::Solving(engine) => engine.name().into(),
             Self::Counting(engine) => format!("{}+count", engine.name()),
+            Self::Planning(engine) => format!("{}+plan", engine.name()),
             Self::Outside(command) => command.name.clone(),
         }
     }

@@ -175,6 +175,7 @@ fn command(run: &PlannedRun, limits: RunLimits) -> io::Result<Command> {
     let (task, engine) = match &run.contestant {
         Contestant::Solving(engine) => ("solve", engine),
         Contestant::Counting(engine) => ("count", engine),
+        Contestant::Planning(engine) => ("plan", engine),
         Contestant::Outside(_) => return Err(io::ErrorKind::InvalidInput.into()),
     };
     let mut command = Command::new(std::env::current_exe()?);

@@ -72,7 +72,29 @@ pub struct Record {
     pub lengths: Lengths,
     /// In place of that and of `solutions`, for a run of `count`.
     pub counted: Option<Counted>,
+    /// The same for a run of `plan`.
+    pub planned: Option<Planned>,
     pub result_sha256: Option<String>,
+}
+
+/// Neither is there if it is proved that there is no plan.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Planned {
+    pub cost: Option<i64>,
+    pub lower_bound: Option<i64>,
+}
+
+impl Planned {
+    /// How this plan belies the other's bound.
+    fn against(self, other: Self) -> Option<String> {
+        let cost = self.cost?;
+        match other.lower_bound {
+            None => Some(format!("a plan that costs {cost}, against a proof that there is none")),
+            Some(bound) => {
+                (cost < bound).then(|| format!("a plan that costs {cost}, against a lower bound of {bound}"))
+            }
+        }
+    }
 }
 
 /// What `count` has found. Its numbers are in digits, since they can be of any size.
@@ -136,7 +158,9 @@ impl Record {
 
     /// Whether this run got further than the other. None gets further than a complete one.
     pub fn is_ahead_of(&self, other: &Self) -> bool {
-        let reach = |run: &Self| (run.status == Status::Complete, run.complete_to_length, run.solutions);
+        let plan = |it: Planned| (it.cost.map(|cost| -cost), it.lower_bound);
+        let reach =
+            |run: &Self| (run.status == Status::Complete, run.complete_to_length, run.solutions, run.planned.map(plan));
         other.status != Status::Complete && reach(self) > reach(other)
     }
 
@@ -146,7 +170,9 @@ impl Record {
         self.solutions = result.solutions.as_ref().map(|lengths| lengths.values().map(|length| length.vectors).sum());
         let digest = hexadecimal(&Sha256::digest(format!("{} {}", result.cost, result.transitions))[..16]);
         self.counted = result.count.map(|count| Counted { count, by_length: result.by_length, digest });
-        self.complete_to_length = Some(result.complete_to_length);
+        self.complete_to_length = result.complete_to_length;
+        let planned = Planned { cost: result.solution.map(|plan| plan.cost), lower_bound: result.lower_bound };
+        self.planned = result.complete_to_length.is_none().then_some(planned);
         self.first_solution_seconds = result.statistics.first_solution_seconds;
         self.peak_memory_bytes = result.statistics.peak_memory_bytes.or(self.peak_memory_bytes);
         self.solver_calls = result.statistics.solver_calls;
@@ -157,6 +183,9 @@ impl Record {
 
     /// How two answers to the same problem differ, as far as both are complete.
     pub fn difference(&self, other: &Self) -> Option<String> {
+        if let Some((own, others)) = self.planned.zip(other.planned) {
+            return own.against(others).or(others.against(own));
+        }
         let common = self.complete_to_length?.min(other.complete_to_length?);
         // Someone else's whole answer is also held to what it lists past the bound.
         let are_whole = self.status == Status::Complete && other.status == Status::Complete;
@@ -202,9 +231,17 @@ struct Skimmed {
     cost: serde_json::Value,
     #[serde(default)]
     transitions: serde_json::Value,
-    complete_to_length: i64,
+    /// Only `plan` has none, and has the next two in its place.
+    complete_to_length: Option<i64>,
+    solution: Option<SkimmedPlan>,
+    lower_bound: Option<i64>,
     stopped_by: Option<String>,
     statistics: Statistics,
+}
+
+#[derive(Deserialize)]
+struct SkimmedPlan {
+    cost: i64,
 }
 
 #[derive(Deserialize)]

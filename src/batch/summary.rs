@@ -19,7 +19,7 @@ use crate::formats::text::spreadsheet::spreadsheet_text;
 use crate::model::{limits, names};
 use crate::report::{self, html};
 
-const CSV_HEADER: [&str; 19] = [
+const CSV_HEADER: [&str; 21] = [
     "spec",
     "engine",
     "bound",
@@ -39,6 +39,8 @@ const CSV_HEADER: [&str; 19] = [
     "memory",
     "threads",
     "machine",
+    "cost",
+    "lower_bound",
 ];
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -174,6 +176,8 @@ impl BatchSummary {
                 number(run.memory),
                 number(run.threads),
                 text(run.machine.as_deref().unwrap_or_default()),
+                number(run.planned.and_then(|planned| planned.cost)),
+                number(run.planned.and_then(|planned| planned.lower_bound)),
             ])?;
         }
         out.write_all(&csv.into_inner().map_err(csv::IntoInnerError::into_error)?)
@@ -224,15 +228,16 @@ fn common<T: PartialEq>(runs: &[Record], value: impl Fn(&Record) -> Option<T>) -
 
 /// Each answer is held against the one to the same problem that got furthest.
 fn disagreements(runs: &[Record]) -> Vec<Disagreement> {
-    let mut by_problem = BTreeMap::<&str, Vec<&Record>>::new();
+    let mut by_problem = BTreeMap::<(&str, bool), Vec<&Record>>::new();
     for run in runs {
         if let Some(fingerprint) = &run.fingerprint {
-            by_problem.entry(fingerprint).or_default().push(run);
+            by_problem.entry((fingerprint, run.planned.is_some())).or_default().push(run);
         }
     }
     let mut found = Vec::new();
     for mut answers in by_problem.into_values() {
-        answers.sort_by_key(|run| (std::cmp::Reverse(run.complete_to_length), run.counted.is_some()));
+        let bound = |run: &Record| run.planned.map(|planned| planned.lower_bound.unwrap_or(i64::MAX));
+        answers.sort_by_key(|run| (std::cmp::Reverse((run.complete_to_length, bound(run))), run.counted.is_some()));
         let against_first = |run: &&Record| {
             Some(Disagreement {
                 runs: [answers[0].run.clone(), run.run.clone()],

@@ -1,10 +1,10 @@
 //! Checks a stored result without any solver. It cannot tell whether the list is complete.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use crate::analysis::dominance::Dominance;
-use crate::formats::results::{StoredResult, StoredSolution};
+use crate::formats::results::{StoredPlan, StoredResult, StoredSolution};
 use crate::model::{Counts, MarkingSet, Mode, Problem, Replayer, Solution};
 
 /// Why the result is not this problem's, if it is not.
@@ -30,11 +30,18 @@ pub fn replay(problem: &Problem, replayer: &mut Replayer, stored: &StoredSolutio
         Err(format!("its length is {}, but its witness has {} firings", stored.length, solution.length()))
     } else if stored.cost.is_some_and(|cost| cost != solution.cost) {
         Err(format!("its cost is not {}, which its witness costs", solution.cost))
+    } else if stored.marking.as_ref().is_some_and(|marking| !ends_in(&solution, marking)) {
+        Err("its marking is not the one that its witness ends in".into())
     } else if !meets_waypoints_at(&solution, &stored.waypoint_steps) {
         Err("its witness does not meet the waypoints at its waypoint_steps".into())
     } else {
         Ok(solution)
     }
+}
+
+fn ends_in(solution: &Solution, marking: &BTreeMap<String, u64>) -> bool {
+    let stored = marking.iter().filter(|entry| *entry.1 > 0).map(|(place, &tokens)| (place.as_str(), tokens));
+    BTreeMap::from_iter(solution.marking()) == stored.collect()
 }
 
 /// Any steps at which the waypoints hold will do, not only the earliest.
@@ -54,6 +61,10 @@ fn meets_waypoints_at(solution: &Solution, steps: &[usize]) -> bool {
 /// Everything that is wrong with the result.
 pub fn faults(problem: &Arc<Problem>, result: &StoredResult) -> Vec<String> {
     let mut faults = Vec::from_iter(foreign(problem, result));
+    if let Some(plan) = result.plan {
+        faults.extend(fault_of_plan(problem, result, plan));
+        return faults;
+    }
     let (bound, listed) = (problem.bound as i64, result.solutions.len());
     if !(-1..=bound).contains(&result.complete_to_length)
         || (result.is_complete() && result.complete_to_length != bound)
@@ -91,7 +102,7 @@ pub fn faults(problem: &Arc<Problem>, result: &StoredResult) -> Vec<String> {
     let least_cost = sound.iter().map(|(_, counts)| problem.cost(counts)).min();
     let mut minimal = Dominance::new(problem.net.transition_count());
     for (index, counts) in &sound {
-        let (is_minimal, claimed) = (minimal.admit(0, counts.entries()), result.solutions[*index].minimal);
+        let (is_minimal, claimed) = (minimal.admit(0, counts.entries()), result.solutions[*index].is_minimal());
         if !is_minimal && (claimed || problem.mode == Mode::Minimal) {
             fault(*index, "it is not minimal: another listed solution is below it");
         } else if is_minimal && !claimed && counts.length() as i64 <= result.complete_to_length + 1 {
@@ -103,4 +114,21 @@ pub fn faults(problem: &Arc<Problem>, result: &StoredResult) -> Vec<String> {
         }
     }
     faults
+}
+
+fn fault_of_plan(problem: &Arc<Problem>, result: &StoredResult, plan: StoredPlan) -> Option<String> {
+    let mut replayer = Replayer::new(Arc::clone(problem));
+    let cost = match result.solutions.first().map(|stored| replay(problem, &mut replayer, stored)).transpose() {
+        Ok(solution) => solution.map(|solution| solution.cost),
+        Err(cause) => return Some(format!("the plan: {cause}")),
+    };
+    match (cost, plan.lower_bound) {
+        (Some(cost), Some(bound)) if bound > cost => {
+            Some(format!("its lower_bound is above the plan's cost of {cost}"))
+        }
+        (cost, bound) if (cost == bound) != result.is_complete() => {
+            Some("its status does not fit the plan's cost and the lower_bound".into())
+        }
+        _ => None,
+    }
 }

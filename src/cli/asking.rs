@@ -1,5 +1,6 @@
-//! `-k auto`, and the explanations that follow a run, for `solve` and `count`.
+//! `-k auto`, and the explanations that follow a run, for `solve`, `count` and `plan`.
 
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use anyhow::Result;
@@ -12,7 +13,7 @@ use super::terminal;
 use crate::engine::questions::explain::{cheaper_than, explain};
 use crate::engine::questions::reach::{self, Proof, Reach};
 use crate::engine::{Options, Outcome, StopReason};
-use crate::model::{Mode, Problem};
+use crate::model::{Counts, Mode, Problem};
 use crate::report::property::Expectation;
 use crate::report::summary::{Stop, Summary};
 
@@ -36,6 +37,9 @@ pub struct Asking {
     pub problem: ProblemArguments,
     #[command(flatten)]
     pub limits: Limits,
+    /// The plan that `-k auto` has found.
+    #[arg(skip)]
+    shortest: OnceLock<Counts>,
 }
 
 impl Asking {
@@ -48,6 +52,7 @@ impl Asking {
         Ok(match reach::shortest(problem, &self.limits.options())? {
             Reach::Found(solution) => {
                 problem.bound = solution.length();
+                self.shortest.get_or_init(|| solution.counts);
                 terminal::note(format!("the least K with a solution is {}", problem.bound));
                 None
             }
@@ -65,12 +70,20 @@ impl Asking {
         })
     }
 
+    /// The options for the run itself.
+    pub fn options(&self) -> Options {
+        Options { known_plan: self.shortest.get().cloned(), ..self.limits.options() }
+    }
+
     /// Adds why the answer is empty, or whether a larger bound is cheaper. `cost` is that of some solution.
     pub fn explain(&self, problem: &Problem, cost: Option<i64>, summary: &mut Summary) {
         match cost {
             None if summary.stop.is_none() => {
                 let proof = (summary.proof != Proof::WithinBound).then_some(summary.proof);
                 summary.why_empty = Some(explain(problem, proof, &self.explanation_options()));
+            }
+            None if summary.plan.is_none() && self.problem.query.bound != Some(Bound::Auto) => {
+                terminal::note("`firecount plan` looks for one good solution, and can have it far sooner");
             }
             Some(cost) if problem.mode == Mode::Cheapest && self.problem.query.bound == Some(Bound::Auto) => {
                 summary.cheaper = Some(cheaper_than(problem, cost, &self.explanation_options()));

@@ -49,6 +49,9 @@ pub struct Arguments {
     /// Run count in place of solve
     #[arg(long)]
     count: bool,
+    /// Run plan in place of solve
+    #[arg(long, conflicts_with_all = ["count", "commands"])]
+    plan: bool,
     /// Also run this program as an engine: it gets the spec's path, as {spec} or last, and prints its vectors; repeat for several
     #[arg(long = "command", value_name = "NAME=PROGRAM ARGS")]
     commands: Vec<OutsideCommand>,
@@ -258,7 +261,12 @@ impl Arguments {
     }
 
     fn sweep(&self) -> Sweep {
-        let own = self.engines().into_iter().map(if self.count { Contestant::Counting } else { Contestant::Solving });
+        let contestant = match (self.count, self.plan) {
+            (true, _) => Contestant::Counting,
+            (_, true) => Contestant::Planning,
+            _ => Contestant::Solving,
+        };
+        let own = self.engines().into_iter().map(contestant);
         let bounds = BTreeSet::from_iter(self.bounds.concat()).into_iter().collect();
         Sweep {
             contestants: own
@@ -304,6 +312,7 @@ impl Arguments {
                 .chain(bounds)
                 .chain(self.commands.iter().map(|command| format!("--command={}", command.text)))
                 .chain(self.count.then(|| "--count".into()))
+                .chain(self.plan.then(|| "--plan".into()))
                 .chain(self.retry.then(|| "--retry".into()))
                 .map(OsString::from)
                 .chain(sweep.limits.flags()),

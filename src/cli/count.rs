@@ -41,8 +41,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         Some(summary) => (Totals::default(), summary),
         None => {
             // The process ends soon, so there is no need to wait for the solvers to tidy up.
-            let mut driver =
-                ManuallyDrop::new(Count::start(&problem, &asking.limits.options().engine(arguments.engine)));
+            let mut driver = ManuallyDrop::new(Count::start(&problem, &asking.options().engine(arguments.engine)));
             let mut progress = Progress::default();
             let count = Count::gather(&mut driver, |driver| {
                 progress.show(driver.complete_to_length().unwrap_or(0), problem.bound, "length", String::new());

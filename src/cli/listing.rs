@@ -1,11 +1,15 @@
 //! Writing solutions in the chosen format, for `solve` and `merge`.
 
 use std::io::{self, Write};
+use std::path::Path;
 
+use anyhow::{Context, Result};
 use clap::ValueEnum;
 use serde_json::{Map, Value};
 
 use super::terminal::{self, Output};
+use crate::atomic_file::AtomicFile;
+use crate::formats::exports::scenario::scenario;
 use crate::formats::results::{CsvWriter, JsonWriter};
 use crate::model::{Problem, Solution};
 use crate::report::invariants::TransitionInvariants;
@@ -83,5 +87,19 @@ impl<'a> Listing<'a> {
                 csv.finish(out)
             }
         }
+    }
+}
+
+/// The folder of `--scn`.
+pub struct Scenarios<'a>(&'a Path);
+
+impl<'a> Scenarios<'a> {
+    pub fn create(folder: &'a Path) -> Result<Self> {
+        std::fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
+        Ok(Self(folder))
+    }
+
+    pub fn save(&self, number: usize, solution: &Solution) -> io::Result<()> {
+        AtomicFile::write(&self.0.join(format!("{number}.scn")), scenario(solution.sequence()))
     }
 }

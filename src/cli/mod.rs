@@ -17,6 +17,7 @@ mod listing;
 mod mcc;
 mod merge;
 mod moves;
+mod plan;
 mod problem_arguments;
 mod prove;
 mod read_vectors;
@@ -49,6 +50,7 @@ Examples:
   firecount solve specs/cell.json
   firecount solve specs/cell.pnml -k 20 --target 'done >= 2' --via 'turning >= 1'
   firecount count specs/vehicle.json --solutions all
+  firecount plan specs/cell.json -k none --timeout 5
   firecount crosscheck specs/cell.json --against cplex.csv
 
 Exit codes:
@@ -64,6 +66,7 @@ Exit codes:
 enum Command {
     Solve(solve::Arguments),
     Count(count::Arguments),
+    Plan(plan::Arguments),
     Moves(moves::Arguments),
     Sequences(sequences::Arguments),
     Crosscheck(crosscheck::Arguments),
@@ -119,6 +122,7 @@ fn run() -> Outcome {
     let outcome = match cli.command {
         Command::Solve(arguments) => solve::run(&arguments, out),
         Command::Count(arguments) => count::run(&arguments, out),
+        Command::Plan(arguments) => plan::run(&arguments, out),
         Command::Moves(arguments) => moves::run(&arguments, out),
         Command::Sequences(arguments) => sequences::run(&arguments, out),
         Command::Crosscheck(arguments) => crosscheck::run(&arguments, out),

@@ -65,13 +65,15 @@ impl Reading {
 pub enum Bound {
     Steps(usize),
     Auto,
+    Unlimited,
 }
 
 fn bound(text: &str) -> Result<Bound, String> {
     let steps = text.parse().ok().filter(|&steps| steps <= limits::BOUND).map(Bound::Steps);
     steps
         .or((text == "auto").then_some(Bound::Auto))
-        .ok_or(format!("the bound must be `auto` or a whole number from 0 to {}", limits::BOUND))
+        .or((text == "none").then_some(Bound::Unlimited))
+        .ok_or(format!("the bound must be `auto`, `none` or a whole number from 0 to {}", limits::BOUND))
 }
 
 /// Everything about a problem but `--counts`, which `sequences` uses for its vector.
@@ -81,7 +83,7 @@ pub struct Query {
     /// A spec, or a net in PNML, Tina, GreatSPN, LoLA, MATLAB, CSV or JSON; - for standard input
     #[arg(value_name = "SPEC|NET", help_heading = None::<&str>)]
     pub file: PathBuf,
-    /// The most firings in a sequence; for solve, `auto` takes the least K that has a solution
+    /// The most firings in a sequence; for solve, `auto` takes the least K that has a solution; for plan and moves, `none` drops it
     #[arg(short = 'k', long, value_name = "K", value_parser = bound, allow_negative_numbers = true)]
     pub bound: Option<Bound>,
     /// Where to end: a predicate, or in JSON a marking or a list; repeat for a union
@@ -134,7 +136,7 @@ impl Query {
         let (net, problem) = (&*Arc::clone(&spec.problem.net), &mut spec.problem);
         if let Some(bound) = self.bound {
             problem.bound = if let Bound::Steps(steps) = bound { steps } else { 0 };
-            spec.has_bound = true;
+            spec.has_bound = bound != Bound::Unlimited;
         }
         if let Some(path) = &self.property {
             let source = Source::read(path, self.reading.encoding.as_deref())?;
@@ -219,6 +221,9 @@ impl ProblemArguments {
         let mut spec = self.query.reading.spec_as_for(&self.query.file, &result.problem.reading)?;
         let mut recorded = result.problem.overridden();
         recorded.retain(|key, _| !self.overrides().contains(&key.as_str()));
+        let bound_is_dropped =
+            result.problem.overrides.iter().any(|key| key == "bound") && result.problem.has_no_bound();
+        spec.has_bound &= !bound_is_dropped;
         spec.take_recorded(&result.name, recorded)?;
         let mut spec = self.with_counts(self.query.applied_to(spec)?)?;
         if self.query.bound == Some(Bound::Auto) {
@@ -227,7 +232,7 @@ impl ProblemArguments {
                 result.problem.overridden().into_iter().filter(|it| it.0 == "bound").collect(),
             )?;
         }
-        Ok(spec.finish()?.into())
+        Ok(if result.plan.is_some() { spec.finish_with_any_bound() } else { spec.finish() }?.into())
     }
 
     /// The keys of the question that these flags set.
@@ -277,10 +282,14 @@ impl ProblemArguments {
 
     /// The whole problem, for commands that need a definite bound.
     pub fn problem(&self) -> Result<Arc<Problem>> {
+        Ok(self.spec_without_auto()?.finish()?.into())
+    }
+
+    pub fn spec_without_auto(&self) -> Result<Spec> {
         if self.query.bound == Some(Bound::Auto) {
             bail!("-k auto works with solve and count only; give the K that it found");
         }
-        Ok(self.spec()?.finish()?.into())
+        self.spec()
     }
 
     pub fn encoding(&self) -> Option<&str> {

@@ -1,6 +1,5 @@
 //! `firecount solve`.
 
-use std::fs;
 use std::io::{IsTerminal, Write};
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
@@ -8,18 +7,17 @@ use std::sync::PoisonError;
 use std::task::Poll;
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
 
 use super::arguments::{self};
 use super::asking::Asking;
 use super::exit::Outcome;
-use super::listing::{Format, Listing};
+use super::listing::{Format, Listing, Scenarios};
 use super::terminal::{self, Output, Progress};
 use crate::atomic_file::AtomicFile;
 use crate::engine::{self, Engine, Options, Run};
 use crate::error::Error;
-use crate::formats::exports::scenario::scenario;
 use crate::model::{Problem, Solution, names};
 use crate::report::html::SolvePage;
 use crate::report::invariants::TransitionInvariants;
@@ -99,9 +97,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     // Opened first, so that a bad path is told before the work and not after it.
     let tree_file = arguments.tree_dot.as_deref().map(AtomicFile::create).transpose()?;
     let page_file = arguments.report.as_deref().map(AtomicFile::create).transpose()?;
-    if let Some(folder) = &arguments.scn {
-        fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
-    }
+    let scenarios = arguments.scn.as_deref().map(Scenarios::create).transpose()?;
     let settled = arguments.asking.settle_bound(&mut problem)?;
     let problem = &problem;
     let invariants = arguments.decompose.then(|| TransitionInvariants::of(problem)).transpose()?;
@@ -114,9 +110,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let mut take = |number: usize, solution: Solution, out: &mut Output| -> Result<()> {
         cost = Some(solution.cost);
         listing.solution(&solution, out)?;
-        if let Some(folder) = &arguments.scn {
-            AtomicFile::write(&folder.join(format!("{number}.scn")), scenario(solution.sequence()))?;
-        }
+        scenarios.iter().try_for_each(|scenarios| scenarios.save(number, &solution))?;
         if arguments.report.is_some() {
             page.add(solution);
         }
@@ -167,7 +161,7 @@ impl Arguments {
             sample: self.sample.map(|size| (size, self.seed)),
             record_tree,
             invariant_rows: self.alpha,
-            ..self.asking.limits.options()
+            ..self.asking.options()
         }
     }
 }

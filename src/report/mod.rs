@@ -5,6 +5,7 @@ pub mod comparison;
 pub mod html;
 pub mod invariants;
 pub mod moves;
+pub mod plan;
 pub mod proof;
 pub mod property;
 pub mod summary;

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use serde_json::{Map, Value};
 
+use super::plan::{self, Costs};
 use super::property::{Finding, Verdict};
 use crate::formats::questions::spec;
 
@@ -12,6 +13,7 @@ use super::tree::Tree;
 use super::why_empty;
 use crate::engine::interface::task::Proof;
 use crate::engine::questions::explain::{Cheaper, WhyEmpty};
+use crate::engine::run::planning::{Ending, Standing};
 use crate::engine::{self, Outcome, Work};
 use crate::formats::results::FORMAT;
 use crate::memory;
@@ -54,6 +56,8 @@ pub struct Summary {
     /// For `cheapest` under `-k auto`.
     pub cheaper: Option<Cheaper>,
     pub tree: Option<Tree>,
+    /// For a result of `plan`.
+    pub plan: Option<Costs>,
 }
 
 pub fn versions() -> Map<String, Value> {
@@ -95,6 +99,16 @@ pub fn seconds(time: Duration) -> f64 {
 }
 
 impl Summary {
+    pub fn of_plan(standing: &Standing, ending: Ending) -> Self {
+        Self {
+            solutions: standing.plan.iter().count(),
+            stop: plan::stop(ending).map(|(name, words)| Stop { name, words, complete_to_length: None }),
+            proof: if let Ending::Proved(proof) = ending { proof } else { Proof::WithinBound },
+            plan: Some(Costs::of(standing)),
+            ..Self::default()
+        }
+    }
+
     /// The keys of a JSON result that come after its solutions.
     pub fn footer(&self, problem: &Problem) -> Map<String, Value> {
         let complete_to = self.stop.as_ref().map_or(Some(problem.bound), |stop| stop.complete_to_length);
@@ -107,7 +121,11 @@ impl Summary {
         statistics.extend(self.work.clone());
         let mut footer = entries([
             ("status", if self.stop.is_none() { "complete" } else { "partial" }.into()),
-            ("complete_to_length", complete_to.map_or(-1, |length| length as i64).into()),
+            match self.plan {
+                Some(Costs { best: None, .. }) if self.stop.is_none() => ("lower_bound", Value::Null),
+                Some(costs) => ("lower_bound", costs.lower_bound.into()),
+                None => ("complete_to_length", complete_to.map_or(-1, |length| length as i64).into()),
+            },
         ]);
         footer.extend(entries(self.stop.as_ref().map(|stop| ("stopped_by", stop.name.into()))));
         footer.extend(entries(self.why_empty.as_ref().map(|why| ("why_empty", why_empty::to_json(why, problem)))));
@@ -147,6 +165,9 @@ impl Summary {
 
     /// One sentence that says how much was found and how complete that is.
     pub fn verdict(&self, problem: &Problem) -> String {
+        if let Some(costs) = self.plan {
+            return costs.verdict(problem, self.stop.as_ref().map(|stop| &*stop.words));
+        }
         let (found, within) =
             (names::plural(self.solutions, &problem.mode.noun()), names::plural(problem.bound, "step"));
         match &self.stop {

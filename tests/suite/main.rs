@@ -19,6 +19,8 @@ mod misreading;
 mod naive;
 mod pages;
 mod paper;
+mod plan_command;
+mod plans;
 mod planted;
 mod properties;
 mod random;

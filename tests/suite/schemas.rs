@@ -20,7 +20,7 @@ fn the_spec_schema_takes_good_specs_and_not_bad_ones() {
         &[specs_in("specs"), specs_in("tests/cases/semantics"), vec![scratch.path("parts/part-1.json")]].concat(),
     )
     .exits(0);
-    for bad in ["misspelt-key", "no-bound", "huge-bound", "negative-tokens", "fractional-tokens"] {
+    for bad in ["misspelt-key", "huge-bound", "negative-tokens", "fractional-tokens"] {
         validate("spec", &[scratch.path(&format!("cases/bad/{bad}.json"))]).exits(1);
     }
 }

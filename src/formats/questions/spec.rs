@@ -170,12 +170,20 @@ impl Spec {
             other => Error::Limit(format!("{}: {other}", self.name)),
         })
     }
+
+    /// The same for a question that can do without a bound.
+    pub fn finish_with_any_bound(mut self) -> Result<Problem> {
+        if !self.has_bound {
+            (self.problem, self.has_bound) = (self.problem.without_bound(), true);
+        }
+        self.finish()
+    }
 }
 
 impl Problem {
     /// Reads a spec. The net's path in it is relative to the spec.
     pub fn from_spec(path: impl AsRef<Path>) -> Result<Self> {
-        Spec::read(path.as_ref(), &ReadOptions::default())?.finish()
+        Spec::read(path.as_ref(), &ReadOptions::default())?.finish_with_any_bound()
     }
 
     /// Asks a question of a net. `question` is a JSON object with the keys of a spec, all but `net`.
@@ -194,7 +202,7 @@ impl Problem {
             Some(second) => Err(second.key_error("the net is given already")),
             None => spec.take_question(top),
         })?;
-        spec.finish()
+        spec.finish_with_any_bound()
     }
 
     /// A spec of this problem, with the net inline.
@@ -370,5 +378,7 @@ pub fn question(problem: &Problem) -> Map<String, Value> {
     if !problem.after.is_empty() {
         spec["after"] = problem.after.iter().map(|&t| net.id(NodeKind::Transition, t as usize)).collect();
     }
-    spec.as_object_mut().map(std::mem::take).unwrap_or_default()
+    let mut spec = spec.as_object_mut().map(std::mem::take).unwrap_or_default();
+    spec.retain(|key, _| key != "bound" || !problem.is_unbounded);
+    spec
 }

@@ -4,7 +4,7 @@ mod reader;
 pub mod vectors;
 mod writer;
 
-pub use reader::{StoredReading, StoredReason, StoredResult, StoredSolution};
+pub use reader::{StoredPlan, StoredReading, StoredReason, StoredResult, StoredSolution};
 pub use writer::{CSV_COLUMNS, CsvWriter, JsonWriter};
 
 /// The version of the result format. Every later release must read this one.

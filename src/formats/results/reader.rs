@@ -15,8 +15,10 @@ pub struct StoredSolution {
     pub counts: BTreeMap<String, u32>,
     pub length: usize,
     pub cost: Option<i64>,
-    pub minimal: bool,
+    /// Only a plan has none.
+    minimal: Option<bool>,
     pub source: BTreeMap<String, i64>,
+    pub marking: Option<BTreeMap<String, u64>>,
     pub sequence: Vec<String>,
     pub waypoint_steps: Vec<usize>,
 }
@@ -42,6 +44,10 @@ pub struct StoredProblem {
 }
 
 impl StoredProblem {
+    pub fn has_no_bound(&self) -> bool {
+        !self.others.contains_key("bound")
+    }
+
     /// What the flags have set, as a spec would say it.
     pub fn overridden(&self) -> serde_json::Map<String, serde_json::Value> {
         let mut keys = self.others.clone();
@@ -94,7 +100,13 @@ pub struct StoredResult {
     pub engine: String,
     #[serde(default)]
     pub versions: BTreeMap<String, String>,
+    #[serde(default = "no_length")]
     pub complete_to_length: i64,
+    /// For a result of `plan`, whose plan is then in `solutions`.
+    #[serde(skip)]
+    pub plan: Option<StoredPlan>,
+    solution: Option<StoredSolution>,
+    lower_bound: Option<i64>,
     pub fingerprint: Option<String>,
     pub sorted_by: Option<String>,
     /// Only the output of `count` has this, and that lists nothing.
@@ -108,9 +120,24 @@ pub struct StoredResult {
     pub why_empty: Option<StoredWhyEmpty>,
 }
 
+#[derive(Debug, Clone, Copy)]
+pub struct StoredPlan {
+    pub lower_bound: Option<i64>,
+}
+
+fn no_length() -> i64 {
+    i64::MIN
+}
+
 #[derive(Deserialize)]
 struct Versioned {
     format: Option<u32>,
+    #[serde(default, rename = "solution", deserialize_with = "is_there")]
+    is_plan: bool,
+}
+
+fn is_there<'de, D: serde::Deserializer<'de>>(value: D) -> Result<bool, D::Error> {
+    serde::de::IgnoredAny::deserialize(value).map(|_| true)
 }
 
 impl StoredResult {
@@ -129,8 +156,22 @@ impl StoredResult {
         Self::parse(&Self::load(path, encoding)?)
     }
 
-    /// Reads JSON, or JSON Lines.
+    /// Reads a list, in JSON or JSON Lines.
     pub fn parse(source: &Source) -> Result<Self> {
+        let result = Self::parse_list_or_plan(source)?;
+        match result.plan {
+            Some(_) => {
+                Err(source.error("this is the output of `plan`, which is no list of solutions; give that of `solve`"))
+            }
+            None => Ok(result),
+        }
+    }
+
+    pub fn read_list_or_plan(path: &Path, encoding: Option<&str>) -> Result<Self> {
+        Self::parse_list_or_plan(&Self::load(path, encoding)?)
+    }
+
+    fn parse_list_or_plan(source: &Source) -> Result<Self> {
         let invalid = |error: serde_json::Error| {
             let text = error.to_string();
             let cause = text.rsplit_once(" at line ").map_or(&*text, |(cause, _)| cause);
@@ -142,9 +183,8 @@ impl StoredResult {
             ))
         };
         let values = serde_json::Deserializer::from_str(&source.text).into_iter::<Versioned>();
-        let versions =
-            values.map(|value| value.map(|value| value.format)).collect::<Result<Vec<_>, _>>().map_err(invalid)?;
-        match versions.last() {
+        let versions = values.collect::<Result<Vec<_>, _>>().map_err(invalid)?;
+        match versions.last().map(|last| last.format) {
             Some(Some(FORMAT)) => {}
             Some(Some(other)) => {
                 return Err(
@@ -163,6 +203,14 @@ impl StoredResult {
             return Err(source.error("this is the output of `count`, which lists no solutions; give that of `solve`"));
         }
         result.solutions.extend(lines);
+        if versions.last().is_some_and(|last| last.is_plan) {
+            result.plan = Some(StoredPlan { lower_bound: result.lower_bound });
+            result.solutions.extend(result.solution.take());
+        } else if result.complete_to_length == no_length() {
+            return Err(source.error("this is not a firecount result: missing field `complete_to_length`"));
+        } else if result.solutions.iter().any(|solution| solution.minimal.is_none()) {
+            return Err(source.error("this is not a firecount result: a solution has a missing field `minimal`"));
+        }
         result.name.clone_from(&source.name);
         Ok(result)
     }
@@ -187,6 +235,10 @@ impl StoredResult {
 }
 
 impl StoredSolution {
+    pub fn is_minimal(&self) -> bool {
+        self.minimal == Some(true)
+    }
+
     pub fn vector(&self, net: &Net) -> Result<Counts, String> {
         let mut dense = vec![0; net.transition_count()];
         for (name, &count) in &self.counts {

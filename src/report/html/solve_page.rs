@@ -61,7 +61,7 @@ impl SolvePage {
         // Numbers that can pass 2^53 are strings, which the script reads exactly.
         let solution = |(extra, solution): (Option<&str>, &Solution)| {
             json!({"extra": extra,"sequence": solution.witness.sequence, "source": solution.witness.source, "cost": solution.cost.to_string(),
-                "minimal": solution.minimal, "waypointSteps": solution.waypoint_steps})
+                "minimal": solution.minimal || summary.plan.is_some(), "waypointSteps": solution.waypoint_steps})
         };
         let marking = |marking: &Vec<i64>| -> Value {
             marking
@@ -81,7 +81,7 @@ impl SolvePage {
             "banner": banner(problem, summary, &whole, part.is_some()),
             "whole": whole.to_json(problem),
             "hasOtherOrder": !(problem.waypoints.is_empty() && problem.always.is_empty() && problem.after.is_empty()),
-            "facts": facts(problem),
+            "facts": facts(problem, summary),
             "footer": format!("Engine {}, {:.3} s; {}.", self.engine, summary.time.as_secs_f64(), versions.join(", ")),
             "net": net_data(net),
             "positions": drawing::positions(net),
@@ -98,7 +98,8 @@ impl SolvePage {
     /// Which part of the set the table holds; `None` if it holds all.
     fn part_held(&self, whole: &WholeSet, summary: &Summary, options: &Options) -> Option<String> {
         let (listed, rows) = (self.solutions.len(), self.solutions.len() + whole.extras.len());
-        if whole.size() == Some(rows.into()) || (summary.stop.is_none() && listed == summary.solutions) {
+        let is_whole = summary.plan.is_some() || (summary.stop.is_none() && listed == summary.solutions);
+        if is_whole || whole.size() == Some(rows.into()) {
             return None;
         }
         let number = |count: usize| spelt(&count.into());
@@ -168,8 +169,11 @@ fn banner(problem: &Problem, summary: &Summary, whole: &WholeSet, is_cut: bool) 
 }
 
 /// The problem as `(title, text)` rows.
-fn facts(problem: &Problem) -> Vec<(String, String)> {
+fn facts(problem: &Problem, summary: &Summary) -> Vec<(String, String)> {
     let net = problem.net();
+    let bound = if problem.is_unbounded { "none".into() } else { format!("K = {}", problem.bound) };
+    let wanted =
+        if summary.plan.is_some() { "one best plan".into() } else { format!("{} solutions", problem.mode.name()) };
     let mut facts = vec![
         (
             "Net".into(),
@@ -179,7 +183,7 @@ fn facts(problem: &Problem) -> Vec<(String, String)> {
                 names::plural(net.transition_count(), "transition")
             ),
         ),
-        ("Bound".into(), format!("K = {}, {} solutions", problem.bound, problem.mode.name())),
+        ("Bound".into(), format!("{bound}, {wanted}")),
         ("Source".into(), problem.sources.iter().map(|source| net.describe(source)).collect::<Vec<_>>().join(" or ")),
         ("Target".into(), problem.target.describe(net)),
     ];

@@ -34,7 +34,9 @@ pub struct WholeSet {
 impl WholeSet {
     /// `listed` are the first solutions of the run that `summary` is about.
     pub fn find(problem: &Problem, listed: &[Solution], summary: &Summary, options: &Options) -> Self {
-        if summary.stop.is_none() && listed.len() == summary.solutions {
+        if summary.plan.is_some() {
+            return Self::default();
+        } else if summary.stop.is_none() && listed.len() == summary.solutions {
             return Self { has_cheapest: true, ..Self::tallied(listed.iter(), None) };
         }
         let time = options.timeout.unwrap_or(Duration::MAX).min(LEAST_TIME.max(summary.time));

@@ -1,0 +1,45 @@
+"""One best plan."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from dataclasses import dataclass, field
+
+from . import _native
+from .results import Solution, _solution
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The cheapest solution found, and the `marking` that it ends in. None costs less than `lower_bound`.
+
+    It is `complete` if the solution costs that much, or if there is none; then the bound is None too.
+    """
+
+    solution: Solution | None
+    lower_bound: int | None
+    complete: bool
+    stopped_by: str | None
+    marking: dict[str, int] | None = field(repr=False)
+    text: str = field(repr=False)
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def _plan(native: _native.Plan) -> Plan:
+    found, stop = native.solution(), native.stop()
+    solution, marking = (_solution(found[0]), dict(found[1])) if found else (None, None)
+    return Plan(solution, native.lower_bound(), stop is None, stop[0] if stop else None, marking, native.words())
+
+
+def _each(improvements: _native.Improvements) -> Generator[Plan, None, None]:
+    latest = None
+    try:
+        while native := improvements.next():
+            yield (latest := _plan(native))
+    finally:
+        last = improvements.finish()
+    # The last one says how the run has ended.
+    if last and _plan(last) != latest:
+        yield _plan(last)

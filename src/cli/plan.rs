@@ -1,0 +1,111 @@
+//! `firecount plan`.
+
+use std::io::Write;
+use std::mem::ManuallyDrop;
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::Args;
+use serde_json::Value;
+
+use super::arguments::{self, TextOrJson};
+use super::asking::Asking;
+use super::exit::{Exit, Outcome};
+use super::listing::Scenarios;
+use super::terminal::{self, Output, Progress};
+use crate::atomic_file::AtomicFile;
+use crate::engine::run::planning::{Ending, Planning};
+use crate::engine::{Engine, Options};
+use crate::model::{Mode, Problem, Solution};
+use crate::report::html::SolvePage;
+use crate::report::plan::{self, Costs};
+use crate::report::summary::{self, Summary};
+use crate::report::table::SolutionTable;
+
+/// Find one plan at once, the cheapest as time allows, and a bound on what the cheapest costs
+#[derive(Args)]
+#[command(after_help = "\
+The bound K may be left out. Without costs, a plan costs its length. Ctrl-C gives the best plan so far.
+
+Examples:
+  firecount plan specs/cell.json --trace
+  firecount plan net.pnml --target 'done >= 20' --timeout 5 --format json
+  firecount plan net.pnml --target deadlock --first")]
+pub struct Arguments {
+    /// The method; smt-bv, smt-int and ilp do one optimisation over K steps
+    #[arg(long, default_value = "auto", value_parser = arguments::engine())]
+    engine: Engine,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: TextOrJson,
+    /// Stop at the first plan
+    #[arg(long)]
+    first: bool,
+    /// Print the plan step by step (text format)
+    #[arg(long)]
+    trace: bool,
+    /// Also write a self-contained HTML page
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// Save the plan in this folder as 1.scn, for Tina's stepper
+    #[arg(long, value_name = "FOLDER")]
+    scn: Option<PathBuf>,
+    #[command(flatten)]
+    asking: Asking,
+}
+
+pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
+    let (asking, is_json) = (&arguments.asking, arguments.format == TextOrJson::Json);
+    ensure!(!(arguments.trace && is_json), "--trace goes with the text format");
+    let spec = asking.problem.spec_without_auto()?;
+    let mut page = SolvePage::new(spec.description.as_deref(), arguments.engine.name());
+    let (truth_if_reached, problem) = (spec.truth_if_reached, spec.finish_with_any_bound()?);
+    // Opened first, so that a bad path is told before the work and not after it.
+    let page_file = arguments.report.as_deref().map(AtomicFile::create).transpose()?;
+    let scenarios = arguments.scn.as_deref().map(Scenarios::create).transpose()?;
+    let options = Options { engine: arguments.engine, first_plan: arguments.first, ..asking.options() };
+    let (best, mut summary, ending) = find(&problem, &options)?;
+    summary.truth_if_reached = truth_if_reached;
+    asking.explain(&problem, best.as_ref().map(|plan| plan.cost), &mut summary);
+    if let Some(plan) = &best {
+        scenarios.iter().try_for_each(|scenarios| scenarios.save(1, plan))?;
+        page.add(plan.clone());
+    }
+    if let Some(file) = page_file {
+        file.fill(|out| page.write(&problem, &summary, &options, out))?;
+    }
+    if is_json {
+        let mut result = asking.problem.header(&problem, arguments.engine.name());
+        result.insert("solution".into(), best.as_ref().map_or(Value::Null, plan::to_json));
+        result.extend(summary.footer(&problem));
+        writeln!(out, "{:#}", Value::from(result))?;
+    } else {
+        // This mode's table has no column for minimality, which a plan does not claim.
+        let shown = Problem { mode: Mode::Shortest, ..problem };
+        let mut table = SolutionTable::new(&shown, arguments.trace);
+        best.iter().try_for_each(|plan| table.solution(plan, None, out))?;
+        table.finish(&summary, out)?;
+    }
+    Ok(match asking.exit(&summary) {
+        Exit::Partial if ending == Ending::AtFirstPlan => Exit::Finished,
+        exit => exit,
+    })
+}
+
+fn find(problem: &Problem, options: &Options) -> Result<(Option<Solution>, Summary, Ending)> {
+    // The process ends soon, so there is no need to wait for the solvers to tidy up.
+    let mut planning = ManuallyDrop::new(Planning::start(problem.clone(), options));
+    let (mut progress, mut first_solution) = (Progress::default(), None);
+    let ending = loop {
+        let is_idle = planning.work_on().is_pending();
+        let costs = Costs::of(planning.standing());
+        first_solution = first_solution.or(costs.best.map(|_| terminal::elapsed()));
+        if let Some(ending) = planning.ending() {
+            break ending.clone()?;
+        } else if is_idle {
+            progress.show(costs.gap().map_or(0, |gap| (100.0 - gap) as usize), 100, "proved", costs.brief());
+        }
+    };
+    let (standing, work) = (planning.standing(), summary::work(planning.work()));
+    Ok((standing.plan.clone(), Summary { first_solution, work, ..Summary::of_plan(standing, ending) }, ending))
+}

@@ -1,0 +1,71 @@
+//! A plan and its bound, in words and as JSON.
+
+use serde_json::{Map, Value, json};
+
+use crate::engine::run::planning::{Ending, Standing};
+use crate::model::{Problem, Solution, names};
+
+/// What a result of `plan` says besides the plan.
+#[derive(Debug, Clone, Copy)]
+pub struct Costs {
+    pub best: Option<i64>,
+    pub lower_bound: i64,
+}
+
+impl Costs {
+    pub fn of(standing: &Standing) -> Self {
+        Self { best: standing.plan.as_ref().map(|plan| plan.cost), lower_bound: standing.lower_bound }
+    }
+
+    /// The part of the best plan's cost that a better one might save, in percent.
+    pub fn gap(self) -> Option<f64> {
+        self.best.map(|best| 100.0 * (best - self.lower_bound) as f64 / best.max(1) as f64)
+    }
+
+    /// For a line that shows progress.
+    pub fn brief(self) -> String {
+        match self.best.zip(self.gap()) {
+            Some((best, gap)) => format!("cost {best}, bound {}, gap {gap:.1}%", self.lower_bound),
+            None => format!("no plan yet, bound {}", self.lower_bound),
+        }
+    }
+
+    /// One sentence. `stopped_as` says why the run has ended early, if it has.
+    pub fn verdict(self, problem: &Problem, stopped_as: Option<&str>) -> String {
+        let within = format!("within {}", names::plural(problem.bound, "step"));
+        let (scope, bound) = (if problem.is_unbounded { "of any length" } else { &within }, self.lower_bound);
+        match (self.best.zip(self.gap()), stopped_as) {
+            (Some((best, _)), None) => format!("The plan costs {best}, and no plan {scope} costs less."),
+            (None, None) => format!("There is no plan {scope}."),
+            (Some((best, gap)), Some(why)) => format!(
+                "Partial result, as {why}: the plan costs {best}, and none costs less than {bound}; the gap is {gap:.1}%."
+            ),
+            (None, Some(why)) => format!("Partial result, as {why}: no plan so far, and none costs less than {bound}."),
+        }
+    }
+}
+
+/// The name for `stopped_by`, and the reason in words. `None` if the answer is proved.
+pub fn stop(ending: Ending) -> Option<(&'static str, String)> {
+    match ending {
+        Ending::Proved(_) => None,
+        Ending::AtFirstPlan => Some(("limit", "only the first plan was asked for".into())),
+        Ending::AtLargestBound => Some(("limit", "the greatest possible bound was reached".into())),
+        Ending::Stopped(reason) => Some((reason.name(), reason.to_string())),
+    }
+}
+
+pub fn to_json(plan: &Solution) -> Value {
+    let named = |entries: &mut dyn Iterator<Item = (&str, u64)>| -> Map<String, Value> {
+        entries.map(|(name, number)| (name.into(), number.into())).collect()
+    };
+    json!({
+        "counts": named(&mut plan.counts()),
+        "length": plan.length(),
+        "cost": plan.cost,
+        "source": named(&mut plan.source()),
+        "marking": named(&mut plan.marking()),
+        "sequence": plan.sequence().collect::<Vec<_>>(),
+        "waypoint_steps": plan.waypoint_steps,
+    })
+}
