@@ -1,6 +1,7 @@
 //! Decides several reachability questions about one net, sharing the time among them.
 //!
 //! A verdict rests on a replayed witness or on a proof for every K; otherwise there is none.
+//! Each round starts with random walks, which look at all open questions at once. Then each gets a plan of its own.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;

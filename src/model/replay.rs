@@ -30,16 +30,26 @@ pub struct Replayer {
     problem: Arc<Problem>,
     marking: Marking,
     tally: Tally,
+    /// By place, the `always` constraints that look at it. A firing can break no others.
+    guards: Vec<Vec<usize>>,
 }
 
 impl Replayer {
     pub fn new(problem: Arc<Problem>) -> Self {
-        Self { tally: Tally::new(problem.net.transition_count()), problem, marking: Vec::new() }
+        let mut guards = vec![Vec::new(); problem.net.place_count()];
+        for (index, constraint) in problem.always.iter().enumerate() {
+            for &(place, _) in constraint.formula.atoms().into_iter().flat_map(|atom| &atom.terms) {
+                if guards[place].last() != Some(&index) {
+                    guards[place].push(index);
+                }
+            }
+        }
+        Self { tally: Tally::new(problem.net.transition_count()), problem, marking: Vec::new(), guards }
     }
 
     /// The solution that the witness proves. Minimality is left for the caller to fill in.
     pub fn replay(&mut self, witness: Witness) -> Result<Solution, Flaw> {
-        let Self { problem, marking, tally } = self;
+        let Self { problem, marking, tally, guards } = self;
         if witness.sequence.len() > problem.bound {
             return Err(Flaw::TooLong(witness.sequence.len()));
         }
@@ -59,7 +69,10 @@ impl Replayer {
                 });
             }
             transition.apply(marking, 1);
-            check_always(problem, marking, step)?;
+            let mut at_risk = transition.effect.iter().flat_map(|&(place, _)| &guards[place]);
+            if !problem.always.is_empty() && !at_risk.all(|&index| problem.always[index].formula.holds(marking)) {
+                check_always(problem, marking, step)?;
+            }
             if !problem.ordered {
                 let unmet = waypoint_steps.iter_mut().zip(&problem.waypoints).filter(|(met, _)| **met == 0);
                 unmet.filter(|(_, waypoint)| waypoint.contains(marking)).for_each(|(met, _)| *met = step);
