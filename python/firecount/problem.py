@@ -123,9 +123,7 @@ class Problem:
         """So many distinct solutions, each subset being equally likely; the same ones for the same seed."""
         return self._result(Settings(sample=size, seed=seed, **limits))
 
-    def plan(
-        self, *, first: bool = False, report: str | PathLike[str] | None = None, **limits: Unpack[Limits]
-    ) -> Plan:
+    def plan(self, *, first: bool = False, report: str | PathLike[str] | None = None, **limits: Unpack[Limits]) -> Plan:
         """One solution of the least cost, or the best by the time of a limit. Its page is written to `report`."""
         native = self._native.plan(Settings(first=first, **limits))
         if report is not None:
