@@ -86,8 +86,9 @@ pub fn contract(problem: &Problem, tuning: &Tuning) -> Option<(Problem, Contract
     let (net, starts, target) = (problem.net(), starts(problem), problem.target.formula());
     let (first_waypoint, first_parking) = (net.place_count(), net.place_count() + problem.waypoints.len());
     let mut is_road = road_places(net);
-    let wanted = target.atoms().into_iter().filter_map(at_least).map(|(place, _)| place);
-    let mut parkings: Vec<usize> = wanted.filter(|&place| is_road[place]).collect();
+    let wanted = Vec::from_iter(target.atoms().into_iter().filter_map(at_least).filter(|&(place, _)| is_road[place]));
+    let to_park = wanted.iter().map(|&(_, tokens)| tokens as usize).fold(0, usize::saturating_add);
+    let mut parkings = Vec::from_iter(wanted.into_iter().map(|(place, _)| place));
     parkings.sort_unstable();
     parkings.dedup();
     is_road.resize(first_parking + parkings.len(), false);
@@ -147,7 +148,10 @@ pub fn contract(problem: &Problem, tuning: &Tuning) -> Option<(Problem, Contract
         costs,
         ..Problem::plain(Arc::new(Net::unnamed(kept.len(), arcs)), MarkingSet::unspelt(target), 0)
     };
-    contracted.bound = contracted.largest_bound();
+    // Each visit and each parking is a firing more than the plan has.
+    let steps = to_park.saturating_add(problem.waypoints.len() + problem.bound);
+    contracted.is_unbounded = problem.is_unbounded || steps > contracted.largest_bound();
+    contracted.bound = steps.min(contracted.largest_bound());
     Some((contracted, Contraction { ways, errands, sources: starts.iter().map(|start| start.source).collect() }))
 }
 

@@ -15,7 +15,7 @@ use crate::model::{Counts, Problem, Witness};
 enum Way {
     Forward,
     /// With the reversed problem.
-    Backward(Problem),
+    Backward(Box<Problem>),
     BetweenStops(Contraction),
 }
 
@@ -36,7 +36,7 @@ impl View {
 
     pub fn backward(task: &Task) -> Option<Self> {
         let reversed = backward::reversed(&task.problem)?;
-        Some(Self::new(task, monitored(&reversed)?, Way::Backward(reversed)))
+        Some(Self::new(task, monitored(&reversed)?, Way::Backward(reversed.into())))
     }
 
     /// A relaxation: its bounds hold, but its plans may not replay.
@@ -46,15 +46,13 @@ impl View {
         }
         let (problem, contraction) = roads::contract(&monitored(&task.problem)?.problem, &task.options.tuning)?;
         let mut view = Self::new(task, Monitored { problem, caps: Vec::new() }, Way::BetweenStops(contraction));
-        // A trip is one firing there, and a visit to a waypoint is one too, so K means nothing.
-        view.task.unbounded = true;
         view.spent = task.problem.cost(&Counts::of_sequence(&task.problem.after));
         Some(view)
     }
 
     fn new(task: &Task, Monitored { mut problem, caps }: Monitored, way: Way) -> Self {
         let steps = problem.largest_bound();
-        let unbounded = task.unbounded || steps < problem.bound;
+        let unbounded = problem.is_unbounded || steps < problem.bound;
         problem.bound = problem.bound.min(steps);
         let task = Task { problem: Arc::new(problem), unbounded, max_cost: None, ..task.clone() };
         Self { task, caps, spent: 0, way }
