@@ -5,12 +5,6 @@
 pub struct Bits(pub Vec<u64>);
 
 impl Bits {
-    /// The set without any member but this one.
-    pub fn only(&self, member: usize) -> Self {
-        let mut only = Self(vec![0; self.0.len()]);
-        only.set(member, self.contains(member));
-        only
-    }
     pub fn from_fn(size: usize, member: impl Fn(usize) -> bool) -> Self {
         let mut bits = Self(vec![0; size.div_ceil(64)]);
         (0..size).filter(|&index| member(index)).for_each(|index| bits.set(index, true));

@@ -62,18 +62,17 @@ impl<'a> Fireability<'a> {
         }
         cursor.move_to(&problem.sources[source]);
         let mut seen = KeySet::new(layout.words());
-        // `path` holds each firing with the progress after it; `untried` holds `(depth, transition)`.
-        let mut path: Vec<(usize, Progress)> = Vec::new();
+        // `path` holds each firing with the progress and the position in the script after it; `untried` holds `(depth, transition)`.
+        let (mut path, script): (Vec<(usize, (Progress, usize))>, _) = (Vec::new(), problem.script());
         let mut untried: Vec<(usize, usize)> = Vec::new();
         for step in 1.. {
-            let progress = path.last().map_or(0, |&(_, progress)| progress);
-            if path.len() == length && progress == problem.full_progress() {
+            let (progress, position) = path.last().map_or((0, 0), |step| step.1);
+            if path.len() == length && position == script.end() && progress == problem.full_progress() {
                 return Ok(Some(path.into_iter().map(|(t, _)| t as u32).collect()));
             }
             layout.set(&mut left, progress_field, progress);
             if seen.intern(&left).1 {
-                let forced = problem.after.get(path.len()).map(|&t| owed.only(t as usize));
-                let chosen = stubborn.choose(cursor, progress, forced.as_ref().unwrap_or(&owed), Finish::AllAllowed);
+                let chosen = stubborn.choose_at(cursor, (script, position), progress, &owed, Finish::AllAllowed);
                 untried.extend(chosen.iter().map(|t| (path.len(), t)));
             }
             let Some((depth, next)) = untried.pop() else { break };
@@ -85,8 +84,11 @@ impl<'a> Fireability<'a> {
             };
             path.drain(depth..).rev().for_each(|(t, _)| fire(t, -1, cursor));
             fire(next, 1, cursor);
-            let before = path.last().map_or(0, |&(_, progress)| progress);
-            path.push((next, problem.advance(before, cursor.marking())));
+            let (progress, position) = path.last().map_or((0, 0), |step| step.1);
+            path.push((
+                next,
+                (problem.advance(progress, cursor.marking()), script.next(position, next).unwrap_or(position)),
+            ));
             if step % POLL_EVERY == 0 {
                 poll(seen.bytes())?;
             }
@@ -98,7 +100,8 @@ impl<'a> Fireability<'a> {
 /// Whether the first marking, and the last one that the state equation gives, are acceptable.
 /// The vector must be within the problem's bound.
 pub fn can_end_well(problem: &Problem, source: usize, counts: &Counts) -> bool {
-    if counts.length() < problem.after.len() {
+    let shows_word = || problem.observation.implied_counts().holds(&counts.dense(problem.net.transition_count()));
+    if counts.length() < problem.after.len() || (problem.observation.word.is_some() && !shows_word()) {
         return false;
     }
     let start = &problem.sources[source];

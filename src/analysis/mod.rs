@@ -8,6 +8,7 @@ pub mod dominance;
 pub mod fireability;
 pub mod invariants;
 pub mod key_set;
+pub mod monitors;
 pub mod packed;
 pub mod sequences;
 pub mod simplex;

@@ -134,11 +134,11 @@ impl Orders {
     }
 
     /// The vector split into groups that share no place which any of them changes. Waypoints,
-    /// `always`, `after` and several sources tie everything together.
+    /// `always`, a script and several sources tie everything together.
     fn independent_parts(&self) -> Option<Vec<Counts>> {
         let (problem, arcs) = (&self.problem, &self.problem.net.arcs);
         if self.sources.len() != 1
-            || !problem.after.is_empty()
+            || !problem.script().is_blank()
             || !problem.waypoints.is_empty()
             || !problem.always.is_empty()
         {
@@ -203,12 +203,16 @@ impl Orders {
     fn moves(&self, position: &[u64]) -> Vec<(u32, Position)> {
         let mut markings: Vec<(usize, Marking)> =
             self.slots_in(position).map(|slot| (slot, self.marking(slot, position))).collect();
-        let left: u64 = (0..self.counts.entries().len()).map(|field| self.layout.get(position, field)).sum();
-        let (forced, mut moves) = (self.problem.after.get(self.counts.length() - left as usize), Vec::new());
+        let (script, mut firings, mut shown, mut moves) = (self.problem.script(), 0, 0, Vec::new());
+        for (field, (t, count)) in self.counts.iter().enumerate() {
+            let fired = count as usize - self.layout.get(position, field) as usize;
+            firings += fired;
+            shown += self.problem.observation.event_of(t).map_or(0, |_| fired);
+        }
         for (field, (t, _)) in self.counts.iter().enumerate().filter(|&(field, _)| self.layout.get(position, field) > 0)
         {
             let transition = &self.problem.net.arcs[t];
-            if forced.is_some_and(|&forced| forced as usize != t)
+            if script.next(script.position(firings, shown), t).is_none()
                 || !markings.iter().any(|(_, marking)| transition.is_enabled(marking))
             {
                 continue;

@@ -28,6 +28,11 @@ impl Problem {
         if !self.after.is_empty() {
             bytes.list(self.after.iter(), |bytes, &t| bytes.number(t.into()));
         }
+        if let Some(word) = &self.observation.word {
+            bytes.text("observed");
+            bytes.list(self.observation.events.iter(), |bytes, event| bytes.number(event.map_or(-1, i128::from)));
+            bytes.list(word.iter(), |bytes, &event| bytes.number(event.into()));
+        }
         hexadecimal(&Sha256::digest(&bytes.0))
     }
 }

@@ -11,6 +11,7 @@ mod net_draft;
 mod problem;
 pub mod program;
 mod replay;
+mod script;
 mod solution;
 mod totals;
 
@@ -22,5 +23,6 @@ pub use net::{Arcs, Marking, Net, Node, NodeKind, Transition};
 pub use net_draft::{ArcKind, NetBuilder, NetDraft};
 pub use problem::{Mode, Problem, Progress};
 pub use replay::Replayer;
+pub use script::{Observation, Script};
 pub use solution::{Solution, Witness};
 pub use totals::{Totals, Usage};

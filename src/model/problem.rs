@@ -1,8 +1,11 @@
 //! A net with the question asked of it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Counts, Marking, MarkingSet, Net, NodeKind, Predicate, limits, names};
+use super::{
+    Comparison, Counts, Formula, Marking, MarkingSet, Net, NodeKind, Observation, Predicate, Script, limits, names,
+};
 use crate::error::{Error, Result};
 
 /// Which solutions to report.
@@ -65,6 +68,9 @@ pub struct Problem {
     pub(crate) mode: Mode,
     /// What has fired already. Every sequence starts so.
     pub(crate) after: Vec<u32>,
+    pub(crate) observation: Observation,
+    /// The transitions that no supervisor can stop, in order. They change no solution.
+    pub(crate) uncontrollable: Vec<u32>,
 }
 
 impl Problem {
@@ -99,6 +105,52 @@ impl Problem {
         Self { after: self.transitions_named(after)?, ..self.clone() }.checked()
     }
 
+    /// The same problem, where these transitions show these events and all others are silent.
+    pub fn with_events<'a>(&self, events: impl IntoIterator<Item = (&'a str, &'a str)>) -> Result<Self> {
+        let mistake = |cause| Error::Input(format!("events: {cause}"));
+        let mut shown = vec![None; self.net.transition_count()];
+        for (transition, event) in events {
+            shown[self.net.find(NodeKind::Transition, transition).map_err(mistake)?] = Some(event.into());
+        }
+        Self { observation: self.observation.changed(Some(shown), None).map_err(mistake)?, ..self.clone() }.checked()
+    }
+
+    /// The same problem, where only sequences whose events spell exactly this word count.
+    pub fn with_observed<'a>(&self, word: impl IntoIterator<Item = &'a str>) -> Result<Self> {
+        let observation = self.observation.changed(None, Some(word.into_iter().map(String::from).collect()));
+        Self { observation: observation.map_err(|cause| Error::Input(format!("observed: {cause}")))?, ..self.clone() }
+            .checked()
+    }
+
+    pub(crate) fn script(&self) -> Script<'_> {
+        Script::new(&self.after, &self.observation)
+    }
+
+    /// All that is known of the counts, whatever the order.
+    pub(crate) fn count_constraints(&self) -> Formula {
+        Formula::all([Predicate::conjunction(&self.counts), self.observation.implied_counts()])
+    }
+
+    /// The same problem, where no supervisor can stop these transitions.
+    pub fn with_uncontrollable<'a>(&self, transitions: impl IntoIterator<Item = &'a str>) -> Result<Self> {
+        let find = |name| self.net.find(NodeKind::Transition, name).map(|t| t as u32);
+        let found: Result<BTreeSet<u32>, String> = transitions.into_iter().map(find).collect();
+        let found = found.map_err(|cause| Error::Input(format!("uncontrollable: {cause}")))?;
+        Ok(Self { uncontrollable: found.into_iter().collect(), ..self.clone() })
+    }
+
+    /// Safety is about what can go on for ever, so it does not go with a limit on how much may fire.
+    pub(crate) fn check_supervisable(&self) -> Result<()> {
+        let other = match self {
+            _ if self.uncontrollable.is_empty() => return Ok(()),
+            Self { is_unbounded: false, .. } => "a bound; leave that out, or pass -k none",
+            Self { max_cost: Some(_), .. } => "max_cost",
+            _ if !self.counts.is_empty() => "counts",
+            _ => return Ok(()),
+        };
+        Err(Error::Input(format!("uncontrollable transitions do not go with {other}")))
+    }
+
     pub(crate) fn transitions_named<'a>(&self, after: impl IntoIterator<Item = &'a str>) -> Result<Vec<u32>> {
         let find = |(step, name): (usize, &str)| match self.net.find(NodeKind::Transition, name) {
             Ok(t) => Ok(t as u32),
@@ -113,6 +165,7 @@ impl Problem {
         if !after.is_empty() && after.len() > self.largest_bound() {
             return Err(Error::Limit(format!("after: at most {} firings are supported here", self.largest_bound())));
         }
+        let mut unseen = self.observation.word.as_ref().map(|word| word.iter());
         let mut states: Vec<_> = self.sources.iter().map(|source| (source.clone(), 0)).collect();
         for (step, &t) in (1..).zip(after) {
             let (transition, mut cause) = (&self.net.arcs[t as usize], String::new());
@@ -131,6 +184,11 @@ impl Problem {
                     .map(|broken| cause = format!("breaks always {}", constraint(broken)))
                     .is_none()
             });
+            if let (Some(unseen), Some(event)) = (&mut unseen, self.observation.event_of(t as usize))
+                && unseen.next() != Some(&event)
+            {
+                (states, cause) = (Vec::new(), "shows an event that was not observed there".into());
+            }
             if states.is_empty() {
                 let name = names::quoted(self.net.shown(NodeKind::Transition, t as usize));
                 return Err(Error::Input(format!("after, step {step}: {name} {cause}")));
@@ -154,6 +212,8 @@ impl Problem {
             max_cost: None,
             mode: Mode::default(),
             after: Vec::new(),
+            observation: Observation::default(),
+            uncontrollable: Vec::new(),
             net,
         }
     }
@@ -179,6 +239,21 @@ impl Problem {
 
     pub(crate) fn cost(&self, counts: &Counts) -> i64 {
         counts.iter().map(|(t, count)| self.costs[t] * i64::from(count)).sum()
+    }
+
+    /// The same solutions, each costing its length.
+    pub(crate) fn priced_by_length(&self) -> Self {
+        let mut priced = Self { costs: vec![1; self.costs.len()], max_cost: None, ..self.clone() };
+        match self.max_cost {
+            Some(most) if self.has_costs() => {
+                let terms = self.costs.iter().copied().enumerate().filter(|&(_, cost)| cost > 0).collect();
+                priced
+                    .counts
+                    .extend(MarkingSet::unspelt(Formula::compare(terms, Comparison::Le, most.into())).predicates);
+            }
+            most => priced.max_cost = most,
+        }
+        priced
     }
 
     /// Whether a cost can differ from a length.

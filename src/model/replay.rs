@@ -18,6 +18,8 @@ pub enum Flaw {
     MissesWaypoint(usize),
     #[error("it does not start with what has fired already")]
     WrongStart,
+    #[error("its events are not those that were observed")]
+    WrongEvents,
     #[error("it does not end in the target")]
     MissesTarget,
     #[error("its counts break the constraint {0}")]
@@ -55,6 +57,11 @@ impl Replayer {
         }
         if !witness.sequence.starts_with(&problem.after) {
             return Err(Flaw::WrongStart);
+        }
+        if let Some(word) = &problem.observation.word
+            && !problem.observation.shown_by(&witness.sequence).eq(word.iter().copied())
+        {
+            return Err(Flaw::WrongEvents);
         }
         marking.clone_from(&problem.sources[witness.source]);
         check_always(problem, marking, 0)?;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Counts, NodeKind, Problem};
+use super::{Counts, Marking, NodeKind, Problem};
 
 /// An engine's claim that `sequence`, fired from the source with this index, solves the problem.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -55,8 +55,18 @@ impl Solution {
 
     /// The marking that the witness ends in, without empty places.
     pub fn marking(&self) -> impl Iterator<Item = (&str, u64)> {
-        let end = self.problem.net.state_equation(&self.problem.sources[self.witness.source], &self.counts);
-        self.problem.net.places().zip(end.into_iter().map(|tokens| tokens as u64)).filter(|&(_, tokens)| tokens > 0)
+        self.problem.net.places().zip(self.end().into_iter().map(i64::unsigned_abs)).filter(|&(_, tokens)| tokens > 0)
+    }
+
+    pub(crate) fn end(&self) -> Marking {
+        let mut marking = self.problem.sources[self.witness.source].clone();
+        // The sum is in range, though a part of it may not be.
+        for (t, count) in self.counts.iter() {
+            for &(place, change) in &self.problem.net.arcs[t].effect {
+                marking[place] = marking[place].wrapping_add(change.wrapping_mul(count.into()));
+            }
+        }
+        marking
     }
 
     /// The witness: the transitions in the order they fire.

@@ -28,7 +28,7 @@ use super::cursor::Cursor;
 use super::dependencies::Dependencies;
 use super::ticks;
 use super::tuning::Tuning;
-use crate::model::{Problem, Progress};
+use crate::model::{Problem, Progress, Script};
 use closure::{Closure, State};
 pub use seeds::Finish;
 use seeds::Seeds;
@@ -76,6 +76,33 @@ impl<'a> Stubborn<'a> {
             seeds.won(&winner);
         }
         best
+    }
+
+    /// All the legal transitions among `allowed`. That is for where a later state allows others, so that no order can be left out.
+    fn all_legal(&mut self, cursor: &mut Cursor, allowed: &Bits) -> &Bits {
+        self.find_legal(cursor, allowed);
+        &self.closure.legal
+    }
+
+    /// What to try at this position of the script.
+    pub fn choose_at(
+        &mut self,
+        cursor: &mut Cursor,
+        (script, position): (Script, usize),
+        progress: Progress,
+        allowed: &Bits,
+        finish: Finish,
+    ) -> &Bits {
+        if script.is_blank() {
+            return self.choose(cursor, progress, allowed, finish);
+        }
+        let mut scripted = allowed.clone();
+        allowed.iter().filter(|&t| script.next(position, t).is_none()).for_each(|t| scripted.set(t, false));
+        if position < script.end() {
+            self.all_legal(cursor, &scripted)
+        } else {
+            self.choose(cursor, progress, &scripted, finish)
+        }
     }
 
     fn find_legal(&mut self, cursor: &mut Cursor, allowed: &Bits) {

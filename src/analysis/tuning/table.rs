@@ -208,7 +208,7 @@ declare! {
         search_pause = 0, tiny 0..=0;
 
         // ---- Moves and explanations
-        /// Numbers read or stored for a table of all states, before runs of an engine are the better way.
+        /// The work on a table of all states, in about thirty for each state and edge, before plans are the better way.
         most_table_work = 8_000_000, tiny 0..=20_000;
         /// With more pairs of a source and an alternative of the target, a list of obstacles helps nobody.
         most_obstacle_pairs = 16, tiny 0..=4;

@@ -116,18 +116,18 @@ pub fn find(claim: &Claim, most_work: usize, budget: &Budget) -> Option<StatePro
         states.push((source.clone(), 0, 0));
     }
     let mut numbers: HashMap<Position, u32> = states.iter().cloned().zip(0..).collect();
-    let mut next = 0;
+    let (script, mut next) = (problem.script(), 0);
     while let Some((marking, progress, fired)) = states.get(next).cloned() {
         let (depth, first_edge) = (graph.states[next].depth, graph.edges.len() as u32);
-        let forced = problem.after.get(fired).map(|&t| t as usize);
-        let is_goal = forced.is_none() && progress == problem.full_progress() && problem.target.contains(&marking);
+        let is_goal = fired == script.end() && progress == problem.full_progress() && problem.target.contains(&marking);
         let steps_after = problem.bound.checked_sub(depth as usize + 1);
         work += 3 * firing_work + net.place_count() + 5 * net.transition_count();
         if work > most_work || (claim.for_every_bound && (is_goal || steps_after.is_none())) {
             return None;
         }
         budget.check(states.len() * (16 * net.place_count() + 100)).ok()?;
-        for (t, transition) in net.arcs.iter().enumerate().filter(|&(t, _)| forced.is_none_or(|forced| forced == t)) {
+        for (t, transition) in net.arcs.iter().enumerate() {
+            let Some(position) = script.next(fired, t) else { continue };
             let Some(steps) = steps_after.filter(|_| transition.is_enabled(&marking)) else { continue };
             let mut after = marking.clone();
             transition.apply(&mut after, 1);
@@ -136,7 +136,7 @@ pub fn find(claim: &Claim, most_work: usize, budget: &Budget) -> Option<StatePro
                 continue;
             }
             let progress = problem.advance(progress, &after);
-            let state = (after, progress, fired + usize::from(forced.is_some()));
+            let state = (after, progress, position);
             if !numbers.contains_key(&state) {
                 if fence.bars(&state.0, steps, states.len()) {
                     work += fence.potential_count.div_ceil(2) * (8 + net.place_count() / 2);

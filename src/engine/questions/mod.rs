@@ -1,6 +1,9 @@
-//! Questions that are answered by way of runs.
+//! Questions that are answered by way of runs, or from the graph of all states.
 
 pub mod explain;
+pub mod markings;
 pub mod moves;
+pub mod observer;
 pub mod reach;
+mod state_graph;
 pub mod totals;

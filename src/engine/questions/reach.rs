@@ -8,7 +8,7 @@ use crate::engine::run::planning::{Ending, Planning, Standing};
 use crate::engine::run::workers::Account;
 use crate::engine::{Engine, Options, StopReason};
 use crate::error::{Error, Result};
-use crate::model::{Comparison, Formula, MarkingSet, Problem, Replayer, Solution};
+use crate::model::{Problem, Replayer, Solution};
 
 pub enum Reach {
     Found(Solution),
@@ -46,7 +46,7 @@ pub fn solvable(problem: &Problem, options: &Options) -> Result<Option<bool>> {
 
 /// A shortest solution within the problem's own bound, to which `Never` then refers. None is shorter than `none_below`.
 pub fn by_length(problem: &Problem, options: &Options, none_below: usize) -> Result<Reach> {
-    let task = Task { none_below, ..Task::new(priced_by_length(problem), options) };
+    let task = Task { none_below, ..Task::new(problem.priced_by_length(), options) };
     let (Standing { plan, lower_bound }, ending) = Planning::under(&task, &Account::open(options)).finish()?;
     Ok(match (plan, ending) {
         // A plan past the greatest bound would be longer still.
@@ -58,18 +58,6 @@ pub fn by_length(problem: &Problem, options: &Options, none_below: usize) -> Res
         (_, Ending::Stopped(reason)) => Reach::Undecided { at_least: lower_bound as usize, reason: Some(reason) },
         (None, _) => Reach::Undecided { at_least: problem.bound + 1, reason: None },
     })
-}
-
-/// The same solutions, each costing its length.
-fn priced_by_length(problem: &Problem) -> Problem {
-    let mut priced = Problem { costs: vec![1; problem.costs.len()], ..problem.clone() };
-    if problem.has_costs()
-        && let Some(most) = priced.max_cost.take()
-    {
-        let terms = problem.costs.iter().copied().enumerate().filter(|&(_, cost)| cost > 0).collect();
-        priced.counts.extend(MarkingSet::unspelt(Formula::compare(terms, Comparison::Le, most.into())).predicates);
-    }
-    priced
 }
 
 fn own(options: &Options) -> Options {

@@ -85,8 +85,28 @@ impl<W: Write> Script<'_, W> {
         for (step, &t) in (1..).zip(&problem.after) {
             self.assert(&if step <= problem.bound { symbol('e', step, t as usize) } else { "false".into() })?;
         }
+        self.word()?;
         self.assert(&term(&problem.target.formula(), 'm', problem.bound))?;
         self.assert(&apply("and", "true", (0..waypoints.len()).map(|w| symbol('w', problem.bound, w))))
+    }
+
+    /// A number for each step says how many events have been shown by then.
+    fn word(&mut self) -> io::Result<()> {
+        let Some(word) = &self.problem.observation.word else { return Ok(()) };
+        writeln!(self.out, "; seen_k is the number of events that the first k steps show.")?;
+        writeln!(self.out, "(define-fun seen_0 () Int 0)")?;
+        let groups = self.problem.observation.transitions();
+        for step in 1..=self.problem.bound {
+            let any_of = |group: &[usize]| apply("or", "false", group.iter().map(|&t| symbol('e', step, t)));
+            let before = format!("seen_{}", step - 1);
+            writeln!(self.out, "(declare-const seen_{step} Int)")?;
+            self.assert(&format!("(= seen_{step} (ite {} (+ {before} 1) {before}))", any_of(&groups.concat())))?;
+            for (event, group) in (0..).zip(&groups) {
+                let places = (0..word.len()).filter(|&i| word[i] == event).map(|i| format!("(= {before} {i})"));
+                self.assert(&format!("(=> {} {})", any_of(group), apply("or", "false", places)))?;
+            }
+        }
+        self.assert(&format!("(= seen_{} {})", self.problem.bound, word.len()))
     }
 
     fn start(&mut self) -> io::Result<()> {

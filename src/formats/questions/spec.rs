@@ -1,6 +1,6 @@
 //! The spec: a problem as JSON.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ use crate::formats::text::source::Source;
 use crate::model::distinct;
 use crate::model::{Comparison, Formula, Marking, MarkingSet, Mode, Net, NodeKind, Predicate, Problem, limits, names};
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 17] = [
     "$schema",
     "description",
     "net",
@@ -34,6 +34,9 @@ const KEYS: [&str; 14] = [
     "max_cost",
     "solutions",
     "after",
+    "uncontrollable",
+    "events",
+    "observed",
 ];
 
 /// A problem as a file gives it, before flags fill in or override its parts.
@@ -45,6 +48,8 @@ pub struct Spec {
     pub problem: Problem,
     pub has_bound: bool,
     pub has_target: bool,
+    /// Whether that is more than the default of the net's file.
+    pub has_own_target: bool,
     /// If the target comes from a property: that property's truth, should there be a solution.
     pub truth_if_reached: Option<bool>,
     pub net_format: Format,
@@ -83,6 +88,7 @@ impl Spec {
             name: source.name.clone(),
             description: None,
             has_bound: false,
+            has_own_target: false,
             has_target: target != MarkingSet::default(),
             truth_if_reached: question.map(|question| question.truth_if_reached),
             problem: Problem::plain(Arc::new(file.net), target, 0),
@@ -101,8 +107,25 @@ impl Spec {
 
     /// Overrides those parts of the question that `top` gives.
     pub fn take_question(&mut self, top: Json) -> Result<()> {
-        let [_, _, _, bound, source, target, waypoints, ordered, always, counts, costs, max_cost, solutions, after] =
-            top.fields(KEYS)?;
+        let [
+            _,
+            _,
+            _,
+            bound,
+            source,
+            target,
+            waypoints,
+            ordered,
+            always,
+            counts,
+            costs,
+            max_cost,
+            solutions,
+            after,
+            uncontrollable,
+            events,
+            observed,
+        ] = top.fields(KEYS)?;
         let net = &*Arc::clone(&self.problem.net);
         let spec = self;
         let problem = &mut spec.problem;
@@ -117,7 +140,7 @@ impl Spec {
         }
         if let Some(target) = target {
             problem.target = marking_set(target, net)?;
-            (spec.has_target, spec.truth_if_reached) = (true, None);
+            (spec.has_own_target, spec.truth_if_reached) = (true, None);
         }
         if let Some(waypoints) = waypoints {
             problem.waypoints =
@@ -142,9 +165,15 @@ impl Spec {
             problem.costs = by_name(costs, net, NodeKind::Transition, 1)?;
         }
         if let Some(after) = after {
-            let find = |name: Json| net.find(NodeKind::Transition, name.text()?).map_err(|cause| name.error(cause));
-            problem.after =
-                after.items()?.into_iter().map(|name| find(name).map(|t| t as u32)).collect::<Result<_>>()?;
+            problem.after = transitions(after, net)?;
+        }
+        if let Some(uncontrollable) = uncontrollable {
+            problem.uncontrollable = BTreeSet::from_iter(transitions(uncontrollable, net)?).into_iter().collect();
+        }
+        if let Some(at) = observed.or(events) {
+            let events = events.map(|events| self::events(events, net)).transpose()?;
+            let word = observed.map(texts).transpose()?;
+            problem.observation = problem.observation.changed(events, word).map_err(|cause| at.error(cause))?;
         }
         problem.max_cost = max_cost.map(Json::natural).transpose()?.or(problem.max_cost);
         problem.mode = solutions.map_or(Ok(problem.mode), |mode| mode.choice(&Mode::ALL, Mode::name))?;
@@ -160,9 +189,13 @@ impl Spec {
     /// The problem, once it is whole and within the limits.
     pub fn finish(mut self) -> Result<Problem> {
         let lacking = |what: &str| Err(Error::Input(format!("{}: there is no {what}", self.name)));
+        if self.problem.observation.word.is_some() && !self.has_own_target {
+            self.problem.target = Predicate { text: "true".into(), formula: Formula::TRUE }.into();
+            (self.has_own_target, self.truth_if_reached) = (true, None);
+        }
         if !self.has_bound {
             return lacking("bound; give \"bound\" in a spec, or pass -k");
-        } else if !self.has_target {
+        } else if !self.has_target && !self.has_own_target {
             return lacking("target; give \"target\" in a spec, or pass --target");
         }
         predicate::bind_stuck(&mut self.problem).and_then(|()| self.problem.checked()).map_err(|error| match error {
@@ -244,6 +277,27 @@ fn read_net(net: Json, options: &ReadOptions) -> Result<file::NetFile> {
     let source = Source::read_net(&path, options.encoding.as_deref())
         .map_err(|error| if path.is_file() { error } else { file.error(error) })?;
     file::read(&source, &options)
+}
+
+pub fn texts(list: Json) -> Result<Vec<String>> {
+    list.items()?.into_iter().map(|name| name.text().map(String::from)).collect()
+}
+
+/// `{transition: event}`, by transition.
+pub fn events(value: Json, net: &Net) -> Result<Vec<Option<String>>> {
+    let mut events = vec![None; net.transition_count()];
+    for entry in value.entries()? {
+        let t = net.find(NodeKind::Transition, entry.key).map_err(|cause| entry.key_error(cause))?;
+        if events[t].replace(entry.text()?.into()).is_some() {
+            return Err(entry.key_error("duplicate transition: it is given by its id and by its label"));
+        }
+    }
+    Ok(events)
+}
+
+fn transitions(list: Json, net: &Net) -> Result<Vec<u32>> {
+    let find = |name: Json| net.find(NodeKind::Transition, name.text()?).map_err(|cause| name.error(cause));
+    list.items()?.into_iter().map(|name| find(name).map(|t| t as u32)).collect()
 }
 
 /// A number for each node: `{name: number}` with `default` for the others, or a full vector.
@@ -375,8 +429,18 @@ pub fn question(problem: &Problem) -> Map<String, Value> {
     if let Some(most) = problem.max_cost {
         spec["max_cost"] = most.into();
     }
-    if !problem.after.is_empty() {
-        spec["after"] = problem.after.iter().map(|&t| net.id(NodeKind::Transition, t as usize)).collect();
+    for (key, transitions) in [("after", &problem.after), ("uncontrollable", &problem.uncontrollable)] {
+        if !transitions.is_empty() {
+            spec[key] = transitions.iter().map(|&t| net.id(NodeKind::Transition, t as usize)).collect();
+        }
+    }
+    let observation = &problem.observation;
+    if !observation.names.is_empty() {
+        let shown = |(t, name)| Some((name, observation.name(observation.event_of(t)?)));
+        spec["events"] = net.transitions().enumerate().filter_map(shown).collect();
+    }
+    if let Some(word) = &observation.word {
+        spec["observed"] = word.iter().map(|&event| observation.name(event)).collect();
     }
     let mut spec = spec.as_object_mut().map(std::mem::take).unwrap_or_default();
     spec.retain(|key, _| key != "bound" || !problem.is_unbounded);

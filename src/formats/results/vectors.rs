@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::CSV_COLUMNS;
+use super::{CSV_COLUMNS, CSV_MARKING};
 use crate::error::Result;
 use crate::formats::text::grid::{self, Cell, Grid, Row};
 use crate::formats::text::json::{self, Json};
@@ -93,7 +93,8 @@ impl<'a> VectorReader<'a> {
         let is_transition = |cell: &Cell| net.lookup(NodeKind::Transition, cell.name()).is_some();
         let names_transitions = |row: &Row| row.iter().any(|cell| is_transition(cell) && !cell.looks_numeric());
         let is_header = |row: &Row| {
-            is_own_header(row) || (names_transitions(row) && row.iter().all(|c| is_transition(c) || !c.looks_numeric()))
+            own_columns(row).is_some()
+                || (names_transitions(row) && row.iter().all(|c| is_transition(c) || !c.looks_numeric()))
         };
         if let Some(header) = rows.iter().position(is_header) {
             let body = rows.split_off(header + 1);
@@ -157,7 +158,7 @@ impl<'a> VectorReader<'a> {
     /// By transition, its column.
     fn columns(&mut self, header: &Row) -> Result<Vec<Option<usize>>, Mistake> {
         let mut columns = vec![None; self.net.transition_count()];
-        let [before, after] = if is_own_header(header) { CSV_COLUMNS.map(|names| names.len()) } else { [0, 0] };
+        let [before, after] = own_columns(header).unwrap_or([0, 0]);
         for (column, cell) in header.iter().enumerate().take(header.len() - after).skip(before) {
             let t = match self.net.find(NodeKind::Transition, cell.name()) {
                 Err(_) if cell.text.is_empty() || OTHER_COLUMNS.contains(&cell.text.to_lowercase().as_str()) => {
@@ -177,8 +178,11 @@ impl<'a> VectorReader<'a> {
     }
 }
 
-fn is_own_header(row: &Row) -> bool {
+/// If firecount has written the table: how many columns come before the counts, and how many after.
+fn own_columns(row: &Row) -> Option<[usize; 2]> {
     let [before, after] = CSV_COLUMNS;
-    let texts: Vec<&str> = row.iter().map(|cell| cell.text.as_str()).collect();
-    texts.len() >= before.len() + after.len() && texts.starts_with(&before) && texts.ends_with(&after)
+    let mut texts: Vec<&str> = row.iter().map(|cell| cell.text.as_str()).collect();
+    let has_marking = texts.pop_if(|last| *last == CSV_MARKING).is_some();
+    let is_own = texts.len() >= before.len() + after.len() && texts.starts_with(&before) && texts.ends_with(&after);
+    is_own.then_some([before.len(), after.len() + usize::from(has_marking)])
 }

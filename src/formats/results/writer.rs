@@ -11,8 +11,13 @@ use crate::model::{NodeKind, Problem, Solution, names};
 /// The columns before and after the one for each transition.
 pub const CSV_COLUMNS: [[&str; 3]; 2] = [["length", "cost", "minimal"], ["source", "sequence", "waypoint_steps"]];
 
+/// The last column, where it is asked for.
+pub const CSV_MARKING: &str = "marking";
+
 pub struct JsonWriter {
     transitions: Vec<String>,
+    /// `None` where every solution ends in the same marking.
+    places: Option<Vec<String>>,
     sources: Vec<String>,
     /// One value on each line, with the summary last, instead of one document.
     as_lines: bool,
@@ -26,6 +31,11 @@ impl JsonWriter {
     pub fn new(problem: &Problem, header: Map<String, Value>, as_lines: bool) -> Self {
         Self {
             transitions: problem.net.transitions().map(|name| Value::from(name).to_string()).collect(),
+            places: problem
+                .target
+                .single()
+                .is_none()
+                .then(|| problem.net.places().map(|name| Value::from(name).to_string()).collect()),
             sources: sources_as_json(problem),
             as_lines,
             header,
@@ -67,6 +77,15 @@ impl JsonWriter {
             b",\"minimal\":false,\"source\":"
         });
         line.extend(self.sources[solution.witness.source].as_bytes());
+        if let Some(places) = &self.places {
+            line.extend(b",\"marking\":{");
+            separated(line, places.iter().zip(solution.end()).filter(|entry| entry.1 != 0), |line, (place, tokens)| {
+                line.extend(place.as_bytes());
+                line.push(b':');
+                number(line, tokens);
+            });
+            line.push(b'}');
+        }
         line.extend(b",\"sequence\":[");
         separated(line, solution.witness.sequence.iter(), |line, &t| line.extend(transitions[t as usize].as_bytes()));
         line.extend(b"],\"waypoint_steps\":[");
@@ -125,16 +144,22 @@ pub struct CsvWriter {
     header: Option<Vec<String>>,
     transitions: Vec<String>,
     sources: Vec<String>,
+    with_markings: bool,
 }
 
 impl CsvWriter {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Problem, with_markings: bool) -> Self {
         let [before, after] = CSV_COLUMNS;
-        let header = before.into_iter().chain(problem.net.transitions()).chain(after);
+        let header = before
+            .into_iter()
+            .chain(problem.net.transitions())
+            .chain(after)
+            .chain(with_markings.then_some(CSV_MARKING));
         Self {
             header: Some(header.map(|name| spreadsheet_text(name).into_owned()).collect()),
             transitions: problem.net.transitions().map(|name| names::word(name).into_owned()).collect(),
             sources: sources_as_json(problem),
+            with_markings,
         }
     }
 
@@ -151,7 +176,8 @@ impl CsvWriter {
         counts.push(b',');
         out.write_all(&counts)?;
         let sequence = spreadsheet_text(&sequence.join(" ")).into_owned();
-        record([&self.sources[solution.witness.source], &sequence, &steps.join(" ")], out)
+        let marking = self.with_markings.then(|| Value::from_iter(solution.marking()).to_string());
+        record([&self.sources[solution.witness.source], &sequence, &steps.join(" ")].into_iter().chain(&marking), out)
     }
 
     /// Writes the header, unless that is done.

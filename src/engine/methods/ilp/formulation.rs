@@ -54,6 +54,7 @@ impl<'a> Formulation<'a> {
             let firing = (step < bound).then(|| (markings.column(0, step, t as usize), 1));
             rows.add("after", Vec::from_iter(firing), Sense::AtLeast, 1)?;
         }
+        markings.add_word(&mut rows)?;
         let always = Predicate::conjunction(&problem.always);
         for steps in 0..=bound {
             rows.impose("gmec", &always, &|terms| markings.form(terms, Moment { block: 0, steps }), None)?;
@@ -114,6 +115,26 @@ impl<'a> Formulation<'a> {
 impl Markings<'_> {
     fn column(&self, block: u32, step: usize, transition: usize) -> u32 {
         block + (step * self.problem.net.transition_count() + transition) as u32
+    }
+
+    /// Each observed event has one step, later than that of the event before, and a step shows what it is given.
+    fn add_word(&self, rows: &mut Rows) -> Result<()> {
+        let Some(word) = &self.problem.observation.word else { return Ok(()) };
+        check_size(4 * word.len().saturating_mul(self.problem.bound))?;
+        let steps_of = word.iter().map(|_| rows.one_of("seen", self.problem.bound)).collect::<Result<Vec<_>>>()?;
+        for pair in steps_of.windows(2) {
+            let terms =
+                pair[1].iter().copied().zip(1..).chain(pair[0].iter().copied().zip((1..).map(|step: i128| -step)));
+            rows.add("word", Vec::from_iter(terms), Sense::AtLeast, 1)?;
+        }
+        for (event, group) in (0..).zip(self.problem.observation.transitions()) {
+            for step in 0..self.problem.bound {
+                let given = word.iter().zip(&steps_of).filter(|it| *it.0 == event).map(|(_, steps)| (steps[step], -1));
+                let terms = group.iter().map(|&t| (self.column(0, step, t), 1)).chain(given);
+                rows.add("event", Vec::from_iter(terms), Sense::Equal, 0)?;
+            }
+        }
+        Ok(())
     }
 
     /// `weight` times "a transition fires at this step".

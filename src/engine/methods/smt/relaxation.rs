@@ -97,7 +97,7 @@ impl<'a> Relaxation<'a> {
             this.stages.push(stage);
         }
         this.length = this.length_at(END);
-        this.session.assert(holds_on_integers(&Predicate::conjunction(&problem.counts), &this.stages[END].counts));
+        this.session.assert(holds_on_integers(&problem.count_constraints(), &this.stages[END].counts));
         if let Some(most) = task.max_cost {
             this.session.assert(this.cost().le(int(most)));
         }

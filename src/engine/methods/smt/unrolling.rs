@@ -107,7 +107,8 @@ impl<'a> Unrolling<'a> {
     fn check_size(&self) -> Result<(), Error> {
         let arcs = |t: usize| self.problem.net.arcs[t].pre.len() + self.problem.net.arcs[t].effect.len();
         let per_step: usize = self.active.iter().map(|&t| arcs(t) + self.envelope.counts[t].1 as usize).sum();
-        let terms = per_step.saturating_mul(self.envelope.lengths.1);
+        let terms = (per_step + self.problem.observation.word.as_ref().map_or(0, Vec::len))
+            .saturating_mul(self.envelope.lengths.1);
         if terms <= limits::SMT_TERMS {
             return Ok(());
         }
@@ -149,8 +150,30 @@ impl<'a> Unrolling<'a> {
             self.optimizer
                 .assert(self.fires.get(step).map_or(Bool::from_bool(false), |fires| fires[t as usize].clone()));
         }
+        self.spell_word()?;
         self.optimizer.assert(Bool::and(&met));
         self.optimizer.assert(holds_on(&self.problem.target.formula(), &self.marking));
+        Ok(())
+    }
+
+    /// `spelt[i]` says that the steps so far have shown exactly the first i events.
+    fn spell_word(&self) -> Result<(), Halt> {
+        let Some(word) = &self.problem.observation.word else { return Ok(()) };
+        let groups = self.problem.observation.transitions();
+        let mut spelt = Vec::from_iter((0..=word.len()).map(|i| Bool::from_bool(i == 0)));
+        for (step, fires) in self.fires.iter().enumerate() {
+            self.sink.checkpoint()?;
+            let shows = Vec::from_iter(
+                groups.iter().map(|group| Bool::or(&Vec::from_iter(group.iter().map(|&t| fires[t].clone())))),
+            );
+            let is_silent = Bool::or(&shows).not();
+            for i in (0..=word.len().min(step + 1)).rev() {
+                let advances = i.checked_sub(1).map(|before| &spelt[before] & &shows[word[before] as usize]);
+                spelt[i] =
+                    self.define(&Bool::or(&Vec::from_iter(advances.into_iter().chain([&spelt[i] & &is_silent]))));
+            }
+        }
+        self.optimizer.assert(&spelt[word.len()]);
         Ok(())
     }
 

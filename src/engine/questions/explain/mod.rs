@@ -8,6 +8,7 @@ use std::time::Duration;
 
 pub use why::{Constraint, Obstacle, WhyEmpty};
 
+use super::observer::impossible_event;
 use super::reach::{self, Proof, Reach};
 use crate::engine::Options;
 use crate::engine::interface::budget::Budget;
@@ -26,7 +27,9 @@ pub fn explain(problem: &Problem, mut proof: Option<Proof>, options: &Options) -
     let budget = Budget::new(options);
     let mut least = problem.bound + 1;
     if options.timeout != Some(Duration::ZERO) {
-        if proof.is_none() {
+        if let Some(event) = impossible_event(problem, &Budget::new(&budget.share(2))) {
+            return WhyEmpty::Impossible(vec![Obstacle::Event(event)]);
+        } else if proof.is_none() {
             match reach::shortest_beyond_bound(problem, &budget.share(2)) {
                 Ok(Reach::Found(solution)) => return bound_too_small(problem, solution.length(), true, &budget),
                 Ok(Reach::Never(never)) => proof = Some(never),

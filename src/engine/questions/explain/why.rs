@@ -55,6 +55,8 @@ pub enum Obstacle {
     Trap(Vec<usize>),
     /// Every source breaks an `always` constraint; these are the indices of the first that each breaks.
     SourceBreaksAlways(Vec<usize>),
+    /// No legal sequence shows the observed word as far as the event with this index.
+    Event(usize),
     /// No marking at all satisfies the target.
     EmptyTarget,
     StateSpace,

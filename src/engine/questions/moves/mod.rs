@@ -2,7 +2,8 @@
 //!
 //! Where the states ahead are few, a [`table`] of them all answers this and every later step. Otherwise
 //! each move is a question of its own, with that move added to `after`. Neither way can hide a move:
-//! the table uses no reduction, and a run only reorders what comes after the move.
+//! the table uses no reduction, and a plan only reorders what comes after the move. Where some firings cannot be
+//! stopped, only the table can tell what is safe.
 
 mod table;
 
@@ -18,6 +19,8 @@ use table::Table;
 #[derive(Debug, Clone)]
 pub struct Moves {
     pub is_finished: bool,
+    /// Only where some firings cannot be stopped, and it is settled.
+    pub is_safe: Option<bool>,
     /// One for each source from which what has fired is legal.
     pub markings: Vec<Marking>,
     pub moves: Vec<Move>,
@@ -50,34 +53,49 @@ impl Planner {
 
     pub fn moves(&mut self, after: &[u32], options: &Options) -> Result<Moves> {
         let (problem, budget) = (&self.problem, Budget::new(&options.without_selection()));
+        problem.check_supervisable()?;
         let mut states = problem.states_after(after)?;
         let markings = states.iter().map(|state| state.0.clone()).collect();
         states.retain(|(marking, _)| problem.keeps_always(marking));
         let is_finished = problem.check_vector(&Counts::of_sequence(after)).is_ok()
+            && problem
+                .observation
+                .word
+                .as_ref()
+                .is_none_or(|word| problem.observation.shown_by(after).count() == word.len())
             && states.iter().any(|(marking, met)| *met == problem.full_progress() && problem.target.contains(marking));
-        let mut answer = Moves { is_finished, markings, moves: Vec::new(), undecided: Vec::new(), stopped_by: None };
-        let steps_left = problem.bound.saturating_sub(after.len());
+        let (moves, undecided) = (Vec::new(), Vec::new());
+        let mut answer = Moves { is_finished, is_safe: None, markings, moves, undecided, stopped_by: None };
+        let (steps_left, is_about_safety) =
+            (problem.bound.saturating_sub(after.len()), !problem.uncontrollable.is_empty());
         if steps_left == 0 {
             return Ok(answer);
         }
-        if matches!(options.engine, Engine::Auto | Engine::Search) {
+        let mut why_no_table = StopReason::Limit;
+        if is_about_safety || matches!(options.engine, Engine::Auto | Engine::Search) {
             if !self.table.as_ref().is_some_and(|table| table.covers(after))
-                && self.table_within.is_none_or(|most| steps_left <= most)
+                && (is_about_safety || self.table_within.is_none_or(|most| steps_left <= most))
             {
-                self.table = Table::new(problem, after, &states, &budget);
+                self.table = Table::new(problem, after, &budget).inspect_err(|&reason| why_no_table = reason).ok();
                 if self.table.is_none() && budget.check(0).is_ok() {
                     self.table_within = Some(steps_left * 3 / 4);
                 }
             }
-            if let Some(moves) = self.table.as_ref().and_then(|table| table.moves(problem, after, &states)) {
-                return Ok(Moves { moves, ..answer });
+            if let Some(table) = self.table.as_ref().filter(|table| table.covers(after)) {
+                let is_safe = is_about_safety.then(|| table.is_safe(after));
+                let moves = if is_safe == Some(false) { Vec::new() } else { table.moves(problem, after) };
+                return Ok(Moves { is_safe, moves, ..answer });
             }
         }
+        answer.stopped_by = is_about_safety.then_some(why_no_table);
         self.plans.retain(|plan| plan.solution.witness.sequence.starts_with(after));
         for t in 0..self.problem.net.transition_count() {
             let longer = [after, &[t as u32]].concat();
             let is_enabled = states.iter().any(|(marking, _)| self.problem.net.arcs[t].is_enabled(marking));
             if !is_enabled || self.problem.states_after(&longer).is_err() {
+                continue;
+            } else if is_about_safety {
+                answer.undecided.push(t);
                 continue;
             }
             match self.decide(&longer, &budget) {

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use hashbrown::HashMap;
-
+use crate::analysis::monitors::monitored;
+use crate::engine::StopReason;
 use crate::engine::interface::budget::Budget;
-use crate::model::{Counts, Marking, Predicate, Problem, Progress};
+use crate::engine::questions::state_graph::{Explorer, StateGraph, unreduced};
+use crate::model::{Counts, Problem};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Move {
@@ -15,134 +16,112 @@ pub struct Move {
     pub cost_left: i64,
 }
 
-/// All that the future depends on, besides the steps and the cost that are left.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-struct Key {
-    marking: Marking,
-    progress: Progress,
-    /// Of the transitions that `counts` looks at.
-    firings: Vec<i64>,
-}
-
 #[derive(Debug)]
 pub struct Table {
     /// What had fired when it was made.
     after: Vec<u32>,
-    /// The transitions that `counts` looks at, in order.
-    counted: Vec<usize>,
-    numbers: HashMap<Key, usize>,
-    /// By state, `(transition, state)`.
-    edges: Vec<Vec<(usize, usize)>>,
-    /// By state, the ways to finish that no other beats in both `(steps, cost)`; the shortest first.
+    graph: StateGraph,
+    /// By state, the ways to finish that no other beats in both `(steps, cost)`; the shortest first. Where some
+    /// firings cannot be stopped, they keep to the safe states, and any other state has none.
     ways: Vec<Vec<(usize, i64)>>,
 }
 
 impl Table {
-    /// `None` if it would be too large, or a limit comes first. `states` are those that `after` leads to.
-    pub fn new(problem: &Problem, after: &[u32], states: &[(Marking, Progress)], budget: &Budget) -> Option<Self> {
-        let (net, constraint) = (problem.net(), Predicate::conjunction(&problem.counts));
-        let mut counted: Vec<usize> =
-            constraint.atoms().iter().flat_map(|atom| &atom.terms).map(|term| term.0).collect();
-        counted.sort_unstable();
-        counted.dedup();
-        let mut table =
-            Self { after: after.to_vec(), counted, numbers: HashMap::new(), edges: Vec::new(), ways: Vec::new() };
-        let mut open: Vec<(Key, usize)> = table.keys(after, states).map(|key| (key, after.len())).collect();
-        table.numbers.extend(open.iter().map(|(key, _)| key.clone()).zip(0..));
-        let (mut work, mut counts) = (0, vec![0; net.transition_count()]);
-        while let Some((key, depth)) = open.get(table.edges.len()).cloned() {
-            let mut leaving = Vec::new();
-            for (t, transition) in net.arcs.iter().enumerate() {
-                if depth == problem.bound || !transition.is_enabled(&key.marking) {
-                    continue;
-                }
-                let mut next = key.clone();
-                transition.apply(&mut next.marking, 1);
-                work += 30 + net.place_count();
-                if problem.keeps_always(&next.marking) {
-                    next.progress = problem.advance(key.progress, &next.marking);
-                    if let Ok(field) = table.counted.binary_search(&t) {
-                        next.firings[field] += 1;
-                    }
-                    let number = *table.numbers.entry(next.clone()).or_insert(open.len());
-                    if number == open.len() {
-                        open.push((next, depth + 1));
-                    }
-                    leaving.push((t, number));
-                }
-            }
-            table.counted.iter().zip(&key.firings).for_each(|(&t, &count)| counts[t] = count);
-            let is_goal = key.progress == problem.full_progress() && problem.target.contains(&key.marking);
-            table.ways.push(if is_goal && constraint.holds(&counts) { vec![(0, 0)] } else { Vec::new() });
-            table.edges.push(leaving);
-            work += net.transition_count();
-            if work > budget.tuning().most_table_work
-                || budget.check(open.len() * (16 * net.place_count() + 200)).is_err()
-            {
-                return None;
+    /// The error is `Limit` if it would be too large. Safety has no other way to be settled, so only the user's limits end that.
+    pub fn new(problem: &Problem, after: &[u32], budget: &Budget) -> Result<Self, StopReason> {
+        let most_work = if problem.uncontrollable.is_empty() { budget.tuning().most_table_work } else { usize::MAX };
+        let monitored = monitored(&Problem { after: after.to_vec(), ..problem.clone() });
+        let monitored = monitored.filter(|it| it.problem.largest_bound() >= problem.bound).ok_or(StopReason::Limit)?;
+        let tuning = unreduced(budget.tuning());
+        let mut explorer = Explorer::new(&monitored, &tuning, true);
+        while let Some(state) = explorer.visit_next() {
+            if (state + explorer.graph.edge_count()) * (30 + problem.net.place_count() / 16) > most_work {
+                return Err(StopReason::Limit);
+            } else if state.is_multiple_of(256) {
+                budget.check(explorer.bytes() + 64 * state)?;
             }
         }
-        table.find_ways(problem, problem.bound - after.len(), budget.tuning().most_table_work).then_some(table)
-    }
-
-    /// Works back from the goals one step at a time. Says whether that was within the limit.
-    fn find_ways(&mut self, problem: &Problem, most_steps: usize, most_work: usize) -> bool {
-        let mut arriving = vec![Vec::new(); self.edges.len()];
-        for (from, leaving) in self.edges.iter().enumerate() {
-            leaving.iter().for_each(|&(t, to)| arriving[to].push((t, from)));
+        let graph = explorer.graph;
+        if problem.is_unbounded && graph.is_cut {
+            return Err(StopReason::Limit);
         }
-        let goals = (0..self.ways.len()).filter(|&state| !self.ways[state].is_empty());
-        let (mut improved, mut work): (BTreeMap<usize, i64>, _) = (goals.map(|goal| (goal, 0)).collect(), 0);
-        for steps in 1..=most_steps {
-            for (state, cost) in std::mem::take(&mut improved) {
-                work += arriving[state].len();
-                for &(t, from) in &arriving[state] {
-                    let through = cost + problem.costs[t];
-                    if self.ways[from].last().is_none_or(|&(_, least)| through < least) {
-                        improved.entry(from).and_modify(|least| *least = through.min(*least)).or_insert(through);
-                    }
-                }
-            }
-            improved.iter().for_each(|(&state, &cost)| self.ways[state].push((steps, cost)));
-            if improved.is_empty() || work > most_work {
-                break;
-            }
-        }
-        work <= most_work
+        let ways = ways_to_finish(&graph, problem, problem.bound - after.len(), most_work).ok_or(StopReason::Limit)?;
+        Ok(Self { after: after.to_vec(), graph, ways })
     }
 
     pub fn covers(&self, after: &[u32]) -> bool {
         after.starts_with(&self.after)
     }
 
-    /// `None` unless it covers `after`, which leads to `states` and is shorter than the bound.
-    pub fn moves(&self, problem: &Problem, after: &[u32], states: &[(Marking, Progress)]) -> Option<Vec<Move>> {
-        if !self.covers(after) {
-            return None;
-        }
+    /// Whether the state that `after` leads to is safe, from each source that it fits. The table must cover `after`.
+    pub fn is_safe(&self, after: &[u32]) -> bool {
+        let states = self.states_after(after);
+        !states.is_empty() && states.iter().all(|&state| !self.ways[state].is_empty())
+    }
+
+    /// The table must cover `after`, which is shorter than the bound.
+    pub fn moves(&self, problem: &Problem, after: &[u32]) -> Vec<Move> {
         let (spent, mut moves) = (problem.cost(&Counts::of_sequence(after)), BTreeMap::new());
-        for key in self.keys(after, states) {
-            for &(transition, to) in &self.edges[*self.numbers.get(&key)?] {
-                for &(steps, cost) in self.ways[to].iter().take_while(|way| after.len() + way.0 < problem.bound) {
-                    let (steps_left, cost_left) = (steps + 1, cost + problem.costs[transition]);
-                    if problem.max_cost.is_none_or(|most| spent + cost_left <= most) {
-                        let best = moves.entry(transition).or_insert(Move { transition, steps_left, cost_left });
-                        (best.steps_left, best.cost_left) =
-                            (steps_left.min(best.steps_left), cost_left.min(best.cost_left));
-                    }
+        let edges: Vec<_> = self.states_after(after).into_iter().flat_map(|state| self.graph.leaving(state)).collect();
+        for edge in &edges {
+            let transition = edge.transition as usize;
+            for &(steps, cost) in
+                self.ways[edge.to as usize].iter().take_while(|way| after.len() + way.0 < problem.bound)
+            {
+                let (steps_left, cost_left) = (steps + 1, cost + problem.costs[transition]);
+                if problem.max_cost.is_none_or(|most| spent + cost_left <= most) {
+                    let best = moves.entry(transition).or_insert(Move { transition, steps_left, cost_left });
+                    (best.steps_left, best.cost_left) =
+                        (steps_left.min(best.steps_left), cost_left.min(best.cost_left));
                 }
             }
         }
-        Some(moves.into_values().collect())
+        // A supervisor does not know which source the plant has started from.
+        if !problem.uncontrollable.is_empty() {
+            for unsafe_edge in edges.iter().filter(|edge| self.ways[edge.to as usize].is_empty()) {
+                moves.remove(&(unsafe_edge.transition as usize));
+            }
+        }
+        moves.into_values().collect()
     }
 
-    fn keys(&self, after: &[u32], states: &[(Marking, Progress)]) -> impl Iterator<Item = Key> {
-        let fired = Counts::of_sequence(after);
-        let firings: Vec<i64> = self.counted.iter().map(|&t| fired.get(t).into()).collect();
-        states.iter().map(move |(marking, progress)| Key {
-            marking: marking.clone(),
-            progress: *progress,
-            firings: firings.clone(),
-        })
+    fn states_after(&self, after: &[u32]) -> Vec<usize> {
+        let follow = |state: usize, t: &u32| {
+            self.graph.leaving(state).iter().find(|edge| edge.transition == *t).map(|edge| edge.to as usize)
+        };
+        self.graph.roots.iter().filter_map(|&root| after.iter().try_fold(root as usize, follow)).collect()
     }
+}
+
+/// Works back from the goals one step at a time. `None` if that is more than `most_work`.
+fn ways_to_finish(
+    graph: &StateGraph,
+    problem: &Problem,
+    most_steps: usize,
+    most_work: usize,
+) -> Option<Vec<Vec<(usize, i64)>>> {
+    let (arriving, mut ways, mut work) = (graph.turned_round(), vec![Vec::new(); graph.len()], 0);
+    let is_safe = (!problem.uncontrollable.is_empty()).then(|| graph.safe_states(&arriving, &problem.uncontrollable));
+    let is_allowed = |state: usize| is_safe.as_ref().is_none_or(|is_safe| is_safe[state]);
+    let mut improved: BTreeMap<usize, i64> =
+        graph.goals().filter(|&goal| is_allowed(goal)).map(|goal| (goal, 0)).collect();
+    for steps in 0..=most_steps {
+        improved.iter().for_each(|(&state, &cost)| ways[state].push((steps, cost)));
+        if improved.is_empty() || steps == most_steps {
+            break;
+        }
+        for (state, cost) in std::mem::take(&mut improved) {
+            work += arriving.leaving(state).len();
+            for edge in arriving.leaving(state) {
+                let (from, through) = (edge.to as usize, cost + problem.costs[edge.transition as usize]);
+                if is_allowed(from) && ways[from].last().is_none_or(|&(_, least)| through < least) {
+                    improved.entry(from).and_modify(|least| *least = through.min(*least)).or_insert(through);
+                }
+            }
+        }
+        if work > most_work {
+            return None;
+        }
+    }
+    Some(ways)
 }

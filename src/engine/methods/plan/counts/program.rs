@@ -68,7 +68,7 @@ impl Program {
             }
         }
         let fired = Counts::of_sequence(&problem.after).dense(net.transition_count());
-        for atom in Predicate::conjunction(&problem.counts).required_atoms() {
+        for atom in problem.count_constraints().required_atoms() {
             program.add_atom(atom, atom.terms.iter().map(|&(t, weight)| (t, weight.into())), atom.sum(&fired), legs);
         }
         // Without costs the length is the objective, and this row would only slow the solver.

@@ -132,7 +132,7 @@ impl<'a> BestFirst<'a> {
             self.queue(open.label, label, rank);
             return None;
         }
-        let is_done = left.steps == 0 && self.space.forced().is_none() && progress == problem.full_progress();
+        let is_done = left.steps == 0 && self.space.is_through() && progress == problem.full_progress();
         if is_done && problem.target.contains(self.space.marking()) {
             return Some(label);
         } else if steps_in_hand == 0 {

@@ -67,7 +67,7 @@ impl<'a> Greedy<'a> {
             let was_expanded = std::mem::replace(&mut self.is_expanded[state as usize], true);
             let Some(label) = self.labels.get(state).filter(|_| !was_expanded) else { continue };
             self.space.load(state);
-            if label.cost <= ceiling && score == 0 && self.space.forced().is_none() {
+            if label.cost <= ceiling && score == 0 && self.space.is_through() {
                 return Pause::Goal(self.labels.witness(label));
             } else if label.cost > ceiling || label.depth as usize >= self.view.task.problem.bound {
                 self.has_cut = true;

@@ -12,7 +12,6 @@ mod best_first;
 mod estimates;
 mod greedy;
 mod labels;
-mod monitors;
 mod roads;
 mod turns;
 mod view;

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::super::findings::Findings;
 use super::super::ordering;
-use super::monitors::{Monitored, monitored};
 use super::roads::{self, Contraction};
+use crate::analysis::monitors::{Monitored, monitored};
 use crate::engine::interface::task::{Halt, Task};
 use crate::engine::methods::search::graph::backward;
 use crate::engine::methods::search::graph::space::Space;

@@ -10,11 +10,11 @@ use super::edges::Edges;
 use crate::model::{Marking, MarkingSet, Problem, Witness};
 
 /// `None` unless the target is a list of markings, and no waypoint holds at either end: a waypoint
-/// can be met on the last marking but not on the first, which does not turn round. Nor does `after`.
+/// can be met on the last marking but not on the first, which does not turn round. Nor does a script.
 pub fn reversed(problem: &Problem) -> Option<Problem> {
     let ends = || problem.sources.iter().chain(&problem.target.markings);
     if !problem.target.predicates.is_empty()
-        || !problem.after.is_empty()
+        || !problem.script().is_blank()
         || problem.waypoints.iter().any(|set| ends().any(|end| set.contains(end)))
     {
         return None;

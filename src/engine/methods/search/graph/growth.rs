@@ -160,7 +160,7 @@ impl<'a> Graph<'a> {
             return self.queue.push(number, depth, steps_left);
         }
         let is_goal = steps_left == Steps::ZERO
-            && self.space.forced().is_none()
+            && self.space.is_through()
             && progress == problem.full_progress()
             && problem.target.contains(self.space.marking());
         self.edges.states[number as usize].is_goal = is_goal;

@@ -8,7 +8,7 @@ use crate::analysis::siphons::Largest;
 use crate::analysis::stubborn::{Finish, Stubborn};
 use crate::analysis::ticks;
 use crate::analysis::tuning::Tuning;
-use crate::model::{Problem, Progress, limits};
+use crate::model::{Problem, Progress, Script, limits};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Edge {
@@ -19,6 +19,7 @@ pub struct Edge {
 /// States are numbered from zero in the order they are accepted.
 pub struct Space<'a> {
     problem: &'a Problem,
+    script: Script<'a>,
     store: Store<'a>,
     cursor: Cursor<'a>,
     stubborn: Stubborn<'a>,
@@ -28,7 +29,7 @@ pub struct Space<'a> {
     loaded: (u32, Progress),
 }
 
-/// One field for each place, one for the progress, and one for how much of `after` has fired.
+/// One field for each place, one for the progress, and one for the position in the script.
 struct Store<'a> {
     layout: Layout,
     states: KeySet,
@@ -36,6 +37,8 @@ struct Store<'a> {
     /// The state that the cursor is at.
     current: Vec<u64>,
     scratch: Vec<u64>,
+    /// Successors that are not looked up yet, each with the state and the transition that it comes from.
+    waiting: (Vec<u64>, Vec<(u32, u32)>),
     /// `(place, tokens)`: more tokens there are stored as that many.
     caps: &'a [(usize, i64)],
 }
@@ -46,18 +49,20 @@ impl<'a> Space<'a> {
         ticks::spend(100 * net.size());
         let at_start = |place: usize| problem.most_at_start(place) as u64;
         let layout = Layout::new(
-            (0..net.place_count()).map(at_start).chain([problem.full_progress(), problem.after.len() as u64]),
+            (0..net.place_count()).map(at_start).chain([problem.full_progress(), problem.script().end() as u64]),
         );
         let (states, current) = (KeySet::new(layout.words()), vec![0; layout.words()]);
         let empty = Largest::never_marked(net, &problem.sources);
         Self {
             problem,
+            script: problem.script(),
             store: Store {
                 layout,
                 states,
                 widener: Widener::new(tuning.spare_repacking),
                 scratch: current.clone(),
                 current,
+                waiting: Default::default(),
                 caps: &[],
             },
             cursor: Cursor::new(net),
@@ -90,9 +95,18 @@ impl<'a> Space<'a> {
         self.cursor.marking()
     }
 
-    /// What must fire next in the loaded state, while that is on the way through `after`.
-    pub fn forced(&self) -> Option<usize> {
-        self.problem.after.get(self.store.fired(self.marking().len()) as usize).map(|&t| t as usize)
+    /// Whether the loaded state is at the end of the script.
+    pub fn is_through(&self) -> bool {
+        self.position() == self.script.end()
+    }
+
+    /// Whether the script lets the transition fire in the loaded state.
+    pub fn is_scripted(&self, transition: usize) -> bool {
+        self.script.next(self.position(), transition).is_some()
+    }
+
+    fn position(&self) -> usize {
+        self.store.layout.get(&self.store.current, self.marking().len() + 1) as usize
     }
 
     pub fn enabled(&self) -> &Bits {
@@ -111,18 +125,14 @@ impl<'a> Space<'a> {
         edges: &mut Vec<Edge>,
         mut accept: impl FnMut(usize, &[i64], Progress) -> bool,
     ) {
-        let forced = self.forced().map(|t| allowed.only(t));
+        let (script, position) = (self.script, self.position());
         let Self { problem, store, cursor, stubborn, loaded: (state, progress), .. } = self;
         let (state, progress) = (*state, *progress);
-        for t in stubborn.choose(cursor, progress, forced.as_ref().unwrap_or(allowed), Finish::Target).iter() {
+        for t in stubborn.choose_at(cursor, (script, position), progress, allowed, Finish::Target).iter() {
             ticks::spend(60 + 5 * store.current.len() + 5 * problem.waypoints.len().min(limits::UNORDERED_WAYPOINTS));
             let to = cursor.peek(t, |marking| {
                 let progress = problem.advance(progress, marking);
-                store.build_successor(state, &problem.net.arcs[t].effect, marking, progress);
-                if forced.is_some() {
-                    let fired = store.fired(marking.len()) + 1;
-                    store.layout.set(&mut store.scratch, marking.len() + 1, fired);
-                }
+                store.build_successor(state, &problem.net.arcs[t].effect, marking, progress, script.next(position, t));
                 match store.states.find(&store.scratch) {
                     None if accept(t, marking, progress) => Some(store.states.intern(&store.scratch).0),
                     known => known,
@@ -134,16 +144,43 @@ impl<'a> Space<'a> {
         }
     }
 
+    /// For a search that wants every state and no edge. The successors wait to be looked up many at a time, which hides
+    /// the wait for memory. `arrive` is then told, for each new state, the state and the transition that it comes from.
+    pub fn expand_in_bulk(&mut self, allowed: &Bits, arrive: &mut impl FnMut(u32, u32)) {
+        const MOST_WAITING: usize = 256;
+        let (script, position) = (self.script, self.position());
+        let Self { problem, store, cursor, stubborn, loaded: (state, progress), .. } = self;
+        for t in stubborn.choose_at(cursor, (script, position), *progress, allowed, Finish::Target).iter() {
+            cursor.peek(t, |marking| {
+                let effect = &problem.net.arcs[t].effect;
+                let widens = effect.iter().any(|&(place, _)| !store.layout.fits(place, marking[place] as u64));
+                if widens || store.waiting.1.len() == MOST_WAITING {
+                    store.add_waiting(arrive);
+                }
+                store.build_successor(
+                    *state,
+                    effect,
+                    marking,
+                    problem.advance(*progress, marking),
+                    script.next(position, t),
+                );
+                store.waiting.0.extend_from_slice(&store.scratch);
+                store.waiting.1.push((*state, t as u32));
+            });
+        }
+    }
+
+    /// Looks up the successors that still wait.
+    pub fn finish_bulk(&mut self, arrive: &mut impl FnMut(u32, u32)) {
+        self.store.add_waiting(arrive);
+    }
+
     pub fn bytes(&self) -> usize {
         self.store.states.bytes()
     }
 }
 
 impl Store<'_> {
-    fn fired(&self, places: usize) -> u64 {
-        self.layout.get(&self.current, places + 1)
-    }
-
     /// Moves the cursor to the state, touching only the places that differ, and gives its progress.
     fn load(&mut self, state: u32, cursor: &mut Cursor) -> Progress {
         let (key, places) = (self.states.key(state), cursor.marking().len());
@@ -157,7 +194,14 @@ impl Store<'_> {
     }
 
     /// Packs into `scratch` the marking that `effect` has made of the current state.
-    fn build_successor(&mut self, current: u32, effect: &[(usize, i64)], marking: &[i64], progress: Progress) {
+    fn build_successor(
+        &mut self,
+        current: u32,
+        effect: &[(usize, i64)],
+        marking: &[i64],
+        progress: Progress,
+        position: Option<usize>,
+    ) {
         for &(place, _) in effect {
             if !self.layout.fits(place, marking[place] as u64) {
                 let wider = self.widener.widen(&self.layout, place, marking[place] as u64, self.states.len());
@@ -172,5 +216,15 @@ impl Store<'_> {
             self.layout.set(&mut self.scratch, place, cap as u64);
         }
         self.layout.set(&mut self.scratch, marking.len(), progress);
+        if let Some(position) = position {
+            self.layout.set(&mut self.scratch, marking.len() + 1, position as u64);
+        }
+    }
+
+    fn add_waiting(&mut self, arrive: &mut impl FnMut(u32, u32)) {
+        let (keys, ways) = &mut self.waiting;
+        self.states.intern_all(keys, |index| arrive(ways[index].0, ways[index].1));
+        keys.clear();
+        ways.clear();
     }
 }
