@@ -48,6 +48,8 @@ pub use api::count::{Count, TransitionUse, count};
 pub use api::cross_check::CrossCheck;
 pub use api::explanation::{Explanation, explain};
 pub use api::least_bound::{LeastBound, least_bound};
+pub use api::markings::{Fired, MarkingList, MarkingQuery, markings};
+pub use api::observer::Observer;
 pub use api::plan::{Improvements, Plan, improvements, plan};
 pub use api::sequences::{Sequences, sequences};
 pub use api::supervisor::{Move, Moves, Supervisor};

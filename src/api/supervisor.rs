@@ -70,6 +70,11 @@ impl Moves {
         self.found.is_finished
     }
 
+    /// Where some transitions are uncontrollable: whether the state is safe. `None` otherwise, and if a limit came first.
+    pub fn is_safe(&self) -> Option<bool> {
+        self.found.is_safe
+    }
+
     /// The moves, in the net's order.
     pub fn allowed(&self) -> Vec<Move> {
         let named = |it: &moves::Move| Move {

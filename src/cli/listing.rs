@@ -49,13 +49,20 @@ impl<'a> Listing<'a> {
     ) -> Self {
         let writer = match format {
             Format::Table => Writer::Table(SolutionTable::new(problem, with_traces)),
-            Format::Csv => Writer::Csv(CsvWriter::new(problem)),
+            Format::Csv => Writer::Csv(CsvWriter::new(problem, false)),
             Format::Json | Format::Jsonl => {
                 header.extend(invariants.as_ref().map(|invariants| ("invariants".into(), invariants.to_json())));
                 Writer::Json(JsonWriter::new(problem, header, format == Format::Jsonl))
             }
         };
         Self { problem, writer, invariants }
+    }
+
+    /// Gives CSV a column for the marking that each solution ends in.
+    pub fn add_marking_column(&mut self) {
+        if let Writer::Csv(csv) = &mut self.writer {
+            *csv = CsvWriter::new(self.problem, true);
+        }
     }
 
     pub fn solution(&mut self, solution: &Solution, out: &mut Output) -> io::Result<()> {

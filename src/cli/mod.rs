@@ -14,6 +14,7 @@ mod info;
 mod invariants;
 mod last_resort;
 mod listing;
+mod markings;
 mod mcc;
 mod merge;
 mod moves;
@@ -67,6 +68,7 @@ enum Command {
     Solve(solve::Arguments),
     Count(count::Arguments),
     Plan(plan::Arguments),
+    Markings(markings::Arguments),
     Moves(moves::Arguments),
     Sequences(sequences::Arguments),
     Crosscheck(crosscheck::Arguments),
@@ -110,12 +112,36 @@ fn command() -> clap::Command {
     Cli::command().version(&*format!("{} ({solvers})", env!("CARGO_PKG_VERSION")).leak())
 }
 
+/// The list of commands for `--help`.
+fn by_purpose(parser: &clap::Command) -> String {
+    const GROUPS: [(&str, &str); 5] = [
+        ("Commands that find solutions", "solve count plan sequences"),
+        ("Commands about states", "markings moves mcc"),
+        ("Commands that check an answer", "verify crosscheck prove checker"),
+        ("Commands for many runs", "batch compare split merge"),
+        ("Commands about the net and the program", "info invariants export completions man help"),
+    ];
+    let mut text = String::new();
+    for (title, names) in GROUPS {
+        text += &format!("\n{title}:\n");
+        for command in names.split(' ').filter_map(|name| parser.find_subcommand(name)) {
+            text += &format!("  {:12} {}\n", command.get_name(), command.get_about().cloned().unwrap_or_default());
+        }
+    }
+    text
+}
+
 fn run() -> Outcome {
     terminal::prepare();
     let mut parser = command();
     if std::env::args_os().nth(1).is_none_or(|first| first == "help" || parser.find_subcommand(first).is_none()) {
         // The list of commands needs each one's description.
         parser.build();
+        let template = format!(
+            "{{about-with-newline}}\n{{usage-heading}} {{usage}}\n{}\nOptions:\n{{options}}{{after-help}}",
+            by_purpose(&parser)
+        );
+        parser = parser.help_template(&*template.leak());
     }
     let cli = Cli::from_arg_matches(&parser.get_matches())?;
     let out = &mut terminal::standard_output()?;
@@ -123,6 +149,7 @@ fn run() -> Outcome {
         Command::Solve(arguments) => solve::run(&arguments, out),
         Command::Count(arguments) => count::run(&arguments, out),
         Command::Plan(arguments) => plan::run(&arguments, out),
+        Command::Markings(arguments) => markings::run(&arguments, out),
         Command::Moves(arguments) => moves::run(&arguments, out),
         Command::Sequences(arguments) => sequences::run(&arguments, out),
         Command::Crosscheck(arguments) => crosscheck::run(&arguments, out),

@@ -32,7 +32,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
-    let problem = arguments.problem.spec_without_auto()?.finish_with_any_bound()?;
+    let problem = arguments.problem.problem_for_supervisor()?;
     let after = problem.after.iter().map(|&t| problem.net.id(NodeKind::Transition, t as usize));
     let moves = Supervisor::new(&problem).moves(after, &arguments.limits.options().engine(arguments.engine))?;
     writeln!(out, "{}", if arguments.format == TextOrJson::Json { moves.to_json() } else { moves.to_string() })?;

@@ -83,7 +83,7 @@ pub struct Query {
     /// A spec, or a net in PNML, Tina, GreatSPN, LoLA, MATLAB, CSV or JSON; - for standard input
     #[arg(value_name = "SPEC|NET", help_heading = None::<&str>)]
     pub file: PathBuf,
-    /// The most firings in a sequence; for solve, `auto` takes the least K that has a solution; for plan and moves, `none` drops it
+    /// The most firings in a sequence; for solve, `auto` takes the least K that has a solution; for plan, markings and moves, `none` drops it
     #[arg(short = 'k', long, value_name = "K", value_parser = bound, allow_negative_numbers = true)]
     pub bound: Option<Bound>,
     /// Where to end: a predicate, or in JSON a marking or a list; repeat for a union
@@ -113,6 +113,15 @@ pub struct Query {
     /// What has fired already, as t,u,.. or as a JSON list; only sequences that start so count
     #[arg(long, value_name = "TRANSITIONS", allow_hyphen_values = true)]
     after: Vec<String>,
+    /// The event that each transition shows, in JSON; the others are silent
+    #[arg(long, value_name = "JSON")]
+    events: Option<String>,
+    /// What was seen, as a,b,.. or as a JSON list; only sequences whose events spell that count
+    #[arg(long, value_name = "EVENTS", allow_hyphen_values = true)]
+    observed: Option<String>,
+    /// The transitions that no supervisor can stop, for moves and markings --on-the-way
+    #[arg(long, value_name = "TRANSITIONS", allow_hyphen_values = true)]
+    uncontrollable: Vec<String>,
     /// The cost of each firing, in JSON; 1 where not given
     #[arg(long, value_name = "JSON")]
     costs: Option<String>,
@@ -129,6 +138,16 @@ pub struct Query {
 impl Query {
     /// The spec with the flags applied. Under `-k auto` the bound is still to be found.
     pub fn spec(&self) -> Result<Spec> {
+        let spec = self.spec_for_supervisor()?;
+        if !spec.problem.uncontrollable.is_empty() {
+            terminal::note(
+                "uncontrollable transitions are like any other here; only moves and markings --on-the-way heed them",
+            );
+        }
+        Ok(spec)
+    }
+
+    fn spec_for_supervisor(&self) -> Result<Spec> {
         self.applied_to(self.reading.spec(&self.file)?)
     }
 
@@ -142,10 +161,10 @@ impl Query {
             let source = Source::read(path, self.reading.encoding.as_deref())?;
             let question = property::read_one(&source, self.property_id.as_deref(), net)?;
             problem.target = Predicate::spelling(question.target, net, NodeKind::Place).into();
-            (spec.has_target, spec.truth_if_reached) = (true, Some(question.truth_if_reached));
+            (spec.has_own_target, spec.truth_if_reached) = (true, Some(question.truth_if_reached));
         } else if !self.target.is_empty() {
             problem.target = self.target(net)?;
-            (spec.has_target, spec.truth_if_reached) = (true, None);
+            (spec.has_own_target, spec.truth_if_reached) = (true, None);
         }
         if spec.truth_if_reached == Some(false) {
             terminal::note("the solutions are counterexamples: each shows that the property is false");
@@ -167,8 +186,19 @@ impl Query {
             })?;
         }
         if !self.after.is_empty() {
-            let names = self.after.iter().map(|text| transition_names(text, net)).collect::<Result<Vec<_>>>()?.concat();
+            let names = transition_names("--after", &self.after, net)?;
             problem.after = problem.transitions_named(names.iter().map(String::as_str))?;
+        }
+        if self.events.is_some() || self.observed.is_some() {
+            let read = |text: &String| json::read(&Source::flag("--events", text), |value| spec::events(value, net));
+            let events = self.events.as_ref().map(read).transpose()?;
+            let word = self.observed.as_ref().map(|text| listed("--observed", text)).transpose()?;
+            problem.observation =
+                problem.observation.changed(events, word).map_err(|cause| anyhow!("observed: {cause}"))?;
+        }
+        if !self.uncontrollable.is_empty() {
+            let names = transition_names("--uncontrollable", &self.uncontrollable, net)?;
+            *problem = problem.with_uncontrollable(names.iter().map(String::as_str))?;
         }
         predicate::deadlock_warning(problem).into_iter().for_each(terminal::note);
         problem.ordered = self.ordered || (problem.ordered && !self.unordered);
@@ -250,6 +280,8 @@ impl ProblemArguments {
             ("max_cost", query.max_cost.is_some()),
             ("solutions", query.solutions.is_some()),
             ("after", !query.after.is_empty()),
+            ("events", query.events.is_some()),
+            ("observed", query.observed.is_some()),
         ];
         flags.into_iter().filter(|flag| flag.1).map(|flag| flag.0).collect()
     }
@@ -286,10 +318,21 @@ impl ProblemArguments {
     }
 
     pub fn spec_without_auto(&self) -> Result<Spec> {
+        self.refuse_auto()?;
+        self.spec()
+    }
+
+    /// The whole problem, for commands that heed uncontrollable transitions and can do without a bound.
+    pub fn problem_for_supervisor(&self) -> Result<Problem> {
+        self.refuse_auto()?;
+        Ok(self.with_counts(self.query.spec_for_supervisor()?)?.finish_with_any_bound()?)
+    }
+
+    fn refuse_auto(&self) -> Result<()> {
         if self.query.bound == Some(Bound::Auto) {
             bail!("-k auto works with solve and count only; give the K that it found");
         }
-        self.spec()
+        Ok(())
     }
 
     pub fn encoding(&self) -> Option<&str> {
@@ -297,13 +340,22 @@ impl ProblemArguments {
     }
 }
 
-/// An empty text is the empty sequence, as a loop starts with.
-fn transition_names(text: &str, net: &Net) -> Result<Vec<String>> {
-    if net.lookup(NodeKind::Transition, text).is_some() {
-        return Ok(vec![text.into()]);
-    } else if text.trim_start().starts_with('[') {
-        let names = |list: json::Json| list.items()?.into_iter().map(|name| name.text().map(String::from)).collect();
-        return Ok(json::read(&Source::flag("--after", text), names)?);
+/// Each text is a name, a JSON list, or names between commas. An empty one has none, as a loop starts with.
+pub fn transition_names(flag: &str, texts: &[String], net: &Net) -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for text in texts {
+        if net.lookup(NodeKind::Transition, text).is_some() {
+            names.push(text.clone());
+        } else {
+            names.extend(listed(flag, text)?);
+        }
+    }
+    Ok(names)
+}
+
+fn listed(flag: &str, text: &str) -> Result<Vec<String>> {
+    if text.trim_start().starts_with('[') {
+        return Ok(json::read(&Source::flag(flag, text), spec::texts)?);
     }
     Ok(text.split_terminator(',').map(|name| name.trim().into()).collect())
 }

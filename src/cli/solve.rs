@@ -67,6 +67,9 @@ pub struct Arguments {
     /// Print each witness step by step (table format)
     #[arg(long)]
     trace: bool,
+    /// Add a column with the marking that each solution ends in (CSV; the other formats have it)
+    #[arg(long)]
+    marking_column: bool,
     /// Also write a self-contained HTML page
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
@@ -106,6 +109,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         header.insert("sorted_by".into(), "cost".into());
     }
     let mut listing = Listing::new(problem, arguments.format, header, arguments.trace, invariants);
+    if arguments.marking_column {
+        listing.add_marking_column();
+    }
     let mut cost = None;
     let mut take = |number: usize, solution: Solution, out: &mut Output| -> Result<()> {
         cost = Some(solution.cost);

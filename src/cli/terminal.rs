@@ -87,6 +87,13 @@ impl Progress {
         bar.set_message(message);
     }
 
+    /// For work whose end is not known.
+    pub fn spin(&mut self, message: String) {
+        if elapsed() >= QUIET_START {
+            self.0.get_or_insert_with(ProgressBar::new_spinner).set_message(message);
+        }
+    }
+
     /// Takes the bar off the screen, so that output does not run into it.
     pub fn hide(&mut self) {
         self.0.take().inspect(|bar| bar.finish_and_clear());

@@ -4,6 +4,7 @@ mod columns;
 pub mod comparison;
 pub mod html;
 pub mod invariants;
+pub mod markings;
 pub mod moves;
 pub mod plan;
 pub mod proof;

@@ -23,6 +23,10 @@ pub fn words(moves: &Moves, net: &Net) -> String {
     if let Some(reason) = moves.stopped_by {
         let undecided: Vec<String> = moves.undecided.iter().map(|&t| name(t)).collect();
         lines.push(format!("\nPartial result, as {reason}. Not decided: {}", undecided.join(" ")));
+    } else if moves.is_safe == Some(false) {
+        lines.push(
+            "This state is not safe: no supervisor can be sure to keep the constraints and finish from here.".into(),
+        );
     } else if moves.moves.is_empty() {
         lines.push("No move leads to a solution within the bound.".into());
     }
@@ -40,6 +44,9 @@ pub fn to_json(moves: &Moves, net: &Net) -> Value {
         "marking": moves.markings.first().map(marking),
         "moves": moves.moves.iter().map(one).collect::<Value>(),
     });
+    if let Some(is_safe) = moves.is_safe {
+        data["safe"] = is_safe.into();
+    }
     if moves.markings.len() > 1 {
         data["markings"] = moves.markings.iter().map(marking).collect();
     }

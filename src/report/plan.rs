@@ -55,16 +55,17 @@ pub fn stop(ending: Ending) -> Option<(&'static str, String)> {
     }
 }
 
+pub fn named<'a>(entries: impl Iterator<Item = (&'a str, u64)>) -> Map<String, Value> {
+    entries.map(|(name, number)| (name.into(), number.into())).collect()
+}
+
 pub fn to_json(plan: &Solution) -> Value {
-    let named = |entries: &mut dyn Iterator<Item = (&str, u64)>| -> Map<String, Value> {
-        entries.map(|(name, number)| (name.into(), number.into())).collect()
-    };
     json!({
-        "counts": named(&mut plan.counts()),
+        "counts": named(plan.counts()),
         "length": plan.length(),
         "cost": plan.cost,
-        "source": named(&mut plan.source()),
-        "marking": named(&mut plan.marking()),
+        "source": named(plan.source()),
+        "marking": named(plan.marking()),
         "sequence": plan.sequence().collect::<Vec<_>>(),
         "waypoint_steps": plan.waypoint_steps,
     })

@@ -39,6 +39,9 @@ impl<'a> SolutionTable<'a> {
         if solution.length() > 0 {
             writeln!(out, "{indent}> {}", witness_line(problem, &solution.witness, &solution.waypoint_steps))?;
         }
+        if problem.target.single().is_none() {
+            writeln!(out, "{indent}ends in {}", problem.net.describe(&solution.end()))?;
+        }
         Ok(())
     }
 

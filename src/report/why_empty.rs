@@ -70,10 +70,16 @@ fn obstacle_words(obstacle: &Obstacle, problem: &Problem) -> String {
                 broken.iter().map(|&it| constraint_words(Constraint::Always(it), problem)).collect();
             format!("{which} already breaks {}", constraints.join(", or "))
         }
+        Obstacle::Event(index) => event_words(*index, problem),
         Obstacle::EmptyTarget => "the target contradicts itself".into(),
         Obstacle::StateSpace => "the state space is exhausted without a solution".into(),
         Obstacle::StateEquation => "the state equation, with siphons and traps, has no solution that can fire".into(),
     }
+}
+
+pub fn event_words(index: usize, problem: &Problem) -> String {
+    let event = problem.observation.word.iter().flatten().nth(index).map_or("", |&it| problem.observation.name(it));
+    format!("event {}, {}, cannot have been observed there", index + 1, names::quoted(event))
 }
 
 fn constraint_words(constraint: Constraint, problem: &Problem) -> String {
@@ -124,6 +130,7 @@ fn obstacle_json(obstacle: &Obstacle, net: &Net) -> Value {
         Obstacle::Siphon(places) => json!({"kind": "empty_siphon", "places": places.iter().map(id).collect::<Value>()}),
         Obstacle::Trap(places) => json!({"kind": "marked_trap", "places": places.iter().map(id).collect::<Value>()}),
         Obstacle::SourceBreaksAlways(broken) => json!({"kind": "source_breaks_always", "indices": broken}),
+        Obstacle::Event(index) => json!({"kind": "impossible_event", "index": index}),
         Obstacle::EmptyTarget => json!({"kind": "empty_target"}),
         Obstacle::StateSpace => json!({"kind": "state_space"}),
         Obstacle::StateEquation => json!({"kind": "state_equation"}),

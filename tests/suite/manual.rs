@@ -30,6 +30,11 @@ fn the_page_on_certificates_shows_real_output() {
 }
 
 #[test]
+fn the_recipes_run_as_written() {
+    assert!(check_transcripts(include_str!("../../docs/recipes.md")) > 8);
+}
+
+#[test]
 fn the_tutorial_runs_as_written() {
     assert!(check_transcripts(include_str!("../../docs/tutorial.md")) > 10);
 }

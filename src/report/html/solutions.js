@@ -81,6 +81,7 @@ function solutionTable(chosen, choose) {
     data.hasCosts && { title: "Cost", value: (solution) => BigInt(solution.cost), numeric: true },
     !byId("minimal-choice").hidden && { title: "Minimal", value: (solution) => (solution.minimal ? "yes" : "no"), minor: true },
     { title: "Firing counts", value: countsText, cell: againstChosen },
+    solutions.some(({ end }) => end !== solutions[0].end) && { title: "Ends in", value: ({ end }) => end, minor: true },
   ];
   const redraw = sortableTable(byId("solutions"), columns.filter((column) => column), solutions, {
     keep: (solution) => solution.minimal || !byId("only-minimal").checked,

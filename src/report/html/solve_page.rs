@@ -61,7 +61,8 @@ impl SolvePage {
         // Numbers that can pass 2^53 are strings, which the script reads exactly.
         let solution = |(extra, solution): (Option<&str>, &Solution)| {
             json!({"extra": extra,"sequence": solution.witness.sequence, "source": solution.witness.source, "cost": solution.cost.to_string(),
-                "minimal": solution.minimal || summary.plan.is_some(), "waypointSteps": solution.waypoint_steps})
+                "minimal": solution.minimal || summary.plan.is_some(), "waypointSteps": solution.waypoint_steps,
+                "end": problem.target.single().is_none().then(|| cut_short(net.describe(&solution.end())))})
         };
         let marking = |marking: &Vec<i64>| -> Value {
             marking
@@ -80,7 +81,7 @@ impl SolvePage {
             "description": self.description,
             "banner": banner(problem, summary, &whole, part.is_some()),
             "whole": whole.to_json(problem),
-            "hasOtherOrder": !(problem.waypoints.is_empty() && problem.always.is_empty() && problem.after.is_empty()),
+            "hasOtherOrder": !(problem.waypoints.is_empty() && problem.always.is_empty() && problem.script().is_blank()),
             "facts": facts(problem, summary),
             "footer": format!("Engine {}, {:.3} s; {}.", self.engine, summary.time.as_secs_f64(), versions.join(", ")),
             "net": net_data(net),
@@ -203,13 +204,21 @@ fn facts(problem: &Problem, summary: &Summary) -> Vec<(String, String)> {
         let fired: Vec<&str> = problem.after.iter().map(|&t| net.shown(NodeKind::Transition, t as usize)).collect();
         facts.push(("After".into(), fired.join(", ")));
     }
-    facts.extend(problem.max_cost.map(|most| ("Most cost".into(), most.to_string())));
-    for (_, text) in &mut facts {
-        if let Some((end, _)) = text.char_indices().nth(LONGEST_FACT) {
-            text.replace_range(end.., "… (the rest is left out)");
-        }
+    if let Some(word) = &problem.observation.word {
+        facts.push((
+            "Observed".into(),
+            Vec::from_iter(word.iter().map(|&event| problem.observation.name(event))).join(", "),
+        ));
     }
-    facts
+    facts.extend(problem.max_cost.map(|most| ("Most cost".into(), most.to_string())));
+    facts.into_iter().map(|(title, text)| (title, cut_short(text))).collect()
+}
+
+fn cut_short(mut text: String) -> String {
+    if let Some((end, _)) = text.char_indices().nth(LONGEST_FACT) {
+        text.replace_range(end.., "… (the rest is left out)");
+    }
+    text
 }
 
 fn net_data(net: &Net) -> Value {

@@ -1,0 +1,37 @@
+//! How fast `markings` counts and in how little memory, and whether an observer's events stay as cheap as its first.
+
+#[allow(dead_code, reason = "the other benchmarks use the rest")]
+mod nets;
+
+use std::process::Command;
+use std::time::Instant;
+
+use firecount::{Observer, Options, Problem};
+use serde_json::Value;
+
+fn main() {
+    let file = tempfile::NamedTempFile::new().expect("a temporary file");
+    std::fs::write(&file, nets::kanban(5, 40, 0).to_string()).expect("room for a spec");
+    let flags = ["--target=true", "--bound=none", "--count", "--format=json"];
+    let ran = Command::new(env!("CARGO_BIN_EXE_firecount")).arg("markings").arg(file.path()).args(flags).output();
+    let result: Value = serde_json::from_slice(&ran.expect("the program").stdout).expect("a result");
+    let [states, seconds, bytes] =
+        ["states", "seconds", "peak_memory_bytes"].map(|key| result["statistics"][key].as_f64().expect("a figure"));
+    println!("{states} markings: {:.1} million a second, {:.0} bytes each", states / seconds / 1e6, bytes / states);
+
+    // Only the entry and the exit of a line of three cells are seen.
+    let mut spec = nets::kanban(3, 10_000, 0);
+    spec["events"] = serde_json::json!({"enter1": "in", "ship": "out"});
+    std::fs::write(&file, spec.to_string()).expect("room for a spec");
+    let problem = Problem::from_spec(&file).expect("a valid spec").without_bound();
+    let mut observer = Observer::new(&problem, ["fail2"], &Options::new()).expect("an observer");
+    let word = ["in"; 4].into_iter().chain(["in", "out"].into_iter().cycle().take(2010));
+    let time = |event| {
+        let started = Instant::now();
+        assert_eq!(observer.see(event, &Options::new()), Ok(true));
+        started.elapsed().as_secs_f64()
+    };
+    let times: Vec<f64> = word.map(time).collect();
+    let around = |event: usize| times[event - 10..event + 10].iter().sum::<f64>();
+    println!("The observer's 2,000th event costs {:.2} times its 20th", around(2000) / around(20));
+}

@@ -1,0 +1,73 @@
+//! State estimation, one event at a time.
+
+use crate::engine::Options;
+use crate::engine::interface::budget::Budget;
+use crate::engine::questions::observer::{Estimate, Fired};
+use crate::error::{Error, Result};
+use crate::model::{NodeKind, Problem};
+
+const MOST_WATCHED: usize = 64;
+
+/// The markings that the plant can be in after the events so far. It keeps only those, so neither its memory nor
+/// the time for an event grows with the word.
+///
+/// It goes by the problem's sources, `always`, bound, `after`, events and word. The target, the waypoints and the
+/// limits on counts and cost are about a whole sequence, and play no part.
+///
+/// ```
+/// use firecount::{Fired, Net, Observer, Options, Problem};
+///
+/// let net = Net::builder().place("good", 1).place("bad", 0).transition("fault", [("good", 1)], [("bad", 1)]);
+/// let net = net.transition("beep", [("bad", 1)], [("bad", 1)]).build()?;
+/// let problem = Problem::from_json(net, r#"{"events": {"beep": "alarm"}, "observed": []}"#)?;
+/// let mut observer = Observer::new(&problem, ["fault"], &Options::new())?;
+/// assert_eq!(observer.fired().next(), Some(("fault", Fired::Sometimes)));
+/// assert!(observer.see("alarm", &Options::new())?);
+/// assert_eq!(observer.markings(), [[("bad", 1)]]);
+/// # Ok::<(), firecount::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Observer {
+    problem: Problem,
+    estimate: Estimate,
+}
+
+impl Observer {
+    /// [`fired`](Self::fired) is about the `watched` transitions, such as faults.
+    pub fn new<'a>(problem: &Problem, watched: impl IntoIterator<Item = &'a str>, options: &Options) -> Result<Self> {
+        let watched: Result<Vec<usize>, String> =
+            watched.into_iter().map(|name| problem.net.find(NodeKind::Transition, name)).collect();
+        let watched = watched.map_err(|cause| Error::Input(format!("fired: {cause}")))?;
+        if watched.len() > MOST_WATCHED {
+            return Err(Error::Limit(format!("an observer watches at most {MOST_WATCHED} transitions")));
+        }
+        let estimate = Estimate::new(problem, watched, &Budget::new(options)).map_err(stopped)?;
+        Ok(Self { problem: problem.clone(), estimate })
+    }
+
+    /// Takes the next event, and says whether the word can have happened. After an error, the event has not been taken.
+    pub fn see(&mut self, event: &str, options: &Options) -> Result<bool> {
+        let event = self.problem.observation.find(event).map_err(Error::Input)?;
+        self.estimate.see(&self.problem, event, &Budget::new(options)).map_err(stopped)?;
+        Ok(!self.estimate.is_empty())
+    }
+
+    /// Each without its empty places.
+    pub fn markings(&self) -> Vec<Vec<(&str, u64)>> {
+        let named = |marking: &Vec<i64>| {
+            let tokens = marking.iter().map(|tokens| tokens.unsigned_abs());
+            self.problem.net.places().zip(tokens).filter(|&(_, tokens)| tokens > 0).collect()
+        };
+        self.estimate.markings().into_iter().map(named).collect()
+    }
+
+    /// In how many of the sequences that show the word each watched transition has fired. Nothing, if there is none.
+    pub fn fired(&self) -> impl Iterator<Item = (&str, Fired)> {
+        self.estimate.fired().map(|(t, fired)| (self.problem.net.id(NodeKind::Transition, t), fired))
+    }
+}
+
+fn stopped(reason: crate::engine::StopReason) -> Error {
+    Error::Limit(format!("the silent firings could not all be followed, as {reason}"))
+}

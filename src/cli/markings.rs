@@ -1,0 +1,126 @@
+//! `firecount markings`.
+
+use std::io::{self, IsTerminal, Write};
+use std::ops::ControlFlow;
+
+use clap::Args;
+use serde_json::json;
+
+use super::arguments::{self, Limits, TextOrJson};
+use super::exit::{Exit, Outcome};
+use super::problem_arguments::{ProblemArguments, transition_names};
+use super::terminal::{self, Output, Progress};
+use crate::api::markings::MarkingQuery;
+use crate::engine::Options;
+use crate::engine::questions::markings::{self, News};
+use crate::formats::results::FORMAT;
+use crate::model::names;
+use crate::report::{self, summary};
+
+/// List the markings in which solutions end, or that they pass through, nearest first
+#[derive(Args)]
+#[command(after_help = "\
+The bound K may be left out.
+
+Examples:
+  firecount markings specs/cell.pnml --target deadlock
+  firecount markings specs/cell.pnml --target true --count
+  firecount markings specs/cell.json -k none --on-the-way --uncontrollable rework --fired load_mill")]
+pub struct Arguments {
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: TextOrJson,
+    /// Only count them
+    #[arg(long)]
+    count: bool,
+    /// List only the nearest N
+    #[arg(long, value_name = "N", value_parser = arguments::positive)]
+    limit: Option<usize>,
+    /// Every marking that some solution passes through; with uncontrollable transitions, by safe states only
+    #[arg(long)]
+    on_the_way: bool,
+    /// Say whether each of these fires in every solution, in some or in none
+    #[arg(long, value_name = "TRANSITIONS", allow_hyphen_values = true)]
+    fired: Vec<String>,
+    #[command(flatten)]
+    problem: ProblemArguments,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
+    let problem = match arguments.on_the_way {
+        true => arguments.problem.problem_for_supervisor()?,
+        false => arguments.problem.spec_without_auto()?.finish_with_any_bound()?,
+    };
+    let fired = transition_names("--fired", &arguments.fired, problem.net())?;
+    let query =
+        MarkingQuery { on_the_way: arguments.on_the_way, only_counts: arguments.count, fired }.about(&problem)?;
+    let options = Options { limit: arguments.limit, ..arguments.limits.options() };
+    let is_json = arguments.format == TextOrJson::Json;
+    let mut printer = Printer { out, is_json, listed: 0, progress: Progress::default() };
+    let mut written = Ok(());
+    let tally = markings::find(&problem, &query, &options, &mut |news| {
+        written = printer.print(news);
+        if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    })?;
+    written?;
+    printer.progress.hide();
+    let Printer { out, listed, .. } = printer;
+    if is_json {
+        match listed {
+            0 => {
+                write!(out, "{{\n  \"format\": {FORMAT}{}", if arguments.count { "" } else { ",\n  \"markings\": []" })?
+            }
+            _ => write!(out, "\n  ]")?,
+        }
+        let mut footer = report::markings::footer(&tally, &problem);
+        let (seconds, memory) = (summary::seconds(terminal::elapsed()), crate::memory::peak());
+        footer.insert(
+            "statistics".into(),
+            json!({"states": tally.states, "seconds": seconds, "peak_memory_bytes": memory}),
+        );
+        footer.iter().try_for_each(|(key, value)| write!(out, ",\n  \"{key}\": {value}"))?;
+        writeln!(out, "\n}}")?;
+    } else {
+        writeln!(out, "{}{}", if listed > 0 { "\n" } else { "" }, report::markings::verdict(&tally, &query, &problem))?;
+    }
+    Ok(if tally.stopped_by.is_some() { Exit::Partial } else { Exit::Finished })
+}
+
+/// Writes nothing before the first marking, so a refusal leaves the output empty.
+struct Printer<'a> {
+    out: &'a mut Output,
+    is_json: bool,
+    listed: usize,
+    progress: Progress,
+}
+
+impl Printer<'_> {
+    fn print(&mut self, news: News) -> io::Result<()> {
+        let way = match news {
+            News::Marking(way) => way,
+            News::Progress(tally) => {
+                terminal::flush_to_reader(self.out)?;
+                if self.listed == 0 || !self.out.get_ref().is_terminal() {
+                    let so_far = format!("{} so far", names::plural(tally.markings, "marking"));
+                    self.progress.spin(format!("{}, {so_far}", names::plural(tally.states, "state")));
+                }
+                return Ok(());
+            }
+        };
+        self.listed += 1;
+        if self.listed == 1 {
+            self.progress.hide();
+        }
+        match (self.is_json, self.listed) {
+            (true, 1) => write!(
+                self.out,
+                "{{\n  \"format\": {FORMAT},\n  \"markings\": [\n    {}",
+                report::markings::entry_json(&way)
+            ),
+            (true, _) => write!(self.out, ",\n    {}", report::markings::entry_json(&way)),
+            (false, number) => writeln!(self.out, "{}", report::markings::entry_words(number, &way)),
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! What `markings` says, in words and as data.
+
+use serde_json::{Map, Value, json};
+
+use super::plan::named;
+use super::table::witness_line;
+use super::why_empty::event_words;
+use crate::engine::questions::markings::{Query, Tally};
+use crate::engine::questions::observer::Fired;
+use crate::model::{NodeKind, Problem, Solution, names};
+
+pub fn entry_json(way: &Solution) -> Value {
+    let sequence: Vec<&str> = way.sequence().collect();
+    json!({"marking": named(way.marking()), "length": way.length(), "source": named(way.source()), "sequence": sequence})
+}
+
+pub fn entry_words(number: usize, way: &Solution) -> String {
+    let (problem, indent) = (&way.problem, " ".repeat(14));
+    let mut lines = vec![format!("{number:>4}  {:>6}  {}", way.length(), problem.net.describe(&way.end()))];
+    if number == 1 {
+        lines.insert(0, "   #  length  marking and witness".into());
+    }
+    if problem.sources.len() > 1 {
+        lines.push(format!("{indent}from {}", problem.net.describe(&problem.sources[way.witness.source])));
+    }
+    if way.length() > 0 {
+        lines.push(format!("{indent}> {}", witness_line(problem, &way.witness, &way.waypoint_steps)));
+    }
+    lines.join("\n")
+}
+
+/// The keys that follow the list.
+pub fn footer(tally: &Tally, problem: &Problem) -> Map<String, Value> {
+    let mut footer = Map::new();
+    footer.insert("status".into(), if tally.stopped_by.is_some() { "partial" } else { "complete" }.into());
+    footer.extend(tally.stopped_by.map(|reason| ("stopped_by".into(), reason.name().into())));
+    footer.insert("count".into(), tally.markings.to_string().into());
+    footer.extend(tally.impossible_event.map(|index| ("impossible_event".into(), index.into())));
+    if !tally.fired.is_empty() {
+        let entry = |&(t, fired): &(usize, Fired)| (problem.net.id(NodeKind::Transition, t), fired.name());
+        footer.insert("fired".into(), tally.fired.iter().map(entry).collect());
+    }
+    footer
+}
+
+pub fn verdict(tally: &Tally, query: &Query, problem: &Problem) -> String {
+    let within =
+        if problem.is_unbounded { String::new() } else { format!(" within {}", names::plural(problem.bound, "step")) };
+    let how = match (query.on_the_way, problem.uncontrollable.is_empty()) {
+        (false, _) => "end in",
+        (true, true) => "pass through",
+        (true, false) => "that keep to safe states pass through",
+    };
+    let markings = names::plural(tally.markings, "marking");
+    let mut lines = vec![match tally.stopped_by {
+        None if tally.markings == 0 && query.on_the_way && !problem.uncontrollable.is_empty() => {
+            "No source is safe.".into()
+        }
+        None if tally.markings == 0 => format!("There is no solution{within}."),
+        None => format!("Solutions{within} {how} exactly {markings}."),
+        Some(reason) => format!("Partial result, as {reason}: solutions{within} {how} at least {markings}."),
+    }];
+    lines.extend(
+        tally.impossible_event.map(|index| format!("The word is impossible: {}.", event_words(index, problem))),
+    );
+    for &(t, fired) in &tally.fired {
+        let name = names::word(problem.net.shown(NodeKind::Transition, t));
+        lines.push(match fired {
+            Fired::Always => format!("{name} fires in every solution."),
+            Fired::Sometimes => format!("{name} fires in some solutions, and not in others."),
+            Fired::Never => format!("{name} fires in no solution."),
+        });
+    }
+    lines.join("\n")
+}
