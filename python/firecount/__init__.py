@@ -7,6 +7,7 @@
 
 from ._native import VERSION as __version__
 from .errors import Error, InputError, LimitError, SolverError
+from .markings import Markings, Observer
 from .net import Net
 from .plans import Plan
 from .problem import Problem
@@ -19,9 +20,11 @@ __all__ = [
     "Explanation",
     "InputError",
     "LimitError",
+    "Markings",
     "Move",
     "Moves",
     "Net",
+    "Observer",
     "Plan",
     "Problem",
     "Result",

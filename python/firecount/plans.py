@@ -11,7 +11,7 @@ from .results import Solution, _solution
 
 @dataclass(frozen=True)
 class Plan:
-    """The cheapest solution found, and the `marking` that it ends in. None costs less than `lower_bound`.
+    """The cheapest solution found. None costs less than `lower_bound`.
 
     It is `complete` if the solution costs that much, or if there is none; then the bound is None too.
     """
@@ -20,7 +20,6 @@ class Plan:
     lower_bound: int | None
     complete: bool
     stopped_by: str | None
-    marking: dict[str, int] | None = field(repr=False)
     text: str = field(repr=False)
 
     def __str__(self) -> str:
@@ -29,8 +28,8 @@ class Plan:
 
 def _plan(native: _native.Plan) -> Plan:
     found, stop = native.solution(), native.stop()
-    solution, marking = (_solution(found[0]), dict(found[1])) if found else (None, None)
-    return Plan(solution, native.lower_bound(), stop is None, stop[0] if stop else None, marking, native.words())
+    solution = _solution(found) if found else None
+    return Plan(solution, native.lower_bound(), stop is None, stop[0] if stop else None, native.words())
 
 
 def _each(improvements: _native.Improvements) -> Generator[Plan, None, None]:

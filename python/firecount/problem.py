@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict
 from . import _native, _tables
 from ._values import Settings, markings, plain, rounded, to_json, vector
 from .errors import InputError
+from .markings import Markings, Observer, _markings
 from .net import Net
 from .plans import Plan, _each, _plan
 from .results import Comparison, Count, Explanation, Move, Moves, Result, Run
@@ -41,7 +42,7 @@ class Problem:
 
     net: Net
     bound: int
-    """Where none was given, the greatest that is supported. Only `plan` and `moves` can do without one."""
+    """Where none was given, the greatest that is supported. `plan`, `markings` and `moves` can do without one."""
 
     def __init__(
         self,
@@ -58,6 +59,9 @@ class Problem:
         max_cost: int | None = None,
         solutions: Literal["all", "minimal", "shortest", "cheapest"] | None = None,
         after: Sequence[str] | None = None,
+        events: Mapping[str, str] | None = None,
+        observed: Sequence[str] | None = None,
+        uncontrollable: Sequence[str] | None = None,
         description: str | None = None,
     ) -> None:
         if not isinstance(net, Net):
@@ -65,7 +69,7 @@ class Problem:
         places = len(net.places)
         question = {
             "bound": bound,
-            "target": markings(plain(net._final_marking if target is None else target), places),
+            "target": markings(plain(net._final_marking if target is None and observed is None else target), places),
             "source": markings(plain(source), places),
             "waypoints": markings(plain(waypoints), places),
             "ordered": ordered.item() if ordered is not None and hasattr(ordered, "item") else ordered,
@@ -75,6 +79,9 @@ class Problem:
             "max_cost": max_cost,
             "solutions": solutions,
             "after": after,
+            "events": events,
+            "observed": observed,
+            "uncontrollable": uncontrollable,
             "description": description,
         }
         given = {key: value for key, value in question.items() if value is not None}
@@ -138,6 +145,24 @@ class Problem:
         """How many solutions there are and what they fire, however many that is."""
         return Count(self._native.count(Settings(**limits)), self.bound)
 
+    def markings(
+        self,
+        *,
+        on_the_way: bool = False,
+        count: bool = False,
+        fired: Iterable[str] = (),
+        limit: int | None = None,
+        **limits: Unpack[Limits],
+    ) -> Markings:
+        """The markings in which solutions end, or all on their way, nearest first. `count` leaves the list out."""
+        names = [fired] if isinstance(fired, str) else list(fired)
+        return _markings(self._native.markings(on_the_way, count, names, Settings(limit=limit, **limits)))
+
+    def observer(self, fired: Iterable[str] = (), **limits: Unpack[Limits]) -> Observer:
+        """Takes further events one at a time, and watches the transitions in `fired`. The limits are for each event."""
+        settings, names = Settings(**limits), [fired] if isinstance(fired, str) else list(fired)
+        return Observer(self._native.observer(names, settings), settings)
+
     def moves(self, after: Iterable[str] | None = None, **limits: Unpack[Limits]) -> Moves:
         """Each transition that can fire next on the way to any solution. Later calls reuse the work of earlier ones.
 
@@ -148,7 +173,7 @@ class Problem:
         fired = list(self._question.get("after", []) if after is None else after)
         found = json.loads(self._native.moves(fired, Settings(**limits)))
         moves = [Move(it["transition"], it["steps_left"], it["cost_left"]) for it in found["moves"]]
-        return Moves(moves, found["finished"], found["marking"], found.get("undecided", []))
+        return Moves(moves, found["finished"], found["marking"], found.get("undecided", []), found.get("safe"))
 
     def sequences(self, counts: Mapping[str, int] | ArrayLike, **limits: Unpack[Limits]) -> Iterator[list[str]]:
         """Every legal sequence of one vector, lazily. It raises LimitError if a limit cuts the list short."""

@@ -31,11 +31,13 @@ class Solution:
     cost: int
     minimal: bool
     waypoint_steps: list[int] = field(repr=False)
+    marking: dict[str, int] = field(default_factory=dict, repr=False)
+    """Where the witness ends."""
 
 
 def _solution(fields: _native._Fields) -> Solution:
-    counts, sequence, source, cost, minimal, waypoint_steps = fields
-    return Solution(dict(counts), sequence, dict(source), len(sequence), cost, minimal, waypoint_steps)
+    counts, sequence, source, cost, minimal, waypoint_steps, marking = fields
+    return Solution(dict(counts), sequence, dict(source), len(sequence), cost, minimal, waypoint_steps, dict(marking))
 
 
 class _Ending:
@@ -196,6 +198,8 @@ class Moves(Sequence[Move]):
     finished: bool
     marking: dict[str, int]
     undecided: list[str]
+    safe: bool | None = None
+    """Only where some transitions are uncontrollable, and no limit came first."""
 
     @property
     def complete(self) -> bool:

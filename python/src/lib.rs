@@ -3,6 +3,7 @@
 
 mod calling;
 mod live;
+mod observer;
 mod problem;
 mod results;
 
@@ -11,6 +12,7 @@ use pyo3::prelude::*;
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<observer::Observer>()?;
     module.add_class::<problem::Net>()?;
     module.add_class::<problem::Problem>()?;
     module.add_class::<results::Answer>()?;

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
-use firecount::{CrossCheck, Engine, LeastBound, Supervisor};
+use firecount::{CrossCheck, Engine, LeastBound, MarkingQuery, Supervisor};
 use pyo3::prelude::*;
 
 use crate::calling::{LimitError, Settings, Stop, locked, raised, stop};
 use crate::live::Live;
-use crate::results::{Answer, Improvements, Plan, Run, Sequences};
+use crate::observer::Observer;
+use crate::results::{Answer, Fields, Improvements, Plan, Run, Sequences, fields};
 
 #[pyclass(frozen)]
 pub struct Net(firecount::Net);
@@ -50,6 +51,9 @@ impl Net {
 
 /// Numbers of solutions go to Python in hexadecimal, which it reads at any length.
 type Totals = (Stop, String, Vec<(usize, String)>, Option<(u64, u64)>, Vec<(String, u64, u64, String)>);
+
+/// What stopped it, the count, a way to each marking, how often each transition fires, and the whole in words.
+type Markings = (Stop, usize, Vec<Fields>, Vec<(String, &'static str)>, String);
 
 #[pyclass(frozen)]
 pub struct Problem {
@@ -113,6 +117,31 @@ impl Problem {
         let uses =
             count.transitions().into_iter().map(|it| (it.name, it.least, it.most, format!("{:x}", it.solutions)));
         Ok((stop(count.outcome()), count.to_string(), by_length, count.cost_range(), uses.collect()))
+    }
+
+    fn markings(
+        &self,
+        py: Python,
+        on_the_way: bool,
+        only_count: bool,
+        fired: Vec<String>,
+        settings: Settings,
+    ) -> PyResult<Markings> {
+        let mut query = fired.iter().fold(MarkingQuery::default(), |query, name| query.fired(name));
+        if on_the_way {
+            query = query.on_the_way();
+        }
+        if only_count {
+            query = query.only_count();
+        }
+        let list = settings.call(py, |options| firecount::markings(&self.problem, &query, options))?;
+        let fired = list.fired().map(|(name, fired)| (name.to_owned(), fired.name())).collect();
+        Ok((stop(list.outcome()), list.count(), list.ways().iter().map(fields).collect(), fired, list.to_string()))
+    }
+
+    fn observer(&self, py: Python, fired: Vec<String>, settings: Settings) -> PyResult<Observer> {
+        let watched = fired.iter().map(String::as_str);
+        Ok(Observer(settings.call(py, |options| firecount::Observer::new(&self.problem, watched, options))?.into()))
     }
 
     fn moves(&self, py: Python, after: Vec<String>, settings: Settings) -> PyResult<String> {

@@ -10,10 +10,11 @@ use pyo3::prelude::*;
 use crate::calling::{LimitError, Stop, interruptibly, raised, stop};
 use crate::live::Live;
 
-/// The counts, the sequence, the source, the cost, whether it is minimal, and the waypoints' steps.
-type Fields = (Vec<(String, u64)>, Vec<String>, Vec<(String, u64)>, u64, bool, Vec<usize>);
+/// The counts, the sequence, the source, the cost, whether it is minimal, the waypoints' steps, and the last marking.
+pub type Fields = (Named, Vec<String>, Named, u64, bool, Vec<usize>, Named);
+type Named = Vec<(String, u64)>;
 
-fn fields(solution: &Solution) -> Fields {
+pub fn fields(solution: &Solution) -> Fields {
     let owned = |(name, number): (&str, u64)| (name.to_owned(), number);
     (
         solution.counts().map(owned).collect(),
@@ -22,6 +23,7 @@ fn fields(solution: &Solution) -> Fields {
         solution.cost(),
         solution.is_minimal(),
         solution.waypoint_steps().to_vec(),
+        solution.marking().map(owned).collect(),
     )
 }
 
@@ -81,9 +83,8 @@ pub struct Plan(pub firecount::Plan);
 
 #[pymethods]
 impl Plan {
-    /// With the marking that it ends in.
-    fn solution(&self) -> Option<(Fields, Vec<(&str, u64)>)> {
-        self.0.solution().map(|solution| (fields(solution), solution.marking().collect()))
+    fn solution(&self) -> Option<Fields> {
+        self.0.solution().map(fields)
     }
 
     fn lower_bound(&self) -> Option<u64> {

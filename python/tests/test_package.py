@@ -174,12 +174,14 @@ def test_the_archive_runs_wherever_it_is_unpacked(tmp_path):
     assert str(program.with_name("firecount-libz3.so")) in ran.stderr and ".local/share" not in ran.stderr
 
 
-def blocks(language):
-    return re.findall(f"```{language}\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+def blocks(language, page="python"):
+    return re.findall(f"```{language}\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.DOTALL)
 
 
-def test_the_manuals_python_runs():
-    assert output(sys.executable, "-c", "\n".join(blocks("python")), cwd=ROOT) == "".join(blocks("text"))
+@pytest.mark.parametrize("page", ["python", "recipes"])
+def test_the_manuals_python_runs(page):
+    printed = output(sys.executable, "-c", "\n".join(blocks("python", page)), cwd=ROOT)
+    assert printed == "".join(blocks("text", page))
 
 
 def test_the_manuals_octave_runs():
@@ -198,7 +200,7 @@ def test_the_packages_carry_the_licence_of_z3():
 def test_a_plan_and_its_improvements(cell, tmp_path):
     unbounded = cell.replace(bound=None)
     best = unbounded.plan(report=tmp_path / "plan.html")
-    assert (best.solution.cost, best.lower_bound, best.complete, best.marking["done"]) == (23, 23, True, 3)
+    assert (best.solution.cost, best.lower_bound, best.complete, best.solution.marking["done"]) == (23, 23, True, 3)
     assert "of any length" in (tmp_path / "plan.html").read_text()
     plans = list(unbounded.iter_plans())
     assert plans[-1].complete and [it.lower_bound for it in plans] == sorted(it.lower_bound for it in plans)
@@ -207,3 +209,14 @@ def test_a_plan_and_its_improvements(cell, tmp_path):
     assert (none.solution, none.lower_bound, none.complete) == (None, None, True)
     with pytest.raises(firecount.InputError, match="needs a bound"):
         unbounded.solve()
+
+
+def test_markings_and_what_cannot_be_stopped():
+    steps = {"fast": "ac", "slow": "ab", "finish": "bc", "slip": "bx"}
+    arcs = {name: {"pre": {before: 1}, "post": {after: 1}} for name, (before, after) in steps.items()}
+    problem = firecount.Problem(firecount.Net({"a": 1, "b": 0, "c": 0, "x": 0}, arcs), target="c = 1")
+    legal = problem.markings(on_the_way=True, fired=["slow", "slip"])
+    assert (legal.count, legal.complete, legal.fired) == (3, True, {"slow": "sometimes", "slip": "never"})
+    exposed = problem.replace(uncontrollable=["slip"])
+    assert exposed.markings(on_the_way=True).markings == [{"a": 1}, {"c": 1}]
+    assert [move.transition for move in exposed.moves()] == ["fast"] and exposed.moves(["slow"]).safe is False
