@@ -69,6 +69,12 @@ impl KeySet {
             for &own in &hashes[..keys.len()] {
                 fetched ^= self.slots[self.home(own)].hash;
             }
+            // So too with the keys that those slots name, where the hash is the same.
+            for &own in &hashes[..keys.len()] {
+                let slot = self.slots[self.home(own)];
+                let number = slot.number as usize * usize::from(slot.hash == own);
+                fetched ^= self.words.get(number * self.width).map_or(0, |&word| word as u32);
+            }
             black_box(fetched);
             for (index, key) in keys.enumerate() {
                 if self.intern_hashed(key, hashes[index]).1 {

@@ -86,6 +86,11 @@ impl<'a> Script<'a> {
         self.after.is_empty() && self.observation.word.is_none()
     }
 
+    /// Whether it allows every sequence from this position on.
+    pub fn is_free_at(&self, position: usize) -> bool {
+        position >= self.after.len() && self.observation.word.is_none()
+    }
+
     /// The position at which a sequence may end. From there on, the same transitions may fire for ever.
     pub fn end(&self) -> usize {
         self.after.len()

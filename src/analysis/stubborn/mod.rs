@@ -93,7 +93,7 @@ impl<'a> Stubborn<'a> {
         allowed: &Bits,
         finish: Finish,
     ) -> &Bits {
-        if script.is_blank() {
+        if script.is_free_at(position) {
             return self.choose(cursor, progress, allowed, finish);
         }
         let mut scripted = allowed.clone();

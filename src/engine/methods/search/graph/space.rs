@@ -130,17 +130,18 @@ impl<'a> Space<'a> {
         let (state, progress) = (*state, *progress);
         for t in stubborn.choose_at(cursor, (script, position), progress, allowed, Finish::Target).iter() {
             ticks::spend(60 + 5 * store.current.len() + 5 * problem.waypoints.len().min(limits::UNORDERED_WAYPOINTS));
-            let to = cursor.peek(t, |marking| {
-                let progress = problem.advance(progress, marking);
-                store.build_successor(state, &problem.net.arcs[t].effect, marking, progress, script.next(position, t));
-                match store.states.find(&store.scratch) {
-                    None if accept(t, marking, progress) => Some(store.states.intern(&store.scratch).0),
-                    known => known,
-                }
-            });
-            if let Some(to) = to {
-                edges.push(Edge { transition: t as u32, to });
+            let (effect, progress) = (&problem.net.arcs[t].effect, progress_after(problem, cursor, progress, t));
+            while let Err(too_large) =
+                store.build_successor(effect, cursor.marking(), progress, script.next(position, t))
+            {
+                store.widen(state, too_large);
             }
+            let to = match store.states.find(&store.scratch) {
+                Some(known) => known,
+                None if cursor.peek(t, |marking| accept(t, marking, progress)) => store.states.intern(&store.scratch).0,
+                None => continue,
+            };
+            edges.push(Edge { transition: t as u32, to });
         }
     }
 
@@ -151,22 +152,19 @@ impl<'a> Space<'a> {
         let (script, position) = (self.script, self.position());
         let Self { problem, store, cursor, stubborn, loaded: (state, progress), .. } = self;
         for t in stubborn.choose_at(cursor, (script, position), *progress, allowed, Finish::Target).iter() {
-            cursor.peek(t, |marking| {
-                let effect = &problem.net.arcs[t].effect;
-                let widens = effect.iter().any(|&(place, _)| !store.layout.fits(place, marking[place] as u64));
-                if widens || store.waiting.1.len() == MOST_WAITING {
-                    store.add_waiting(arrive);
-                }
-                store.build_successor(
-                    *state,
-                    effect,
-                    marking,
-                    problem.advance(*progress, marking),
-                    script.next(position, t),
-                );
-                store.waiting.0.extend_from_slice(&store.scratch);
-                store.waiting.1.push((*state, t as u32));
-            });
+            let (effect, progress) = (&problem.net.arcs[t].effect, progress_after(problem, cursor, *progress, t));
+            while let Err(too_large) =
+                store.build_successor(effect, cursor.marking(), progress, script.next(position, t))
+            {
+                store.add_waiting(arrive);
+                store.widen(*state, too_large);
+            }
+            // Keys are a word or two, for which a call to memcpy costs more than the copy.
+            store.scratch.iter().for_each(|&word| store.waiting.0.push(word));
+            store.waiting.1.push((*state, t as u32));
+        }
+        if store.waiting.1.len() >= MOST_WAITING {
+            store.add_waiting(arrive);
         }
     }
 
@@ -178,6 +176,19 @@ impl<'a> Space<'a> {
     pub fn bytes(&self) -> usize {
         self.store.states.bytes()
     }
+}
+
+fn progress_after(problem: &Problem, cursor: &mut Cursor, progress: Progress, transition: usize) -> Progress {
+    if problem.waypoints.is_empty() {
+        return progress;
+    }
+    cursor.peek(transition, |marking| problem.advance(progress, marking))
+}
+
+/// More tokens than the layout has room for.
+struct TooLarge {
+    place: usize,
+    tokens: u64,
 }
 
 impl Store<'_> {
@@ -193,32 +204,45 @@ impl Store<'_> {
         self.layout.get(key, places)
     }
 
-    /// Packs into `scratch` the marking that `effect` has made of the current state.
+    /// Packs into `scratch` what `effect` makes of the current state, which has this marking.
+    #[inline]
     fn build_successor(
         &mut self,
-        current: u32,
         effect: &[(usize, i64)],
         marking: &[i64],
         progress: Progress,
         position: Option<usize>,
-    ) {
-        for &(place, _) in effect {
-            if !self.layout.fits(place, marking[place] as u64) {
-                let wider = self.widener.widen(&self.layout, place, marking[place] as u64, self.states.len());
-                self.states.repack(&self.layout, &wider);
-                self.layout = wider;
-                self.current = self.states.key(current).to_vec();
+    ) -> Result<(), TooLarge> {
+        let Self { layout, scratch, current, .. } = self;
+        match (&mut scratch[..], &current[..]) {
+            ([to], [from]) => *to = *from,
+            (to, from) => to.copy_from_slice(from),
+        }
+        for &(place, change) in effect {
+            let tokens = (marking[place] + change) as u64;
+            if !layout.fits(place, tokens) {
+                return Err(TooLarge { place, tokens });
             }
+            layout.set(scratch, place, tokens);
         }
-        self.scratch.clone_from(&self.current);
-        effect.iter().for_each(|&(place, _)| self.layout.set(&mut self.scratch, place, marking[place] as u64));
-        for &(place, cap) in self.caps.iter().filter(|&&(place, cap)| marking[place] > cap) {
-            self.layout.set(&mut self.scratch, place, cap as u64);
+        for &(place, cap) in self.caps {
+            let tokens = layout.get(scratch, place).min(cap as u64);
+            layout.set(scratch, place, tokens);
         }
-        self.layout.set(&mut self.scratch, marking.len(), progress);
+        layout.set(scratch, marking.len(), progress);
         if let Some(position) = position {
-            self.layout.set(&mut self.scratch, marking.len() + 1, position as u64);
+            layout.set(scratch, marking.len() + 1, position as u64);
         }
+        Ok(())
+    }
+
+    #[cold]
+    fn widen(&mut self, current: u32, TooLarge { place, tokens }: TooLarge) {
+        let wider = self.widener.widen(&self.layout, place, tokens, self.states.len());
+        self.states.repack(&self.layout, &wider);
+        self.layout = wider;
+        self.current = self.states.key(current).to_vec();
+        self.scratch = self.current.clone();
     }
 
     fn add_waiting(&mut self, arrive: &mut impl FnMut(u32, u32)) {
