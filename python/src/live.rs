@@ -1,6 +1,7 @@
 //! A value that has threads of its own, which a `fork` does not copy.
 
 use std::sync::{Mutex, MutexGuard};
+use std::task::Poll;
 
 use pyo3::prelude::*;
 
@@ -26,6 +27,18 @@ impl<T> Live<T> {
             return Err(SolverError::new_err("this iterator was started before a fork; start another in this process"));
         }
         Ok(locked(&self.value))
+    }
+}
+
+impl<T: Send> Live<T> {
+    /// Polls until there is an item or an end. Other Python threads run meanwhile, and Ctrl-C gets through.
+    pub fn next<Item: Send>(&self, py: Python, poll: fn(&mut T) -> Poll<Option<Item>>) -> PyResult<Option<Item>> {
+        loop {
+            match py.detach(|| PyResult::Ok(self.lock()?.as_mut().map_or(Poll::Ready(None), poll)))? {
+                Poll::Ready(item) => return Ok(item),
+                Poll::Pending => py.check_signals()?,
+            }
+        }
     }
 }
 

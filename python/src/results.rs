@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::task::Poll;
 
 use firecount::Solution;
 use pyo3::prelude::*;
@@ -63,13 +62,7 @@ pub struct Run(pub Live<firecount::Run>);
 #[pymethods]
 impl Run {
     fn next(&self, py: Python) -> PyResult<Option<Fields>> {
-        let poll = || PyResult::Ok(self.0.lock()?.as_mut().map_or(Poll::Ready(None), firecount::Run::poll));
-        loop {
-            match py.detach(poll)? {
-                Poll::Ready(solution) => return Ok(solution.as_ref().map(fields)),
-                Poll::Pending => py.check_signals()?,
-            }
-        }
+        Ok(self.0.next(py, firecount::Run::poll)?.as_ref().map(fields))
     }
 
     fn finish(&self, py: Python) -> PyResult<Stop> {
@@ -110,13 +103,7 @@ pub struct Improvements(pub Live<firecount::Improvements>);
 #[pymethods]
 impl Improvements {
     fn next(&self, py: Python) -> PyResult<Option<Plan>> {
-        let poll = || PyResult::Ok(self.0.lock()?.as_mut().map_or(Poll::Ready(None), firecount::Improvements::poll));
-        loop {
-            match py.detach(poll)? {
-                Poll::Ready(plan) => return Ok(plan.map(Plan)),
-                Poll::Pending => py.check_signals()?,
-            }
-        }
+        Ok(self.0.next(py, firecount::Improvements::poll)?.map(Plan))
     }
 
     fn finish(&self, py: Python) -> PyResult<Option<Plan>> {

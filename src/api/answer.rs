@@ -74,11 +74,7 @@ impl Answer {
 
     /// The self-contained HTML page of `solve --report`. If that cannot hold all solutions, it counts them first.
     pub fn page(&self) -> Result<String> {
-        let (mut page, mut html) = (SolvePage::new(None, self.options.engine.name()), Vec::new());
-        self.solutions.iter().for_each(|solution| page.add(solution.clone()));
-        page.write(&self.problem, self.summary(), &self.options, &mut html)
-            .map_err(|error| Error::Failure(error.to_string()))?;
-        Ok(String::from_utf8_lossy(&html).into_owned())
+        SolvePage::text(&self.problem, &self.solutions, self.summary(), self.options.engine.name(), &self.options)
     }
 
     /// For handing the answer to another process of the same version. It is no format to store.

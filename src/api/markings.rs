@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use crate::engine::questions::markings::{self, News, Query, Tally};
 pub use crate::engine::questions::observer::Fired;
 use crate::engine::{Options, Outcome};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::{NodeKind, Problem, Solution};
 use crate::report;
 
@@ -38,9 +38,7 @@ impl MarkingQuery {
     }
 
     pub(crate) fn about(&self, problem: &Problem) -> Result<Query> {
-        let fired: Result<_, String> =
-            self.fired.iter().map(|name| problem.net.find(NodeKind::Transition, name)).collect();
-        let fired = fired.map_err(|cause| Error::Input(format!("fired: {cause}")))?;
+        let fired = problem.find_transitions("fired", self.fired.iter().map(String::as_str))?;
         Ok(Query { on_the_way: self.on_the_way, only_counts: self.only_counts, fired })
     }
 }
@@ -94,7 +92,7 @@ impl MarkingList {
 
     /// Whether those are all.
     pub fn outcome(&self) -> Outcome {
-        self.tally.stopped_by.map_or(Outcome::Complete, |reason| Outcome::Partial { reason, complete_to_length: None })
+        self.tally.stopped_by.map_or(Outcome::Complete, Outcome::stopped)
     }
 }
 

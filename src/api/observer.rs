@@ -36,9 +36,7 @@ pub struct Observer {
 impl Observer {
     /// [`fired`](Self::fired) is about the `watched` transitions, such as faults.
     pub fn new<'a>(problem: &Problem, watched: impl IntoIterator<Item = &'a str>, options: &Options) -> Result<Self> {
-        let watched: Result<Vec<usize>, String> =
-            watched.into_iter().map(|name| problem.net.find(NodeKind::Transition, name)).collect();
-        let watched = watched.map_err(|cause| Error::Input(format!("fired: {cause}")))?;
+        let watched = problem.find_transitions("fired", watched)?;
         if watched.len() > MOST_WATCHED {
             return Err(Error::Limit(format!("an observer watches at most {MOST_WATCHED} transitions")));
         }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crate::engine::run::planning::{self, Ending, Standing};
 use crate::engine::{Options, Outcome, StopReason};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::{Problem, Solution};
 use crate::report::html::SolvePage;
 use crate::report::summary::Summary;
@@ -139,16 +139,12 @@ impl Plan {
             Ending::AtFirstPlan | Ending::AtLargestBound => StopReason::Limit,
             Ending::Stopped(reason) => reason,
         };
-        Outcome::Partial { reason, complete_to_length: None }
+        Outcome::stopped(reason)
     }
 
     /// The self-contained HTML page of `plan --report`.
     pub fn page(&self) -> Result<String> {
-        let (mut page, mut html) = (SolvePage::new(None, self.engine), Vec::new());
-        self.standing.plan.iter().for_each(|plan| page.add(plan.clone()));
-        page.write(&self.problem, &self.summary(), &Options::new(), &mut html)
-            .map_err(|error| Error::Failure(error.to_string()))?;
-        Ok(String::from_utf8_lossy(&html).into_owned())
+        SolvePage::text(&self.problem, self.standing.plan.as_slice(), &self.summary(), self.engine, &Options::new())
     }
 
     fn summary(&self) -> Summary {

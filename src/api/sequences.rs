@@ -69,12 +69,8 @@ impl Sequences {
 
     /// How the listing ended. If sequences were left untaken, it counts as interrupted.
     pub fn finish(self) -> Result<Outcome> {
-        self.ending.unwrap_or(Ok(partial(StopReason::Interrupted)))
+        self.ending.unwrap_or(Ok(Outcome::stopped(StopReason::Interrupted)))
     }
-}
-
-fn partial(reason: StopReason) -> Outcome {
-    Outcome::Partial { reason, complete_to_length: None }
 }
 
 impl Iterator for Sequences {
@@ -86,8 +82,8 @@ impl Iterator for Sequences {
         }
         self.ending = Some(match self.orders.next(&mut self.listing, |bytes| self.budget.check(bytes)) {
             Ok(None) => Ok(Outcome::Complete),
-            Err(reason) => Ok(partial(reason)),
-            Ok(Some(_)) if self.allowance == Some(0) => Ok(partial(StopReason::Limit)),
+            Err(reason) => Ok(Outcome::stopped(reason)),
+            Ok(Some(_)) if self.allowance == Some(0) => Ok(Outcome::stopped(StopReason::Limit)),
             Ok(Some(witness)) => {
                 self.allowance = self.allowance.map(|left| left - 1);
                 match self.replayer.replay(witness) {

@@ -87,7 +87,7 @@ impl Moves {
 
     /// If it is partial, the moves listed are right, but there may be more.
     pub fn outcome(&self) -> Outcome {
-        self.found.stopped_by.map_or(Outcome::Complete, |reason| Outcome::Partial { reason, complete_to_length: None })
+        self.found.stopped_by.map_or(Outcome::Complete, Outcome::stopped)
     }
 
     /// The text of `firecount moves --format json`, which also has the marking.

@@ -21,7 +21,7 @@ pub use formula::{Atom, Comparison, Formula, Relation, describe_sum};
 pub use marking_set::{MarkingSet, Predicate, distinct};
 pub use net::{Arcs, Marking, Net, Node, NodeKind, Transition};
 pub use net_draft::{ArcKind, NetBuilder, NetDraft};
-pub use problem::{Mode, Problem, Progress};
+pub use problem::{Mode, Problem, Progress, Start};
 pub use replay::Replayer;
 pub use script::{Observation, Script};
 pub use solution::{Solution, Witness};

@@ -44,6 +44,14 @@ impl Mode {
 /// The waypoints met so far: their number if they are ordered, else one bit for each.
 pub type Progress = u64;
 
+/// Where a source is once some firings are done.
+#[derive(Debug, Clone)]
+pub struct Start {
+    pub source: usize,
+    pub marking: Marking,
+    pub progress: Progress,
+}
+
 /// A net, a bound K, and the markings that a sequence must start in, pass through and end in.
 ///
 /// A *solution* is a firing count vector for which some legal sequence of at most K firings does
@@ -133,10 +141,19 @@ impl Problem {
 
     /// The same problem, where no supervisor can stop these transitions.
     pub fn with_uncontrollable<'a>(&self, transitions: impl IntoIterator<Item = &'a str>) -> Result<Self> {
-        let find = |name| self.net.find(NodeKind::Transition, name).map(|t| t as u32);
-        let found: Result<BTreeSet<u32>, String> = transitions.into_iter().map(find).collect();
-        let found = found.map_err(|cause| Error::Input(format!("uncontrollable: {cause}")))?;
-        Ok(Self { uncontrollable: found.into_iter().collect(), ..self.clone() })
+        let found = BTreeSet::from_iter(self.find_transitions("uncontrollable", transitions)?);
+        Ok(Self { uncontrollable: found.into_iter().map(|t| t as u32).collect(), ..self.clone() })
+    }
+
+    /// An error starts with the `key` under which the names were given.
+    pub(crate) fn find_transitions<'a>(
+        &self,
+        key: &str,
+        names: impl IntoIterator<Item = &'a str>,
+    ) -> Result<Vec<usize>> {
+        let found: Result<_, String> =
+            names.into_iter().map(|name| self.net.find(NodeKind::Transition, name)).collect();
+        found.map_err(|cause| Error::Input(format!("{key}: {cause}")))
     }
 
     /// Safety is about what can go on for ever, so it does not go with a limit on how much may fire.
@@ -161,15 +178,16 @@ impl Problem {
 
     /// The state that these firings lead to, for each source from which they are legal. It is an
     /// error if there is none.
-    pub(crate) fn states_after(&self, after: &[u32]) -> Result<Vec<(Marking, Progress)>> {
+    pub(crate) fn states_after(&self, after: &[u32]) -> Result<Vec<Start>> {
         if !after.is_empty() && after.len() > self.largest_bound() {
             return Err(Error::Limit(format!("after: at most {} firings are supported here", self.largest_bound())));
         }
         let mut unseen = self.observation.word.as_ref().map(|word| word.iter());
-        let mut states: Vec<_> = self.sources.iter().map(|source| (source.clone(), 0)).collect();
+        let start = |(source, marking): (usize, &Marking)| Start { source, marking: marking.clone(), progress: 0 };
+        let mut states: Vec<_> = self.sources.iter().enumerate().map(start).collect();
         for (step, &t) in (1..).zip(after) {
             let (transition, mut cause) = (&self.net.arcs[t as usize], String::new());
-            states.retain_mut(|(marking, progress)| {
+            states.retain_mut(|Start { marking, progress, .. }| {
                 let constraint = |index: usize| names::printable(&self.always[index].text);
                 if let Some(broken) = self.first_broken(marking) {
                     cause = format!("starts from a source that breaks always {}", constraint(broken));
@@ -195,6 +213,13 @@ impl Problem {
             }
         }
         Ok(states)
+    }
+
+    /// One for each source from which `after` is legal.
+    pub(crate) fn starts(&self) -> Vec<Start> {
+        let mut starts = self.states_after(&self.after).unwrap_or_default();
+        starts.retain(|start| self.keeps_always(&start.marking));
+        starts
     }
 
     /// Reaching `target` from the initial marking, with no further constraint.

@@ -19,6 +19,13 @@ pub enum Outcome {
     },
 }
 
+impl Outcome {
+    /// For work that settles no lengths.
+    pub(crate) fn stopped(reason: StopReason) -> Self {
+        Self::Partial { reason, complete_to_length: None }
+    }
+}
+
 /// What stopped a run early.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]

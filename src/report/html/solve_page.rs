@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::drawing;
 use super::whole_set::WholeSet;
 use crate::engine::Options;
+use crate::error::Error;
 use crate::model::{Arcs, Net, NodeKind, Predicate, Problem, Solution, names};
 use crate::report::summary::{self, Summary};
 use crate::report::totals::{short, spelt};
@@ -47,6 +48,20 @@ impl SolvePage {
     }
 
     /// If the table cannot hold all solutions, this counts them first, within the limits of `options`.
+    /// The whole page for solutions that are at hand.
+    pub fn text(
+        problem: &Problem,
+        solutions: &[Solution],
+        summary: &Summary,
+        engine: &'static str,
+        options: &Options,
+    ) -> crate::error::Result<String> {
+        let (mut page, mut html) = (Self::new(None, engine), Vec::new());
+        solutions.iter().for_each(|solution| page.add(solution.clone()));
+        page.write(problem, summary, options, &mut html).map_err(|error| Error::Failure(error.to_string()))?;
+        Ok(String::from_utf8_lossy(&html).into_owned())
+    }
+
     pub fn write(
         &self,
         problem: &Problem,

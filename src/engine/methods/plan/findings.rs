@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Halt, Task};
-use crate::model::{Marking, Problem, Progress, Replayer, Witness, limits};
+use crate::model::{Replayer, Witness, limits};
 
 pub struct Findings<'a> {
     pub task: &'a Task,
@@ -54,28 +54,4 @@ impl<'a> Findings<'a> {
     pub fn report(&mut self, witness: Witness) -> Result<(), Halt> {
         if self.offer(witness)? { Ok(()) } else { Err(Halt::failure("a method's plan does not replay")) }
     }
-}
-
-/// Where a source is once `after` has fired.
-pub struct Start {
-    pub source: usize,
-    pub marking: Marking,
-    pub progress: Progress,
-}
-
-/// One for each source from which `after` is legal.
-pub fn starts(problem: &Problem) -> Vec<Start> {
-    let start = |(source, marking): (usize, &Marking)| {
-        let mut start = Start { source, marking: marking.clone(), progress: 0 };
-        for &t in &problem.after {
-            let transition = &problem.net.arcs[t as usize];
-            if !problem.keeps_always(&start.marking) || !transition.is_enabled(&start.marking) {
-                return None;
-            }
-            transition.apply(&mut start.marking, 1);
-            start.progress = problem.advance(start.progress, &start.marking);
-        }
-        problem.keeps_always(&start.marking).then_some(start)
-    };
-    problem.sources.iter().enumerate().filter_map(start).collect()
 }

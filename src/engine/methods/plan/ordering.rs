@@ -2,11 +2,11 @@
 
 use hashbrown::HashMap;
 
-use super::findings::{Findings, Start};
+use super::findings::Findings;
 use crate::analysis::fireability::Fireability;
 use crate::analysis::ticks;
 use crate::engine::interface::task::Halt;
-use crate::model::{Counts, Formula, Marking, Problem, Witness};
+use crate::model::{Counts, Formula, Marking, Problem, Start, Witness};
 
 pub struct Orderer<'a> {
     problem: &'a Problem,

@@ -9,9 +9,9 @@ use crate::analysis::fireability::Fireability;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Halt, Proof, Task};
 use crate::engine::interface::work::count;
-use crate::engine::methods::plan::findings::{Findings, Start, starts};
+use crate::engine::methods::plan::findings::Findings;
 use crate::engine::methods::plan::ordering::Orderer;
-use crate::model::Counts;
+use crate::model::{Counts, Start};
 
 pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
     interruptible(&sink.control, || {
@@ -22,7 +22,7 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
             relaxation,
             fireability: Fireability::new(problem, tuning.stubborn_sets, tuning),
             orderer: Orderer::new(problem),
-            starts: if problem.after.is_empty() { starts(problem) } else { Vec::new() },
+            starts: if problem.after.is_empty() { problem.starts() } else { Vec::new() },
             floor: 0,
             best_cost: None,
             is_cut: false,

@@ -55,15 +55,15 @@ impl Planner {
         let (problem, budget) = (&self.problem, Budget::new(&options.without_selection()));
         problem.check_supervisable()?;
         let mut states = problem.states_after(after)?;
-        let markings = states.iter().map(|state| state.0.clone()).collect();
-        states.retain(|(marking, _)| problem.keeps_always(marking));
+        let markings = states.iter().map(|state| state.marking.clone()).collect();
+        states.retain(|state| problem.keeps_always(&state.marking));
         let is_finished = problem.check_vector(&Counts::of_sequence(after)).is_ok()
             && problem
                 .observation
                 .word
                 .as_ref()
                 .is_none_or(|word| problem.observation.shown_by(after).count() == word.len())
-            && states.iter().any(|(marking, met)| *met == problem.full_progress() && problem.target.contains(marking));
+            && states.iter().any(|it| it.progress == problem.full_progress() && problem.target.contains(&it.marking));
         let (moves, undecided) = (Vec::new(), Vec::new());
         let mut answer = Moves { is_finished, is_safe: None, markings, moves, undecided, stopped_by: None };
         let (steps_left, is_about_safety) =
@@ -91,7 +91,7 @@ impl Planner {
         self.plans.retain(|plan| plan.solution.witness.sequence.starts_with(after));
         for t in 0..self.problem.net.transition_count() {
             let longer = [after, &[t as u32]].concat();
-            let is_enabled = states.iter().any(|(marking, _)| self.problem.net.arcs[t].is_enabled(marking));
+            let is_enabled = states.iter().any(|state| self.problem.net.arcs[t].is_enabled(&state.marking));
             if !is_enabled || self.problem.states_after(&longer).is_err() {
                 continue;
             } else if is_about_safety {

@@ -5,11 +5,11 @@
 mod highs;
 mod program;
 
-use super::findings::{Findings, Start, starts};
+use super::findings::Findings;
 use super::ordering::{self, Orderer};
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Halt, Proof, Task};
-use crate::model::{Counts, Formula};
+use crate::model::{Counts, Formula, Start};
 use highs::{Relaxed, Solver};
 use program::Program;
 
@@ -25,7 +25,7 @@ struct Case<'a> {
 /// `None` if this leaves the question open.
 pub fn run(task: &Task, sink: &Sink) -> Result<Option<Proof>, Halt> {
     let (problem, tuning) = (&*task.problem, &task.options.tuning);
-    let (starts, target) = (starts(problem), problem.target.formula());
+    let (starts, target) = (problem.starts(), problem.target.formula());
     if !tuning.plans_by_lp || starts.len() > tuning.most_programs {
         return Ok(None);
     }

@@ -4,11 +4,10 @@
 //! of the rows, added up, give an inequality that every solution keeps. If that takes no more of any column than
 //! the column costs, its constant bounds the cost. So wrong multipliers can only give a weak bound, or none.
 
-use super::super::findings::Start;
 use crate::analysis::siphons::Largest;
 use crate::engine::interface::task::Task;
 use crate::engine::methods::search::graph::bounds::potential::{SCALE, Stop};
-use crate::model::{Atom, Counts, Formula, Predicate, Relation, limits};
+use crate::model::{Atom, Counts, Formula, Predicate, Relation, Start, limits};
 
 /// How far from a whole number a suggested count may be.
 const TOLERANCE: f64 = 1e-6;

@@ -14,11 +14,10 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 use std::sync::Arc;
 
-use super::super::findings::{Start, starts};
 use crate::analysis::ticks;
 use crate::analysis::tuning::{Tuning, percent};
 use crate::model::{
-    Arcs, Atom, Comparison, Formula, MarkingSet, Net, Predicate, Problem, Relation, Transition, Witness,
+    Arcs, Atom, Comparison, Formula, MarkingSet, Net, Predicate, Problem, Relation, Start, Transition, Witness,
 };
 
 /// By place, the cheapest way there from one stop.
@@ -83,7 +82,7 @@ pub fn are_dense(problem: &Problem, tuning: &Tuning) -> bool {
 
 /// `problem` has no `counts`. `None` if there are too many choices of stops.
 pub fn contract(problem: &Problem, tuning: &Tuning) -> Option<(Problem, Contraction)> {
-    let (net, starts, target) = (problem.net(), starts(problem), problem.target.formula());
+    let (net, starts, target) = (problem.net(), problem.starts(), problem.target.formula());
     let (first_waypoint, first_parking) = (net.place_count(), net.place_count() + problem.waypoints.len());
     let mut is_road = road_places(net);
     let wanted = Vec::from_iter(target.atoms().into_iter().filter_map(at_least).filter(|&(place, _)| is_road[place]));
