@@ -229,6 +229,15 @@ impl Formula {
         if let Self::And(parts) = self { parts } else { std::slice::from_ref(self) }
     }
 
+    /// By variable, the numbers of the conjuncts that look at it.
+    pub fn conjuncts_by_variable(&self, variables: usize) -> Vec<Vec<usize>> {
+        let mut conjuncts = vec![Vec::new(); variables];
+        for (number, conjunct) in self.conjuncts().iter().enumerate() {
+            conjunct.atoms().into_iter().flat_map(|atom| &atom.terms).for_each(|term| conjuncts[term.0].push(number));
+        }
+        conjuncts
+    }
+
     pub fn disjuncts(&self) -> &[Self] {
         if let Self::Or(parts) = self { parts } else { std::slice::from_ref(self) }
     }

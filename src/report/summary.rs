@@ -86,7 +86,8 @@ pub fn work(work: &Work) -> Map<String, Value> {
         ("states", &work.states),
         ("ticks", &work.ticks),
     ];
-    entries(counters.map(|(name, counter)| (name, counter.load(Relaxed).into())))
+    let method = work.method.lock().ok().and_then(|method| *method).map(|method| ("method", method.into()));
+    entries(counters.map(|(name, counter)| (name, counter.load(Relaxed).into())).into_iter().chain(method))
 }
 
 fn entries(pairs: impl IntoIterator<Item = (&'static str, Value)>) -> Map<String, Value> {

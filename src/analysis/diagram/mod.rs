@@ -11,13 +11,14 @@
 mod operations;
 mod ordered;
 mod ranking;
+mod selecting;
 mod store;
 mod vector_set;
 
 pub use operations::Allowance;
 pub use ordered::Members;
 pub use ranking::Ranking;
-pub use store::{Diagram, EMPTY, Set, ZERO_VECTOR};
+pub use store::{Diagram, EMPTY, Set, ZERO_VECTOR, with_stack_for};
 pub use vector_set::VectorSet;
 
 #[cfg(test)]

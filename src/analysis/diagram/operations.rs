@@ -22,6 +22,7 @@ enum Operation {
     Union = 1,
     Difference,
     NotAbove,
+    SkipTo,
     NotFiring,
     TakeFiring,
     /// It has three operands, so one is added to its number. It must stay the last.
@@ -87,15 +88,13 @@ impl Diagram {
     }
 
     /// The members of `set` that are neither above nor equal to any member of `others`.
-    pub fn not_above(&mut self, set: Set, mut others: Set, allowance: &mut Allowance) -> Option<Set> {
+    pub fn not_above(&mut self, set: Set, others: Set, allowance: &mut Allowance) -> Option<Set> {
         if set == EMPTY {
             return Some(EMPTY);
         }
         let node = self.node(set);
         // No member of `set` fires an earlier level, so none is above a vector that does.
-        while self.node(others).level < node.level {
-            others = self.node(others).without;
-        }
+        let others = self.skip_to(others, node.level);
         let call = [Operation::NotAbove as u32, set, others];
         if others == EMPTY {
             return Some(set);
@@ -110,6 +109,26 @@ impl Diagram {
         let with = self.not_above(node.with, others_with, allowance)?;
         let with = self.not_above(with, others_without, allowance)?;
         Some(self.conclude(call, node.level, without, with))
+    }
+
+    /// The members that fire no level before this one.
+    #[inline]
+    fn skip_to(&mut self, set: Set, level: u32) -> Set {
+        // A short way is quicker to go again than to look up.
+        const SHORT: usize = 16;
+        let (mut rest, mut hops) = (set, 0);
+        while self.node(rest).level < level {
+            hops += 1;
+            let known = if hops > SHORT { self.known([Operation::SkipTo as u32, rest, level]) } else { None };
+            rest = known.unwrap_or(self.node(rest).without);
+        }
+        if hops > SHORT { self.remember([Operation::SkipTo as u32, set, level], rest) } else { rest }
+    }
+
+    /// For each of `rests`, its members with firings of an earlier level: `least` for the first, and one more for each next.
+    pub fn with_firings(&mut self, level: u32, least: usize, rests: impl DoubleEndedIterator<Item = Set>) -> Set {
+        let from_least = rests.rev().fold(EMPTY, |more, rest| self.make(level, rest, more));
+        (0..least).fold(from_least, |set, _| self.make(level, EMPTY, set))
     }
 
     /// The members that do not fire this level.

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::store::{Diagram, Set, ZERO_VECTOR};
+use super::store::{Diagram, Set, ZERO_VECTOR, with_stack_for};
 use super::vector_set::VectorSet;
 use crate::analysis::tuning::Tuning;
 use crate::model::{Counts, Tally};
@@ -15,6 +15,7 @@ use crate::model::{Counts, Tally};
 pub(super) struct Splitter<Size> {
     pub diagram: Diagram,
     pub transitions: Arc<[u32]>,
+    pub depth: usize,
     facts: Vec<(u32, Size)>,
     add: fn(&Size, &Size) -> Size,
     pub live_nodes: usize,
@@ -24,6 +25,7 @@ pub(super) struct Splitter<Size> {
 
 impl<Size: From<u8>> Splitter<Size> {
     pub fn new(set: VectorSet, add: fn(&Size, &Size) -> Size, tuning: &Tuning) -> Self {
+        let depth = set.depth();
         let VectorSet { diagram, transitions, .. } = set;
         let tally = Tally::new(transitions.iter().max().map_or(0, |&last| last as usize + 1));
         let facts = vec![(0, Size::from(0)), (0, Size::from(1))];
@@ -32,6 +34,7 @@ impl<Size: From<u8>> Splitter<Size> {
             spare_nodes: tuning.spare_nodes,
             diagram,
             transitions,
+            depth,
             facts,
             add,
             tally,
@@ -86,6 +89,23 @@ impl Members {
         }
     }
 
+    fn fill_ready(&mut self) {
+        while self.ready.is_empty() {
+            self.splitter.free_dead_nodes(self.open.iter_mut().map(|(set, _)| set));
+            let Some((set, shared)) = self.open.pop() else { return };
+            self.firings.truncate(shared);
+            let &(level, size) = self.splitter.facts(set);
+            if size <= self.sorted_at_once {
+                self.list_unsorted(set);
+                self.ready.sort_unstable_by(|a, b| b.cmp(a));
+                continue;
+            }
+            self.firings.push(self.splitter.transitions[level as usize]);
+            self.open.push((self.splitter.diagram.not_firing(set, level), shared));
+            self.open.push((self.splitter.diagram.take_firing(set, level), shared + 1));
+        }
+    }
+
     fn list_unsorted(&mut self, mut set: Set) {
         while set > ZERO_VECTOR {
             let node = self.splitter.diagram.node(set);
@@ -104,19 +124,8 @@ impl Iterator for Members {
     type Item = Counts;
 
     fn next(&mut self) -> Option<Counts> {
-        while self.ready.is_empty() {
-            self.splitter.free_dead_nodes(self.open.iter_mut().map(|(set, _)| set));
-            let (set, shared) = self.open.pop()?;
-            self.firings.truncate(shared);
-            let &(level, size) = self.splitter.facts(set);
-            if size <= self.sorted_at_once {
-                self.list_unsorted(set);
-                self.ready.sort_unstable_by(|a, b| b.cmp(a));
-                continue;
-            }
-            self.firings.push(self.splitter.transitions[level as usize]);
-            self.open.push((self.splitter.diagram.not_firing(set, level), shared));
-            self.open.push((self.splitter.diagram.take_firing(set, level), shared + 1));
+        if self.ready.is_empty() {
+            with_stack_for(self.splitter.depth, || self.fill_ready());
         }
         self.ready.pop()
     }

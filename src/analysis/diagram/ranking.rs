@@ -10,7 +10,7 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 use super::ordered::Splitter;
-use super::store::{EMPTY, Node, Set, ZERO_VECTOR};
+use super::store::{EMPTY, Node, Set, ZERO_VECTOR, with_stack_for};
 use super::vector_set::VectorSet;
 use crate::analysis::tuning::Tuning;
 use crate::model::Counts;
@@ -50,6 +50,10 @@ impl Ranking {
 
     /// `wanted` is from zero; `None` if the set has too few members.
     pub fn member(&mut self, wanted: BigUint) -> Option<Counts> {
+        with_stack_for(self.splitter.depth, || self.descend_to(wanted))
+    }
+
+    fn descend_to(&mut self, wanted: BigUint) -> Option<Counts> {
         let shared = self.branches.iter().rposition(|branch| branch.ranks.contains(&wanted))?;
         self.branches.truncate(shared + 1);
         self.firings.truncate(shared);

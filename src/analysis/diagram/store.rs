@@ -91,6 +91,11 @@ impl Diagram {
     pub(super) fn conclude(&mut self, call: Call, level: u32, without: Set, with: Set) -> Set {
         ticks::spend(90);
         let result = self.make(level, without, with);
+        self.remember(call, result)
+    }
+
+    #[inline]
+    pub(super) fn remember(&mut self, call: Call, result: Set) -> Set {
         let place = near_hash(call) & (self.cache.len() - 1);
         self.cache[place] = (call, result);
         result
@@ -169,6 +174,14 @@ impl Diagram {
             old.into_iter().for_each(|entry| self.cache[near_hash(entry.0) & mask] = entry);
         }
     }
+}
+
+/// Runs operations that recurse once for each of so many levels and firings, on a larger stack if need be.
+pub fn with_stack_for<T>(depth: usize, work: impl FnOnce() -> T) -> T {
+    const FRAME_BYTES: usize = 256;
+    /// Any thread has room for this, and asking costs a look at the process's memory map.
+    const SHALLOW: usize = 2000;
+    if depth <= SHALLOW { work() } else { stacker::maybe_grow(depth * FRAME_BYTES, 2 * depth * FRAME_BYTES, work) }
 }
 
 /// Calls on nodes with nearby numbers follow each other, so they get nearby places in memory.

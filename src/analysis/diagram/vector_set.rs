@@ -6,7 +6,7 @@ use hashbrown::{HashMap, HashSet};
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use super::store::{Diagram, EMPTY, Node, Set, ZERO_VECTOR};
+use super::store::{Diagram, EMPTY, Node, Set, ZERO_VECTOR, with_stack_for};
 use crate::model::{Counts, Totals, Usage};
 
 /// Count vectors of one length. Every node of the diagram belongs to the set.
@@ -27,6 +27,11 @@ impl VectorSet {
 
     pub fn length(&self) -> usize {
         self.length
+    }
+
+    /// How deep an operation on it can recurse.
+    pub(super) fn depth(&self) -> usize {
+        self.transitions.len() + self.length
     }
 
     pub fn is_empty(&self) -> bool {
@@ -107,7 +112,7 @@ impl VectorSet {
         }
         let cheapest = cheapest[self.root as usize];
         let taken = Self::new(&self.diagram, cheapest, Arc::clone(&self.transitions), self.length);
-        self.root = self.diagram.difference(self.root, cheapest);
+        self.root = with_stack_for(self.depth(), || self.diagram.difference(self.root, cheapest));
         self.diagram.keep_only([&mut self.root].into_iter());
         taken
     }

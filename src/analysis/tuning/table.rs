@@ -33,6 +33,16 @@ declare! {
         backward_helper = true;
         /// Makes the main search go from the target back wherever it can.
         goes_backward = false;
+        /// Builds the diagram straight from the state equation, where each of its solutions is proved to fire.
+        sweep = true;
+        /// Leaves out of the sweep what is plainly above another solution, unless all are wanted.
+        lowest_only = true;
+        /// Narrows the equation's ranges with HiGHS.
+        tightens_by_lp = true;
+        /// Tries that proof by the net's shape, before Z3.
+        proves_by_shape = true;
+        /// Fuses transitions for it.
+        fuses_steps = true;
         /// Looks for a plan and a bound in the state equation, with HiGHS, before Z3 does.
         plans_by_lp = true;
         /// Looks for a first plan greedily.
@@ -153,6 +163,24 @@ declare! {
         /// Steps along the routes for each firing of a witness, before a search in the net takes over.
         witness_tries = 30, tiny 0..=2;
 
+        // ---- The sweep
+        /// Pairs of a source and a choice among alternatives that are looked at. Each has an equation of its own.
+        most_sweep_cases = 200, tiny 1..=8;
+        /// The size of the net, times those cases.
+        most_sweep_size = 4_000_000, tiny 0..=300;
+        /// A longer row joins parts that are best swept one after the other.
+        longest_guiding_row = 12, tiny 0..=4;
+        /// States in a layer at which a sweep is broken off for more LPs, which then cost less.
+        brief_sweep_width = 2000, tiny 0..=4;
+        /// States in a layer at which it gives up.
+        most_sweep_width = 1_000_000, tiny 4..=1000;
+        /// The work on one kind of LPs.
+        most_tightening_work = 3_000_000_000, tiny 0..=2_000_000;
+        /// How often Z3 may change its arithmetic, with twice the time, to show that no run gets stuck.
+        stuck_switches = 2, tiny 0..=1;
+        /// Once that is shown, the sweep gets so many times the share of another method on its core.
+        sweep_priority = 3, tiny 1..=3;
+
         // ---- Plans
         /// The work of one search before another may have its turn.
         plan_slice = 300_000, tiny 0..=3000;
@@ -192,6 +220,10 @@ declare! {
         search_head_start = 30_000, tiny 0..=30_000;
         /// The same before HiGHS, which needs no loading.
         lp_head_start = 500, tiny 0..=500;
+        /// The sweep waits to see whether the walk is slow.
+        sweep_delay = 10_000, tiny 0..=100;
+        /// A wait before the search, with which tests let the sweep go first.
+        search_delay = 0, tiny 0..=0;
         /// The further searches wait longer still.
         helper_delay = 60_000, tiny 0..=100;
         /// About the least that a solution costs Z3. While the search is faster, Z3 would only take a core from the driver.

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::SyncSender;
+use std::time::Duration;
 
 use super::control::Control;
 use super::solution_set::SolutionSet;
 use super::task::{Halt, Proof};
-use super::turns::TimeShare;
+use super::turns::{Clock, TimeShare};
 use super::work::Work;
 use crate::analysis::ticks;
 use crate::analysis::tuning::{Tuning, microseconds};
@@ -25,16 +26,22 @@ pub enum Event {
     Ended(Result<Proof, Halt>),
 }
 
-/// An event, with the ticks since the last. The driver counts those that it has dealt with, so what an engine
-/// does after the answer is whole never shows in the statistics.
-pub type Message = (Event, usize);
+pub struct Message {
+    pub event: Event,
+    /// The name of the method that it comes from.
+    pub method: &'static str,
+    /// Those since its last message. The driver counts the ticks of what it has dealt with, so what an engine does after
+    /// the answer is whole never shows in the statistics.
+    pub ticks: usize,
+}
 
 pub struct Sink {
+    method: &'static str,
     events: SyncSender<Message>,
     pub control: Arc<Control>,
     pub work: Arc<Work>,
     pub tuning: Tuning,
-    /// Present when two engines share one core.
+    /// Present when engines share one core.
     pub time_share: Option<TimeShare>,
     settled_below: AtomicUsize,
     is_helper: AtomicBool,
@@ -42,6 +49,7 @@ pub struct Sink {
 
 impl Sink {
     pub fn new(
+        method: &'static str,
         events: SyncSender<Message>,
         control: Arc<Control>,
         work: Arc<Work>,
@@ -49,6 +57,7 @@ impl Sink {
         time_share: Option<TimeShare>,
     ) -> Self {
         Self {
+            method,
             events,
             control,
             work,
@@ -82,13 +91,17 @@ impl Sink {
         while let hold = self.control.solver_hold()
             && !hold.is_zero()
         {
-            match &self.time_share {
-                Some(time_share) if time_share.pass(|| self.control.is_stopped()) => {}
-                _ => self.control.sleep(hold),
-            }
-            self.checkpoint()?;
+            self.sleep(hold)?;
         }
         self.checkpoint()
+    }
+
+    fn sleep(&self, time: Duration) -> Result<(), Halt> {
+        if let Some(time_share) = self.time_share.as_ref().filter(|share| share.clock == Clock::Time) {
+            time_share.step_out();
+        }
+        self.control.sleep(time);
+        if self.control.is_stopped() { Err(Halt::Stopped) } else { Ok(()) }
     }
 
     /// The most that a native search's tables may reserve. They grow by doubling, so half of the
@@ -109,10 +122,19 @@ impl Sink {
 
     /// Waits for so many microseconds.
     pub fn pause(&self, time: usize) -> Result<(), Halt> {
-        if time == 0 {
-            return Ok(());
+        if time > 0 {
+            self.sleep(microseconds(time))?;
         }
-        self.control.sleep(microseconds(time));
+        self.checkpoint()
+    }
+
+    /// Lets the main search work alone for so many microseconds, on the clock that the turns go by.
+    pub fn start_after(&self, time: usize) -> Result<(), Halt> {
+        let Some(time_share) = self.time_share.as_ref().filter(|share| share.clock == Clock::Ticks) else {
+            return self.pause(time);
+        };
+        self.checkpoint()?;
+        time_share.charge(microseconds(time));
         self.checkpoint()
     }
 
@@ -157,7 +179,11 @@ impl Sink {
 
     pub fn end(self, ending: Result<Proof, Halt>) {
         let ending = if self.control.is_stopped() { Err(Halt::Stopped) } else { ending };
-        let _driver_may_be_gone = self.events.send((Event::Ended(ending), ticks::take_unreported()));
+        let _driver_may_be_gone = self.events.send(self.message(Event::Ended(ending)));
+    }
+
+    fn message(&self, event: Event) -> Message {
+        Message { event, method: self.method, ticks: ticks::take_unreported() }
     }
 
     /// An interrupted solver may say anything, so nothing gets through after a stop.
@@ -165,6 +191,6 @@ impl Sink {
         if self.control.is_stopped() {
             return Err(Halt::Stopped);
         }
-        self.events.send((event, ticks::take_unreported())).map_err(|_| Halt::Stopped)
+        self.events.send(self.message(event)).map_err(|_| Halt::Stopped)
     }
 }

@@ -16,6 +16,8 @@ pub struct Work {
     pub states: AtomicU64,
     /// The native work, in [ticks](crate::analysis::ticks).
     pub ticks: AtomicU64,
+    /// The method that has brought the answer furthest.
+    pub method: Mutex<Option<&'static str>>,
     pub tree: Mutex<Vec<TreeNode>>,
 }
 

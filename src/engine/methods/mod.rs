@@ -1,12 +1,14 @@
 //! The engines. Each is a function from a task and a sink to a proof that it has left nothing out.
 
+mod highs;
 pub mod ilp;
 mod partition;
 pub mod plan;
 pub mod search;
 pub mod smt;
+pub mod sweep;
 
 /// The names and versions of the solvers.
 pub fn solver_versions() -> [(&'static str, String); 2] {
-    [("z3", smt::version()), ("highs", ilp::version())]
+    [("z3", smt::version()), ("highs", highs::version())]
 }

@@ -1,37 +1,57 @@
 //! Which methods run side by side for a task.
 
-use crate::engine::Engine;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Aim, Halt, Proof, Task};
-use crate::engine::methods::{ilp, plan, search, smt};
+use crate::engine::interface::turns::{Clock, TimeShare};
+use crate::engine::methods::{ilp, plan, search, smt, sweep};
+use crate::engine::{Engine, Options};
 
 /// The interface of an engine: report to the sink until nothing is left.
-pub type Method = fn(&Task, &Sink) -> Result<Proof, Halt>;
+type Run = fn(&Task, &Sink) -> Result<Proof, Halt>;
 
-/// Where there is a core too few, the last two share one. A core to spare gets a search without
-/// stubborn sets, which wins where they cost more than they save.
+pub struct Method {
+    /// For the statistics.
+    pub name: &'static str,
+    pub run: Run,
+}
+
+/// A core to spare gets a search without stubborn sets, which wins where they cost more than they save.
 pub fn methods(task: &Task) -> Vec<Method> {
-    let mut methods: Vec<Method> = match task.options.engine {
-        Engine::Auto => vec![states, counts_after_head_start],
-        Engine::Search => vec![states],
-        Engine::SmtCounts => vec![counts],
-        Engine::SmtBv => vec![smt::run_bit_vectors],
-        Engine::SmtInt => vec![smt::run_integers],
-        Engine::Ilp => vec![ilp::run],
+    let (options, method) = (&task.options, |name, run| Method { name, run });
+    let mut methods = match options.engine {
+        Engine::Auto => vec![method("search", states), method("counts", counts_after_head_start)],
+        Engine::Search => vec![method("search", states)],
+        Engine::SmtCounts => vec![method("counts", counts)],
+        Engine::SmtBv => vec![method("partition", smt::run_bit_vectors)],
+        Engine::SmtInt => vec![method("partition", smt::run_integers)],
+        Engine::Ilp => vec![method("partition", ilp::run)],
     };
-    if matches!(task.options.engine, Engine::Auto | Engine::Search) {
+    if matches!(options.engine, Engine::Auto | Engine::Search) {
         let has_other_view = task.aim == Aim::LeastCost || task.problem.target.predicates.is_empty();
-        if task.options.tuning.backward_helper && task.options.thread_count() > 1 && has_other_view {
-            methods.push(other_view_after_delay);
+        if options.tuning.backward_helper && options.thread_count() > 1 && has_other_view {
+            methods.push(method("search", other_view_after_delay));
         }
-        if task.options.thread_count() > methods.len() {
-            methods.push(unreduced_after_delay);
+        if options.thread_count() > methods.len() {
+            methods.push(method("search", unreduced_after_delay));
+        }
+        if sweep::may_apply(task) {
+            methods.push(method("sweep", sweep_after_delay));
         }
     }
     methods
 }
 
+/// Where there are too few cores, the last methods share one. `search` on one thread must repeat itself, so it goes by ticks.
+pub fn time_shares(methods: usize, options: &Options) -> Vec<Option<TimeShare>> {
+    let threads = options.thread_count();
+    let on_their_own = if methods > threads { threads - 1 } else { methods };
+    let clock = if options.engine == Engine::Search && threads == 1 { Clock::Ticks } else { Clock::Time };
+    let sharing = TimeShare::among(methods - on_their_own, clock, &options.tuning).map(Some);
+    (0..on_their_own).map(|_| None).chain(sharing).collect()
+}
+
 fn states(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+    sink.start_after(task.options.tuning.search_delay)?;
     if task.aim == Aim::LeastCost { plan::states::run(task, sink) } else { search::run(task, sink) }
 }
 
@@ -52,20 +72,29 @@ fn counts_after_head_start(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
 }
 
 fn other_view_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
-    help(task, sink, if task.aim == Aim::LeastCost { plan::states::run_other } else { search::run_backward })
+    help(
+        task,
+        sink,
+        task.options.tuning.helper_delay,
+        if task.aim == Aim::LeastCost { plan::states::run_other } else { search::run_backward },
+    )
 }
 
 fn unreduced_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
     let mut task = task.clone();
     task.options.tuning.stubborn_sets = false;
-    help(&task, sink, states)
+    help(&task, sink, task.options.tuning.helper_delay, states)
 }
 
-/// Runs a further search, in a small part of the memory. The run does not depend on it.
-fn help(task: &Task, sink: &Sink, search: Method) -> Result<Proof, Halt> {
-    sink.pause(task.options.tuning.helper_delay)?;
+fn sweep_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+    help(task, sink, task.options.tuning.sweep_delay, sweep::run)
+}
+
+/// Runs a further method after `delay` microseconds, in a small part of the memory. The run does not depend on it.
+fn help(task: &Task, sink: &Sink, delay: usize, run: Run) -> Result<Proof, Halt> {
+    sink.start_after(delay)?;
     sink.make_helper();
-    match search(task, sink) {
+    match run(task, sink) {
         Err(Halt::OutOfMemory) => Err(Halt::Superfluous),
         ending => ending,
     }

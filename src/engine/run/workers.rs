@@ -1,18 +1,17 @@
 //! Runs the engines of one pass on their own threads, so that the deadline stays outside any solver.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::{Arc, PoisonError};
 use std::task::Poll;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::lineup::methods;
+use super::lineup::{Method, methods, time_shares};
 use crate::engine::interface::control::Control;
 use crate::engine::interface::sink::{Event, Message, Sink};
 use crate::engine::interface::task::{Halt, Proof, Task};
 use crate::engine::interface::threads::{STACK_BYTES, catching_panics};
-use crate::engine::interface::turns::TimeShare;
 use crate::engine::interface::work::{Work, count};
 use crate::engine::{Options, StopReason};
 use crate::error::{Error, Result};
@@ -63,6 +62,8 @@ pub struct Workers {
     running: usize,
     threads: Vec<JoinHandle<()>>,
     last_tick: Instant,
+    /// The most that any engine has said to be settled.
+    furthest: usize,
     /// Why an engine gave up while its rival goes on.
     setback: Option<Halt>,
 }
@@ -72,10 +73,7 @@ impl Workers {
         let (control, work) = (Control::new(account.deadline, account.memory_limit), &account.work);
         let (sender, events) = mpsc::sync_channel(QUEUE);
         let methods = methods(task);
-        let mut time_shares: Vec<Option<TimeShare>> = methods.iter().map(|_| None).collect();
-        if methods.len() > 1 && methods.len() > task.options.thread_count() {
-            time_shares.splice(methods.len() - 2.., TimeShare::pair(&task.options.tuning).map(Some));
-        }
+        let time_shares = time_shares(methods.len(), &task.options);
         control.settled_below.store(task.none_below, Relaxed);
         let mut workers = Self {
             events,
@@ -84,10 +82,12 @@ impl Workers {
             running: methods.len(),
             threads: Vec::new(),
             last_tick: Instant::now(),
+            furthest: 0,
             setback: None,
         };
-        for (method, time_share) in methods.into_iter().zip(time_shares) {
+        for (Method { name, run }, time_share) in methods.into_iter().zip(time_shares) {
             let sink = Sink::new(
+                name,
                 sender.clone(),
                 Arc::clone(&workers.control),
                 Arc::clone(work),
@@ -96,12 +96,16 @@ impl Workers {
             );
             let task = task.clone();
             let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
-                let ending = catching_panics(|| method(&task, &sink)).map_err(Halt::from).flatten();
+                let ending = catching_panics(|| run(&task, &sink)).map_err(Halt::from).flatten();
                 sink.end(ending);
             });
             match spawned {
                 Ok(thread) => workers.threads.push(thread),
-                Err(_) => drop(sender.try_send((Event::Ended(Err(Halt::OutOfMemory)), 0))),
+                Err(_) => drop(sender.try_send(Message {
+                    event: Event::Ended(Err(Halt::OutOfMemory)),
+                    method: name,
+                    ticks: 0,
+                })),
             }
         }
         workers
@@ -116,8 +120,9 @@ impl Workers {
         while self.last_tick.elapsed() < TICK {
             let left = self.control.deadline.map_or(TICK, |at| at.saturating_duration_since(Instant::now()));
             let news = match self.events.recv_timeout(left.min(TICK)) {
-                Ok((event, ticks)) => {
+                Ok(Message { event, method, ticks }) => {
                     count(&self.account.work.ticks, ticks);
+                    self.give_credit(&event, method);
                     self.news_of(event)?
                 }
                 Err(_) if left.is_zero() => Some(News::Stopped(StopReason::Timeout)),
@@ -138,6 +143,15 @@ impl Workers {
         } else {
             Poll::Pending
         })
+    }
+
+    fn give_credit(&mut self, event: &Event, method: &'static str) {
+        match *event {
+            Event::SettledBelow(length) if length > self.furthest => self.furthest = length,
+            Event::Ended(Ok(_)) => {}
+            _ => return,
+        }
+        *self.account.work.method.lock().unwrap_or_else(PoisonError::into_inner) = Some(method);
     }
 
     fn news_of(&mut self, event: Event) -> Result<Option<News>> {

@@ -4,11 +4,11 @@
 //! each node, on one thread, with no encoding or bound from the Z3 engines.
 
 mod formulation;
-mod highs;
 mod rows;
+mod solving;
 
 pub use formulation::Formulation;
-pub use highs::{check_decidable, stop_with, version};
+pub use solving::check_decidable;
 
 use super::partition::{self, BoxSolver, Region, Verdict};
 use crate::analysis::invariants;
@@ -52,7 +52,7 @@ impl BoxSolver for NodeSolver<'_> {
         if region.max_length < formulation.problem.bound {
             rows.push(row(length(), Sense::AtMost, region.max_length));
         }
-        let values = highs::minimise(&formulation.program, &rows, self.sink)?;
+        let values = solving::minimise(&formulation.program, &rows, self.sink)?;
         Ok(values.map_or(Verdict::Empty, |values| Verdict::Best(formulation.witness(&values))))
     }
 }

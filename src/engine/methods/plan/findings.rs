@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use crate::analysis::fireability::Fireability;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Halt, Task};
-use crate::model::{Replayer, Witness, limits};
+use crate::model::{Counts, Replayer, Witness, limits};
 
 pub struct Findings<'a> {
     pub task: &'a Task,
@@ -50,7 +51,25 @@ impl<'a> Findings<'a> {
         Ok(true)
     }
 
-    /// The same for a witness that a method has proved to be one.
+    /// Searches the orders of a vector for a little while, and says whether that gave a plan.
+    pub fn search_briefly(&mut self, counts: &Counts) -> Result<bool, Halt> {
+        let (task, sink) = (self.task, self.sink);
+        if task.problem.check_vector(counts).is_err() {
+            return Ok(false);
+        }
+        let (tuning, mut polls) = (&task.options.tuning, 0);
+        let mut poll = |_| {
+            polls += 1;
+            if polls > tuning.ordering_polls { Err(None) } else { sink.checkpoint().map_err(Some) }
+        };
+        match Fireability::new(&task.problem, tuning.stubborn_sets, tuning).witness(counts, &mut poll) {
+            Ok(Some(witness)) => self.offer(witness),
+            Ok(None) | Err(None) => Ok(false),
+            Err(Some(halt)) => Err(halt),
+        }
+    }
+
+    /// Offers a witness that a method has proved to be a plan.
     pub fn report(&mut self, witness: Witness) -> Result<(), Halt> {
         if self.offer(witness)? { Ok(()) } else { Err(Halt::failure("a method's plan does not replay")) }
     }

@@ -9,5 +9,4 @@
 
 pub mod counts;
 pub mod findings;
-pub mod ordering;
 pub mod states;

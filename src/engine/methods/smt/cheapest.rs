@@ -6,11 +6,11 @@ use super::context::interruptible;
 use super::relaxation::{Proposal, Relaxation};
 use super::terms::int;
 use crate::analysis::fireability::Fireability;
+use crate::analysis::ordering::Orderer;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Halt, Proof, Task};
 use crate::engine::interface::work::count;
 use crate::engine::methods::plan::findings::Findings;
-use crate::engine::methods::plan::ordering::Orderer;
 use crate::model::{Counts, Start};
 
 pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
@@ -21,7 +21,7 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
             cost: relaxation.cost(),
             relaxation,
             fireability: Fireability::new(problem, tuning.stubborn_sets, tuning),
-            orderer: Orderer::new(problem),
+            orderer: Orderer::new(task.problem.clone()),
             starts: if problem.after.is_empty() { problem.starts() } else { Vec::new() },
             floor: 0,
             best_cost: None,
@@ -42,7 +42,7 @@ struct Planner<'a> {
     relaxation: Relaxation<'a>,
     cost: Int,
     fireability: Fireability<'a>,
-    orderer: Orderer<'a>,
+    orderer: Orderer,
     /// Where a whole vector can be ordered from.
     starts: Vec<Start>,
     /// What Z3 has been told: every cheaper vector is dealt with, and none as dear as the best plan is wanted.

@@ -11,6 +11,7 @@ mod k_step;
 mod library;
 mod relaxation;
 mod session;
+mod stuck;
 mod terms;
 mod unrolling;
 
@@ -21,6 +22,7 @@ pub use cuts::Learnt;
 pub use exhaustion::exhaust;
 pub use invariant::broken_invariant;
 pub use library::version;
+pub use stuck::never_gets_stuck;
 
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Halt, Proof, Task};

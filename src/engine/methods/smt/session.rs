@@ -31,7 +31,8 @@ pub fn with_own_sink<T: Send>(
     job: impl FnOnce(&Sink) -> Result<T, Halt> + Send,
 ) -> Result<T, Halt> {
     let (events, _unused) = mpsc::sync_channel(0);
-    let sink = Sink::new(events, Control::new(deadline, u64::MAX).into(), Default::default(), Tuning::DEFAULT, None);
+    let sink =
+        Sink::new("z3", events, Control::new(deadline, u64::MAX).into(), Default::default(), Tuning::DEFAULT, None);
     thread::scope(|scope| {
         let work = || interruptible(&sink.control, || job(&sink));
         let thread =
@@ -91,12 +92,25 @@ pub struct Session<'a> {
     arithmetic: Arithmetic,
     /// How often a call has outlasted the patience, and the other arithmetic has taken over.
     switches: u32,
+    most_switches: u32,
 }
 
 impl<'a> Session<'a> {
     pub fn new(sink: &'a Sink) -> Self {
         let arithmetic = Arithmetic::Older;
-        Self { sink, solver: fresh_solver(arithmetic), assertions: Vec::new(), arithmetic, switches: 0 }
+        Self {
+            sink,
+            solver: fresh_solver(arithmetic),
+            assertions: Vec::new(),
+            arithmetic,
+            switches: 0,
+            most_switches: u32::MAX,
+        }
+    }
+
+    /// For a question that the run can do without: a check then ends as [`Halt::Superfluous`].
+    pub fn giving_up_after(self, most_switches: u32) -> Self {
+        Self { most_switches, ..self }
     }
 
     pub fn assert(&mut self, constraint: Bool) {
@@ -140,6 +154,9 @@ impl<'a> Session<'a> {
                 None => turn.is_none(),
             };
             self.sink.checkpoint()?;
+            if switches_arithmetic && self.switches == self.most_switches {
+                return Err(Halt::Superfluous);
+            }
             self.start_afresh(switches_arithmetic);
         }
     }

@@ -2,16 +2,16 @@
 //!
 //! HiGHS only suggests. A plan counts once it is replayed, and a bound once [`program`] has worked it out in integers.
 
-mod highs;
 mod program;
+mod solving;
 
 use super::findings::Findings;
-use super::ordering::{self, Orderer};
+use crate::analysis::ordering::Orderer;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Halt, Proof, Task};
 use crate::model::{Counts, Formula, Start};
-use highs::{Relaxed, Solver};
 use program::Program;
+use solving::{Relaxed, Solver};
 
 /// One source with one alternative of the target.
 struct Case<'a> {
@@ -51,7 +51,7 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Option<Proof>, Halt> {
     } else if !cases.is_empty() {
         findings.raise_floor(least)?;
     }
-    let orderer = Orderer::new(problem);
+    let orderer = Orderer::new(task.problem.clone());
     for case in &cases {
         if case.bound <= findings.ceiling() {
             try_case(case, &solver, &orderer, &mut findings)?;
@@ -74,5 +74,5 @@ fn try_case(case: &Case, solver: &Solver, orderer: &Orderer, findings: &mut Find
     let problem = &findings.task.problem;
     let mut whole = Counts::of_sequence(&problem.after).dense(problem.net.transition_count());
     legs.iter().flat_map(Counts::iter).for_each(|(t, count)| whole[t] += i64::from(count));
-    ordering::search_briefly(&Counts::of_dense(whole.into_iter().map(|count| count as u32)), findings).map(drop)
+    findings.search_briefly(&Counts::of_dense(whole.into_iter().map(|count| count as u32))).map(drop)
 }

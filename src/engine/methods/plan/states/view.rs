@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::super::findings::Findings;
-use super::super::ordering;
 use super::roads::{self, Contraction};
 use crate::analysis::monitors::{Monitored, monitored};
 use crate::engine::interface::task::{Halt, Task};
@@ -83,7 +82,7 @@ impl View {
             Way::BetweenStops(contraction) => {
                 let Some(whole) = contraction.spelt_out(&witness, &findings.task.problem) else { return Ok(false) };
                 let counts = Counts::of_sequence(&whole.sequence);
-                Ok(findings.offer(whole)? || ordering::search_briefly(&counts, findings)?)
+                Ok(findings.offer(whole)? || findings.search_briefly(&counts)?)
             }
         }
     }
