@@ -1,4 +1,4 @@
-//! Floors, orders and deliveries: problems that ask for one plan, and have no bound.
+//! Floors, orders and deliveries. Most ask for one plan, and have no bound.
 
 use fastrand::Rng;
 use serde_json::{Map, Value, json};
@@ -33,6 +33,17 @@ pub fn robots(side: usize, robots: usize) -> Value {
     let cells = floor(side, &mut net);
     cells[..robots].iter().for_each(|cell| net.mark(cell, 1));
     let mut spec = net.question(Value::from_iter(cells[robots..2 * robots].iter().map(|cell| (cell, 1))), Map::new());
+    spec["always"] = cells.iter().map(|cell| format!("{cell} <= 1")).collect();
+    spec
+}
+
+/// Robots that keep apart, each bound for a cell six down and six across, on a floor with room for twenty-five of them.
+pub fn commuters(robots: usize) -> Value {
+    let mut net = Net::default();
+    let cells = floor(60, &mut net);
+    let cell = |robot: usize, ahead: usize| format!("c{}_{}", robot % 5 * 12 + ahead, robot / 5 * 12 + ahead);
+    (0..robots).for_each(|robot| net.mark(&cell(robot, 0), 1));
+    let mut spec = net.spec(12 * robots, Value::from_iter((0..robots).map(|robot| (cell(robot, 6), 1))), "shortest");
     spec["always"] = cells.iter().map(|cell| format!("{cell} <= 1")).collect();
     spec
 }

@@ -1,6 +1,6 @@
 //! Parametric nets, each as a spec.
 
-#[allow(dead_code, reason = "only the benchmark of plans uses these")]
+#[allow(dead_code, reason = "no benchmark uses all of these")]
 pub mod field;
 
 use serde_json::{Map, Value, json};
@@ -146,4 +146,13 @@ pub fn families() -> [(&'static str, Value, Value); 6] {
         ("relays", relays(2, 2), relays(3, 12)),
         ("switches", switches(2, 6), switches(18, 60)),
     ]
+}
+
+/// One token, and so many ways to move it in one step.
+#[allow(dead_code, reason = "only the table of growth uses it")]
+pub fn alternatives(ways: usize) -> Value {
+    let mut net = Net::default();
+    net.mark("before", 1);
+    (0..ways).for_each(|way| net.transition(format!("way{way}"), &["before"], &["after"]));
+    net.spec(1, "after = 1", "all")
 }

@@ -84,7 +84,7 @@ fn case(random: &mut Rng, (places, transitions, bound): (usize, usize, usize)) -
     question(random, transitions, sources, bound)
 }
 
-fn question(random: &mut Rng, arcs: Vec<Transition>, sources: Vec<Marking>, bound: usize) -> Case {
+pub fn question(random: &mut Rng, arcs: Vec<Transition>, sources: Vec<Marking>, bound: usize) -> Case {
     let (places, transitions) = (sources[0].len(), arcs.len());
     let mut case = Case {
         places: (0..places).map(|p| format!("p{p}")).collect(),

@@ -25,6 +25,8 @@ impl Diagram {
                 Some(set) => return Ok(set),
                 None => poll(self.bytes())?,
             }
+            // An operation can have far more calls than the diagram has nodes.
+            self.enlarge_cache(16 * calls);
             calls += calls / 2;
         }
     }

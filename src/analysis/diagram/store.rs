@@ -167,6 +167,12 @@ impl Diagram {
             }
             self.slots[slot] = set;
         }
+        self.enlarge_cache(size);
+    }
+
+    /// Makes room for about so many results.
+    pub(super) fn enlarge_cache(&mut self, size: usize) {
+        let size = size.next_power_of_two();
         if self.cache.len() < size.min(MOST_CACHED) {
             // No operation has the number zero, so these match no call.
             let old = std::mem::replace(&mut self.cache, vec![([0; 3], EMPTY); size.min(MOST_CACHED)]);

@@ -1,6 +1,7 @@
 //! A problem's equations: one for each source and each way to choose among the alternatives of its formulas.
 
 use super::system::{COST, Equation, Infeasible, LENGTH};
+use crate::analysis::tuning::Tuning;
 use crate::model::{Atom, Formula, NodeKind, Predicate, Problem, Relation};
 
 /// A formula about the last marking, or about the counts.
@@ -17,9 +18,9 @@ impl From<Infeasible> for Failure {
     }
 }
 
-/// Those without a solution may be left out. `None` if more than `most_tried` would have to be looked at, or if the numbers
-/// are too large.
-pub fn cases(problem: &Problem, bound: usize, max_cost: Option<i64>, most_tried: usize) -> Option<Vec<Equation>> {
+/// Those without a solution may be left out. `None` if there are too many, or the numbers are too large.
+pub fn cases(problem: &Problem, bound: usize, max_cost: Option<i64>, tuning: &Tuning) -> Option<Vec<Equation>> {
+    let most_tried = tuning.most_cases.min(1 + tuning.most_size_of_cases / (1 + problem.net.size()));
     let at_end = Formula::all([problem.target.formula(), Predicate::conjunction(&problem.always)]);
     let (counts, incidence) = (problem.count_constraints(), problem.net.incidence_rows());
     let mut tries_left = most_tried.checked_sub(problem.sources.len())?;

@@ -13,7 +13,7 @@ const MOST_VISITS_PER_TERM: usize = 40;
 
 impl Equation {
     /// Goes through the rows, short ones first, until no range changes.
-    pub fn propagate(&mut self) -> Result<(), Infeasible> {
+    pub(super) fn propagate(&mut self) -> Result<(), Infeasible> {
         let mut rows_of = vec![Vec::new(); self.variable_of_row(0)];
         for (number, row) in self.rows.iter().enumerate() {
             row.terms.iter().for_each(|&(t, _)| rows_of[t].push(number));
@@ -39,8 +39,8 @@ impl Equation {
     }
 
     /// Narrows by the sum of so many times each `(row, multiplier)`. That holds in every solution whatever the multipliers
-    /// are, so wrong ones can only narrow less. Says whether a range has changed.
-    pub fn narrow_by_sum(&mut self, multipliers: &[(usize, i64)]) -> Result<bool, Infeasible> {
+    /// are, so wrong ones can only narrow less.
+    pub fn narrow_by_sum(&mut self, multipliers: &[(usize, i64)]) -> Result<(), Infeasible> {
         // With these, no sum of weights times ranges can pass 2^127.
         const LARGEST_MULTIPLIER: u64 = 1 << 40;
         let (mut weights, mut constant) = (HashMap::<usize, i128>::new(), 0);
@@ -51,7 +51,7 @@ impl Equation {
             weights.insert(self.variable_of_row(number), -multiplier);
             row.terms.iter().for_each(|&(t, weight)| *weights.entry(t).or_default() += multiplier * i128::from(weight));
         }
-        Ok(!self.narrow(&Vec::from_iter(weights), constant)?.is_empty())
+        self.narrow(&Vec::from_iter(weights), constant).map(drop)
     }
 
     /// `terms` are `(variable, weight)`, and add up to zero with the constant. Gives the variables that it has narrowed.

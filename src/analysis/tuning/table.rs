@@ -43,6 +43,8 @@ declare! {
         proves_by_shape = true;
         /// Fuses transitions for it.
         fuses_steps = true;
+        /// Where the sweep has no answer, the other methods start again on a smaller problem.
+        reduction = true;
         /// Looks for a plan and a bound in the state equation, with HiGHS, before Z3 does.
         plans_by_lp = true;
         /// Looks for a first plan greedily.
@@ -150,8 +152,6 @@ declare! {
         race_noise = 300_000, tiny 1..=100;
         /// Calls of a diagram in one slice, unless a single operation needs more.
         diagram_slice = 100_000, tiny 1..=16;
-        /// Levels plus length, which is how deep a diagram's operations recurse on the stack.
-        most_diagram_depth = 8000, tiny 0..=60;
         /// Dead nodes that are left lying, besides as many as there are live ones.
         spare_nodes = 100_000, tiny 0..=8;
 
@@ -163,15 +163,17 @@ declare! {
         /// Steps along the routes for each firing of a witness, before a search in the net takes over.
         witness_tries = 30, tiny 0..=2;
 
-        // ---- The sweep
+        // ---- The sweep, and reducing the problem
         /// Pairs of a source and a choice among alternatives that are looked at. Each has an equation of its own.
-        most_sweep_cases = 200, tiny 1..=8;
+        most_cases = 200, tiny 1..=8;
         /// The size of the net, times those cases.
-        most_sweep_size = 4_000_000, tiny 0..=300;
+        most_size_of_cases = 4_000_000, tiny 0..=300;
         /// A longer row joins parts that are best swept one after the other.
         longest_guiding_row = 12, tiny 0..=4;
-        /// States in a layer at which a sweep is broken off for more LPs, which then cost less.
-        brief_sweep_width = 2000, tiny 0..=4;
+        /// States in a layer at which a sweep is broken off for a few LPs, which then cost less.
+        first_sweep_width = 100, tiny 0..=4;
+        /// The same for an LP on each variable.
+        second_sweep_width = 2000, tiny 0..=4;
         /// States in a layer at which it gives up.
         most_sweep_width = 1_000_000, tiny 4..=1000;
         /// The work on one kind of LPs.
@@ -180,6 +182,8 @@ declare! {
         stuck_switches = 2, tiny 0..=1;
         /// Once that is shown, the sweep gets so many times the share of another method on its core.
         sweep_priority = 3, tiny 1..=3;
+        /// The share of the transitions or the places that a reduction must settle for the methods to start again.
+        least_reduction_percent = 10, tiny 0..=1;
 
         // ---- Plans
         /// The work of one search before another may have its turn.

@@ -1,8 +1,10 @@
 //! What stops the engines of one pass, and what holds the solver back.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Acquire, Ordering::Relaxed, Ordering::Release};
-use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
+
+use crate::model::Problem;
 
 /// What the driver shares with the engines of one pass.
 #[derive(Debug, Default)]
@@ -16,6 +18,8 @@ pub struct Control {
     /// Until this many microseconds after `started`, the solver leaves the cores to the search.
     solver_held_until: AtomicU64,
     started: OnceLock<Instant>,
+    /// A smaller problem with the same solutions, once one is known.
+    pub reduced: OnceLock<Arc<Problem>>,
     reporting: Mutex<()>,
     stopped: AtomicBool,
     wake: (Mutex<()>, Condvar),

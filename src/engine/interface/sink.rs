@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::control::Control;
 use super::solution_set::SolutionSet;
-use super::task::{Halt, Proof};
+use super::task::{Halt, Proof, Task};
 use super::turns::{Clock, TimeShare};
 use super::work::Work;
 use crate::analysis::ticks;
@@ -45,6 +45,7 @@ pub struct Sink {
     pub time_share: Option<TimeShare>,
     settled_below: AtomicUsize,
     is_helper: AtomicBool,
+    awaits_reduction: AtomicBool,
 }
 
 impl Sink {
@@ -65,6 +66,7 @@ impl Sink {
             time_share,
             settled_below: AtomicUsize::new(0),
             is_helper: AtomicBool::new(false),
+            awaits_reduction: AtomicBool::new(false),
         }
     }
 
@@ -78,7 +80,24 @@ impl Sink {
         if let Some(time_share) = &self.time_share {
             time_share.take_turns(|| self.control.is_stopped());
         }
-        if self.control.is_stopped() { Err(Halt::Stopped) } else { Ok(()) }
+        if self.control.is_stopped() {
+            Err(Halt::Stopped)
+        } else if self.awaits_reduction.load(Relaxed) && self.control.reduced.get().is_some() {
+            Err(Halt::Outdated)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Runs the method on the task, and from the start again if a reduced problem turns up meanwhile.
+    pub fn run_reducible(&self, task: &Task, run: impl Fn(&Task) -> Result<Proof, Halt>) -> Result<Proof, Halt> {
+        self.awaits_reduction.store(true, Relaxed);
+        let ending = self.checkpoint().and_then(|()| run(task));
+        let (Err(Halt::Outdated), Some(problem)) = (&ending, self.control.reduced.get()) else { return ending };
+        self.awaits_reduction.store(false, Relaxed);
+        self.settled_below.store(0, Relaxed);
+        // The reduction may rest on K.
+        run(&Task { problem: Arc::clone(problem), ..task.clone() }).map(|_| Proof::WithinBound)
     }
 
     /// A checkpoint before a solver call, which also waits while the search holds the solver back.

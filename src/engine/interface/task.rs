@@ -90,6 +90,8 @@ pub enum Halt {
     OutOfMemory,
     /// It has nothing to add to what its rivals will find.
     Superfluous,
+    /// It is to start again, on the reduced problem.
+    Outdated,
     /// It was asked about every K, and can say nothing of those past the greatest that is supported.
     AtLargestBound,
     Failed(Error),

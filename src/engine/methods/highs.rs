@@ -163,12 +163,6 @@ impl<'a> Model<'a> {
         unsafe { c::Highs_changeColsCostByRange(self.highs, 0, last_of(costs), costs.as_ptr()) };
     }
 
-    /// For the first so many columns.
-    pub fn set_column_bounds(&mut self, Bounds { least, most }: &Bounds) {
-        // SAFETY: as above.
-        unsafe { c::Highs_changeColsBoundsByRange(self.highs, 0, last_of(least), least.as_ptr(), most.as_ptr()) };
-    }
-
     /// For the first so many rows.
     pub fn set_row_bounds(&mut self, Bounds { least, most }: &Bounds) {
         // SAFETY: as above.

@@ -4,9 +4,11 @@ mod highs;
 pub mod ilp;
 mod partition;
 pub mod plan;
+pub mod reduction;
 pub mod search;
 pub mod smt;
 pub mod sweep;
+mod tightening;
 
 /// The names and versions of the solvers.
 pub fn solver_versions() -> [(&'static str, String); 2] {

@@ -91,6 +91,11 @@ impl Run {
         self.work().solver_calls.load(std::sync::atomic::Ordering::Relaxed)
     }
 
+    /// Which method has settled the most so far: `search`, `sweep`, `counts` or `partition`. Later releases may have more.
+    pub fn method(&self) -> Option<&'static str> {
+        self.work().method.lock().ok().and_then(|method| *method)
+    }
+
     pub(crate) fn outcome(&mut self) -> Result<Outcome> {
         let of_driver = self.driver.outcome();
         match (&self.ending, of_driver) {

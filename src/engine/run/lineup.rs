@@ -3,7 +3,7 @@
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Aim, Halt, Proof, Task};
 use crate::engine::interface::turns::{Clock, TimeShare};
-use crate::engine::methods::{ilp, plan, search, smt, sweep};
+use crate::engine::methods::{ilp, plan, reduction, search, smt, sweep};
 use crate::engine::{Engine, Options};
 
 /// The interface of an engine: report to the sink until nothing is left.
@@ -34,7 +34,7 @@ pub fn methods(task: &Task) -> Vec<Method> {
         if options.thread_count() > methods.len() {
             methods.push(method("search", unreduced_after_delay));
         }
-        if sweep::may_apply(task) {
+        if task.aim != Aim::LeastCost {
             methods.push(method("sweep", sweep_after_delay));
         }
     }
@@ -52,7 +52,11 @@ pub fn time_shares(methods: usize, options: &Options) -> Vec<Option<TimeShare>> 
 
 fn states(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
     sink.start_after(task.options.tuning.search_delay)?;
-    if task.aim == Aim::LeastCost { plan::states::run(task, sink) } else { search::run(task, sink) }
+    if task.aim == Aim::LeastCost {
+        plan::states::run(task, sink)
+    } else {
+        sink.run_reducible(task, |task| search::run(task, sink))
+    }
 }
 
 fn counts(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
@@ -62,7 +66,11 @@ fn counts(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
         return Ok(proof);
     }
     sink.solver_checkpoint()?;
-    if task.aim == Aim::LeastCost { smt::run_cheapest(task, sink) } else { smt::run_counts(task, sink) }
+    if task.aim == Aim::LeastCost {
+        smt::run_cheapest(task, sink)
+    } else {
+        sink.run_reducible(task, |task| smt::run_counts(task, sink))
+    }
 }
 
 fn counts_after_head_start(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
@@ -72,12 +80,9 @@ fn counts_after_head_start(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
 }
 
 fn other_view_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
-    help(
-        task,
-        sink,
-        task.options.tuning.helper_delay,
-        if task.aim == Aim::LeastCost { plan::states::run_other } else { search::run_backward },
-    )
+    let backward: Run = |task, sink| sink.run_reducible(task, |task| search::run_backward(task, sink));
+    let run = if task.aim == Aim::LeastCost { plan::states::run_other } else { backward };
+    help(task, sink, task.options.tuning.helper_delay, run)
 }
 
 fn unreduced_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
@@ -87,7 +92,18 @@ fn unreduced_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
 }
 
 fn sweep_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
-    help(task, sink, task.options.tuning.sweep_delay, sweep::run)
+    help(task, sink, task.options.tuning.sweep_delay, sweep_or_reduce)
+}
+
+fn sweep_or_reduce(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+    match sweep::run(task, sink) {
+        Err(Halt::Superfluous | Halt::OutOfMemory) if task.options.tuning.reduction => {}
+        ending => return ending,
+    }
+    if let Some(problem) = reduction::reduced(task, sink)? {
+        sink.control.reduced.get_or_init(|| problem.into());
+    }
+    Err(Halt::Superfluous)
 }
 
 /// Runs a further method after `delay` microseconds, in a small part of the memory. The run does not depend on it.

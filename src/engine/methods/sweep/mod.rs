@@ -11,30 +11,27 @@
 mod answer;
 mod layers;
 mod orders;
-mod tightening;
 
 use answer::Answer;
-use tightening::Depth;
 
 use super::smt;
+use super::tightening::{Depth, tighten};
 use crate::analysis::equation::{Equation, Infeasible, LENGTH, Removable, cases, never_gets_stuck};
 use crate::engine::Engine;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Aim, Halt, Proof, Task};
 
 /// The equation cannot tell whether a waypoint is met, or in which order events come.
-pub fn may_apply(task: &Task) -> bool {
-    let problem = &task.problem;
-    task.options.tuning.sweep
-        && task.aim != Aim::LeastCost
-        && problem.waypoints.is_empty()
-        && problem.observation.word.is_none()
+fn may_apply(task: &Task) -> bool {
+    task.options.tuning.sweep && task.problem.waypoints.is_empty() && task.problem.observation.word.is_none()
 }
 
 pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+    if !may_apply(task) {
+        return Err(Halt::Superfluous);
+    }
     let tuning = &task.options.tuning;
-    let most_tried = tuning.most_sweep_cases.min(1 + tuning.most_sweep_size / (1 + task.problem.net.size()));
-    let mut equations = cases(&task.problem, task.bound(), task.max_cost, most_tried).ok_or(Halt::Superfluous)?;
+    let mut equations = cases(&task.problem, task.bound(), task.max_cost, tuning).ok_or(Halt::Superfluous)?;
     sink.checkpoint()?;
     if tuning.lowest_only && task.aim != Aim::All {
         let removable = if task.aim == Aim::Cheapest { Removable::ThoseWithCost } else { Removable::All };
@@ -55,11 +52,11 @@ impl Sweeper<'_> {
     fn answer(&self, mut equations: Vec<Equation>) -> Result<Answer, Halt> {
         let bound = self.task.bound();
         if equations.iter().all(|equation| self.fires_by_shape(equation))
-            && let Some(answer) = self.sweep_briefly(&equations, bound)?
+            && let Some(answer) = self.sweep(&equations, bound, self.sink.tuning.first_sweep_width)?
         {
             return Ok(answer);
         }
-        self.tighten(&mut equations, Depth::Limits)?;
+        tighten(&mut equations, Depth::Limits, self.sink)?;
         if self.task.aim != Aim::Shortest {
             return self.answer_within(equations, bound);
         }
@@ -70,7 +67,7 @@ impl Sweeper<'_> {
             let most = bound.min(least.unwrap_or(bound) + spare);
             let mut shorter = equations.clone();
             shorter.retain_mut(|equation| limit_length(equation, most).is_ok());
-            self.tighten(&mut shorter, Depth::Limits)?;
+            tighten(&mut shorter, Depth::Limits, self.sink)?;
             let answer = self.answer_within(shorter, most)?;
             if !answer.is_empty() || most == bound {
                 return Ok(answer);
@@ -80,7 +77,7 @@ impl Sweeper<'_> {
     }
 
     fn answer_within(&self, mut equations: Vec<Equation>, bound: usize) -> Result<Answer, Halt> {
-        self.tighten(&mut equations, Depth::Zeros)?;
+        tighten(&mut equations, Depth::Zeros, self.sink)?;
         for equation in &equations {
             if !self.fires_by_shape(equation) && !self.fires_by_z3(equation)? {
                 return Err(Halt::Superfluous);
@@ -89,10 +86,10 @@ impl Sweeper<'_> {
         if let Some(time_share) = &self.sink.time_share {
             time_share.set_priority(self.sink.tuning.sweep_priority as u32);
         }
-        if let Some(answer) = self.sweep_briefly(&equations, bound)? {
+        if let Some(answer) = self.sweep(&equations, bound, self.sink.tuning.second_sweep_width)? {
             return Ok(answer);
         }
-        self.tighten(&mut equations, Depth::Each)?;
+        tighten(&mut equations, Depth::Each, self.sink)?;
         self.sweep(&equations, bound, self.sink.tuning.most_sweep_width)?.ok_or(Halt::Superfluous)
     }
 
@@ -103,18 +100,6 @@ impl Sweeper<'_> {
 
     fn fires_by_z3(&self, equation: &Equation) -> Result<bool, Halt> {
         Ok(self.task.options.engine == Engine::Auto && smt::never_gets_stuck(&self.task.problem, equation, self.sink)?)
-    }
-
-    /// Also drops the equations that turn out to have no solution.
-    fn tighten(&self, equations: &mut Vec<Equation>, depth: Depth) -> Result<(), Halt> {
-        for equation in std::mem::take(equations) {
-            equations.extend(tightening::tightened(equation, depth, self.sink)?);
-        }
-        Ok(())
-    }
-
-    fn sweep_briefly(&self, equations: &[Equation], bound: usize) -> Result<Option<Answer>, Halt> {
-        self.sweep(equations, bound, self.sink.tuning.brief_sweep_width)
     }
 
     /// `None` if every order has a layer of more than `most_width` states.

@@ -10,7 +10,7 @@ use super::dominance::PrefixDominance;
 use super::routes::Step;
 use super::sums::Fate;
 use super::walk::{Phase, Slice, WalkContext};
-use crate::analysis::diagram::{Allowance, Diagram, EMPTY, Set, VectorSet, ZERO_VECTOR};
+use crate::analysis::diagram::{Allowance, Diagram, EMPTY, Set, VectorSet, ZERO_VECTOR, with_stack_for};
 use crate::analysis::key_set::KeySet;
 use crate::analysis::ticks;
 use crate::engine::interface::solution_set::SolutionSet;
@@ -135,10 +135,12 @@ impl<'a> SetWalk<'a> {
 
     /// `room` is the memory that it may still take.
     pub fn run_slice(&mut self, room: usize) -> Slice {
+        with_stack_for(self.levels.len() + self.length, || self.work_through_slice(room))
+    }
+
+    fn work_through_slice(&mut self, room: usize) -> Slice {
         let (tuning, usual) = (self.context.tuning(), self.context.tuning().diagram_slice);
-        if self.levels.len() + self.length > tuning.most_diagram_depth
-            || (self.allowance > usual && self.allowance * BYTES_PER_CALL > room)
-        {
+        if self.allowance > usual && self.allowance * BYTES_PER_CALL > room {
             return Slice::GaveUp;
         }
         // After an operation was broken off, the cache holds the part of it that is done.

@@ -3,9 +3,9 @@
 //! Each LP pushes some variables as far as they go, and starts from the basis of the last. Its dual values are rounded and
 //! used as multipliers of the rows, which the equation adds up in integers. So nothing that HiGHS says is believed.
 
-use super::super::highs::{Bounds, Draft, Model, Status};
-use super::super::search::graph::bounds::potential::SCALE;
-use crate::analysis::equation::{COST, Equation, Infeasible, LENGTH};
+use super::highs::{Draft, Model, Status};
+use super::search::graph::bounds::potential::SCALE;
+use crate::analysis::equation::{COST, Equation, Infeasible, LENGTH, Range, Row};
 use crate::analysis::ticks;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::Halt;
@@ -27,6 +27,8 @@ enum Ending {
     Infeasible,
     /// What has been found so far stands.
     GaveUp,
+    /// An optimum has broken a row that was left out.
+    PastLimit,
     Halted(Halt),
 }
 
@@ -36,13 +38,24 @@ impl From<Infeasible> for Ending {
     }
 }
 
-/// `None` if it has no solution.
-pub fn tightened(mut equation: Equation, depth: Depth, sink: &Sink) -> Result<Option<Equation>, Halt> {
-    match Lp::new(&mut equation, sink).and_then(|mut lp| lp.tighten(depth)) {
-        Ok(()) | Err(Ending::GaveUp) => Ok(equation.simplify().is_ok().then_some(equation)),
-        Err(Ending::Infeasible) => Ok(None),
-        Err(Ending::Halted(halt)) => Err(halt),
+/// Also drops the equations that turn out to have no solution.
+pub fn tighten(equations: &mut Vec<Equation>, depth: Depth, sink: &Sink) -> Result<(), Halt> {
+    for mut equation in std::mem::take(equations) {
+        let mut attempt = |first_row| Lp::new(&mut equation, first_row, sink)?.tighten(depth);
+        // The rows of the length and the cost are dense, which makes each LP several times slower. Often the others imply them.
+        let ending = match attempt(COST + 1) {
+            Err(Ending::PastLimit) => attempt(LENGTH),
+            ending => ending,
+        };
+        match ending {
+            Ok(()) | Err(Ending::GaveUp | Ending::PastLimit) => {
+                equations.extend(equation.simplify().is_ok().then_some(equation))
+            }
+            Err(Ending::Infeasible) => {}
+            Err(Ending::Halted(halt)) => return Err(halt),
+        }
     }
+    Ok(())
 }
 
 struct Lp<'a> {
@@ -58,18 +71,21 @@ struct Lp<'a> {
 }
 
 impl<'a> Lp<'a> {
-    fn new(equation: &'a mut Equation, sink: &'a Sink) -> Result<Self, Ending> {
+    fn new(equation: &'a mut Equation, first_row: usize, sink: &'a Sink) -> Result<Self, Ending> {
         let columns = Vec::from_iter(equation.rows[LENGTH].terms.iter().map(|term| term.0));
-        let rows = Vec::from_iter((0..equation.rows.len()).filter(|&row| !equation.rows[row].terms.is_empty()));
+        let rows = Vec::from_iter((first_row..equation.rows.len()).filter(|&row| !equation.rows[row].terms.is_empty()));
         let size: usize = equation.rows.iter().map(|row| row.terms.len()).sum();
         if columns.is_empty() || size > sink.tuning.most_lp_size || !sink.tuning.tightens_by_lp {
             return Err(Ending::GaveUp);
         }
         ticks::spend(200_000 + 300 * size);
         let (mut draft, mut column_of) = (Draft::default(), vec![0; equation.variable_of_row(0)]);
-        columns.iter().for_each(|&t| column_of[t] = draft.add_column(0.0, 0.0..=0.0, []));
-        for &row in &rows {
-            draft.add_row(0.0..=0.0, equation.rows[row].terms.iter().map(|&(t, weight)| (column_of[t], weight as f64)));
+        let bounds = |range: Range, constant: i64| (range.least - constant) as f64..=(range.most - constant) as f64;
+        columns.iter().for_each(|&t| column_of[t] = draft.add_column(0.0, bounds(equation.ranges[t], 0), []));
+        for &number in &rows {
+            let Row { terms, constant } = &equation.rows[number];
+            let entries = terms.iter().map(|&(t, weight)| (column_of[t], weight as f64));
+            draft.add_row(bounds(equation.range_of_row(number), *constant), entries);
         }
         let mut model = Model::new(draft).map_err(Ending::Halted)?;
         model.set(c"presolve", "off").map_err(Ending::Halted)?;
@@ -78,9 +94,7 @@ impl<'a> Lp<'a> {
         model.set(c"simplex_iteration_limit", sink.tuning.most_lp_iterations).map_err(Ending::Halted)?;
         model.stop_with(&sink.control);
         let most_seen = vec![f64::NEG_INFINITY; equation.ranges.len()];
-        let mut lp = Self { equation, sink, model, columns, rows, most_seen, started: ticks::now() };
-        lp.pass_ranges_on();
-        Ok(lp)
+        Ok(Self { equation, sink, model, columns, rows, most_seen, started: ticks::now() })
     }
 
     fn tighten(&mut self, depth: Depth) -> Result<(), Ending> {
@@ -89,14 +103,14 @@ impl<'a> Lp<'a> {
         match depth {
             Depth::Limits => {
                 for row in [COST, LENGTH] {
-                    if self.rows.contains(&row) {
+                    if !self.equation.rows[row].terms.is_empty() {
                         self.push(&[self.equation.variable_of_row(row)], -1.0)?;
                     }
                 }
             }
             // Each round shows some to be above their least. Once one shows none, its duals prove that of all the rest.
             Depth::Zeros => loop {
-                self.push(&variables, 1.0)?;
+                self.push_within_limits(&variables)?;
                 let (before, ranges) = (variables.len(), &self.equation.ranges);
                 variables
                     .retain(|&it| ranges[it].is_open() && self.most_seen[it] < ranges[it].least as f64 + TOLERANCE);
@@ -108,7 +122,7 @@ impl<'a> Lp<'a> {
                 for variable in variables {
                     let range = self.equation.ranges[variable];
                     if range.is_open() && self.most_seen[variable] < range.most as f64 - TOLERANCE {
-                        self.push(&[variable], 1.0)?;
+                        self.push_within_limits(&[variable])?;
                     }
                 }
             }
@@ -116,8 +130,22 @@ impl<'a> Lp<'a> {
         Ok(())
     }
 
-    /// Makes the sum of the variables, times `sign`, as large as it can be.
-    fn push(&mut self, variables: &[usize], sign: f64) -> Result<(), Ending> {
+    fn push_within_limits(&mut self, variables: &[usize]) -> Result<(), Ending> {
+        let counts = self.push(variables, 1.0)?;
+        for number in [LENGTH, COST] {
+            let Row { terms, constant } = &self.equation.rows[number];
+            let sum: f64 = terms.iter().map(|&(t, weight)| weight as f64 * counts[t]).sum();
+            if sum > (self.equation.range_of_row(number).most - constant) as f64 + 0.5
+                && self.rows.first() != Some(&LENGTH)
+            {
+                return Err(Ending::PastLimit);
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes the sum of the variables, times `sign`, as large as it can be. Gives the optimum's counts.
+    fn push(&mut self, variables: &[usize], sign: f64) -> Result<Vec<f64>, Ending> {
         self.sink.checkpoint().map_err(Ending::Halted)?;
         if ticks::since(self.started) > self.sink.tuning.most_tightening_work {
             return Err(Ending::GaveUp);
@@ -135,39 +163,27 @@ impl<'a> Lp<'a> {
             Status::Optimal => {}
             Status::Infeasible => {
                 let ray = self.model.dual_ray();
-                return self.narrow_by(ray).and(Err(Ending::GaveUp));
+                self.narrow_by(vec![0.0; self.equation.rows.len()], ray)?;
+                return Err(Ending::GaveUp);
             }
             _ => return Err(Ending::GaveUp),
         }
-        let mut solution = self.model.solution();
+        let (solution, mut counts) = (self.model.solution(), vec![0.0; first_row]);
         for (&t, value) in self.columns.iter().zip(solution.columns) {
-            self.most_seen[t] = self.most_seen[t].max(value);
+            (counts[t], self.most_seen[t]) = (value, self.most_seen[t].max(value));
         }
-        for ((&row, sum), dual) in self.rows.iter().zip(solution.rows).zip(&mut solution.duals) {
+        for (&row, sum) in self.rows.iter().zip(solution.rows) {
             let seen = &mut self.most_seen[first_row + row];
             *seen = seen.max(sum + self.equation.rows[row].constant as f64);
-            *dual -= costs[first_row + row];
         }
-        self.narrow_by(solution.duals)
+        self.narrow_by(costs[first_row..].iter().map(|cost| -cost).collect(), solution.duals)?;
+        Ok(counts)
     }
 
-    fn narrow_by(&mut self, multipliers: Vec<f64>) -> Result<(), Ending> {
+    /// `multipliers` are by row of the equation, and `duals`, which are added to them, by row of the LP.
+    fn narrow_by(&mut self, mut multipliers: Vec<f64>, duals: Vec<f64>) -> Result<(), Infeasible> {
+        self.rows.iter().zip(duals).for_each(|(&row, dual)| multipliers[row] += dual);
         let rounded = multipliers.into_iter().map(|multiplier| (multiplier * SCALE as f64).round() as i64);
-        let multipliers = Vec::from_iter(self.rows.iter().copied().zip(rounded).filter(|it| it.1 != 0));
-        if self.equation.narrow_by_sum(&multipliers)? {
-            self.equation.propagate()?;
-            self.pass_ranges_on();
-        }
-        Ok(())
-    }
-
-    fn pass_ranges_on(&mut self) {
-        let equation = &*self.equation;
-        let bounds = |variable: usize, constant: i64| {
-            (equation.ranges[variable].least - constant) as f64..=(equation.ranges[variable].most - constant) as f64
-        };
-        self.model.set_column_bounds(&Bounds::from_iter(self.columns.iter().map(|&t| bounds(t, 0))));
-        let rows = self.rows.iter().map(|&row| bounds(equation.variable_of_row(row), equation.rows[row].constant));
-        self.model.set_row_bounds(&Bounds::from_iter(rows));
+        self.equation.narrow_by_sum(&Vec::from_iter(rounded.enumerate().filter(|it| it.1 != 0)))
     }
 }
