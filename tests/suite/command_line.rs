@@ -70,7 +70,7 @@ fn the_version_names_the_linked_solvers() {
 fn assert_truly_partial(lines: &str, transitions: u64, stopped_by: &str) {
     let summary: Value = serde_json::from_str(lines.lines().last().unwrap()).unwrap();
     assert_eq!((&summary["status"], &summary["stopped_by"]), (&json!("partial"), &json!(stopped_by)));
-    for length in 0..=summary["complete_to_length"].as_i64().unwrap() {
+    for length in 1..=summary["complete_to_length"].as_i64().unwrap() {
         let expected = (1..transitions).fold(1, |count, i| count * (length as u64 + i) / i);
         assert_eq!(lines.matches(&format!("\"length\":{length},")).count() as u64, expected, "length {length}");
     }

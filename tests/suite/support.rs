@@ -160,5 +160,8 @@ pub fn sprawling_spec(n: usize, bound: usize) -> String {
         spec["net"]["places"][format!("q{t}")] = 0.into();
         spec["net"]["transitions"][format!("t{t}")]["post"][format!("q{t}")] = 1.into();
     }
+    // It holds after any step, and so loses only the empty solution. It keeps the sweep away, and the places from being dropped.
+    let places = Vec::from_iter((0..n).map(|t| format!("q{t}")));
+    spec["waypoints"] = serde_json::json!([format!("p = {}", places.join(" + "))]);
     spec.to_string()
 }

@@ -67,9 +67,8 @@ fn z3_alone_lets_the_sweep_answer_only_where_it_is_right() {
 
 #[test]
 fn a_reduced_problem_has_the_same_answer() {
-    let reducing = |seed| {
-        sweep_first(Tuning { sweep: false, reduction: true, least_reduction_percent: 0, ..Tuning::drawn(seed) })
-    };
+    let reducing =
+        |seed| sweep_first(Tuning { sweep: false, reduction: true, least_reduction_percent: 0, ..Tuning::drawn(seed) });
     for (count, case) in [(600, plants::any as fn(u64) -> Case), (2000, random::small), (200, random::machines)] {
         assert_eq!(swept_share(count, case, reducing), 0.0);
     }
@@ -85,11 +84,23 @@ fn a_state_equation_with_a_vector_that_cannot_fire_is_not_swept() {
         // Each of the two shuts the other out.
         ("pl a (1)\npl b (1)\ntr x a d?-1 -> c\ntr y b c?-1 -> d", json!({"bound": 2, "target": "true"}), 3),
         // The short way is through a place that must stay empty.
-        ("pl a (1)\ntr x a -> b\ntr y b -> c\ntr z a -> c", json!({"bound": 2, "target": "c = 1", "always": ["b = 0"]}), 1),
+        (
+            "pl a (1)\ntr x a -> b\ntr y b -> c\ntr z a -> c",
+            json!({"bound": 2, "target": "c = 1", "always": ["b = 0"]}),
+            1,
+        ),
         // Two robots in a corridor: once one stands in the middle, the other cannot come by.
-        (swap, json!({"bound": 6, "target": {"a": 1, "d": 1}, "always": ["b + c <= 1", "a <= 1", "d <= 1"], "counts": ["bc = cb", "ab = 0"]}), 7),
+        (
+            swap,
+            json!({"bound": 6, "target": {"a": 1, "d": 1}, "always": ["b + c <= 1", "a <= 1", "d <= 1"], "counts": ["bc = cb", "ab = 0"]}),
+            7,
+        ),
         // The key is only read, and comes too late.
-        ("pl a (1)\ntr use a key -> b key\ntr make b -> b key\ntr other a -> b", json!({"bound": 2, "target": "b = 1"}), 2),
+        (
+            "pl a (1)\ntr use a key -> b key\ntr make b -> b key\ntr other a -> b",
+            json!({"bound": 2, "target": "b = 1"}),
+            2,
+        ),
     ] {
         scratch.write("net.net", net);
         let mut spec = question;
@@ -155,7 +166,8 @@ fn assert_swept_count(mut spec: Value, mode: &str, expected: &BigUint) {
     let scratch = Scratch::new();
     spec["solutions"] = mode.into();
     scratch.write("spec.json", spec.to_string());
-    let count = scratch.run("count spec.json --engine search --threads 1 --format json").exits(0).json();
+    let count = scratch.run("count spec.json --engine search --threads 1 --tune search_delay=100000000 --format json");
+    let count = count.exits(0).json();
     assert_eq!((&count["count"], &count["statistics"]["method"]), (&json!(expected.to_string()), &json!("sweep")));
     assert_eq!(count["statistics"]["solver_calls"], 0);
 }

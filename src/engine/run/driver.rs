@@ -10,6 +10,7 @@ use crate::engine::interface::task::{Aim, Proof, Task};
 use crate::engine::interface::work::Work;
 use crate::engine::{Outcome, StopReason};
 use crate::error::{Error, Result};
+use crate::model::Counts;
 
 enum Pass {
     /// `cheapest` first finds the least cost.
@@ -115,6 +116,8 @@ impl Driver {
                     return Err(Error::Failure("a known plan costs less than the optimum found".into()));
                 }
                 (self.task.aim, self.task.max_cost) = (Aim::Cheapest, Some(plan.cost));
+                let Task { problem, options, .. } = &mut self.task;
+                options.planted.take_if(|planted| problem.cost(&Counts::of_sequence(&planted.sequence)) > plan.cost);
                 self.ledger = Ledger::new(&self.task);
                 self.pass = Pass::Listing(Workers::start(&self.task, &self.account).into());
             }

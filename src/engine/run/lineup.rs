@@ -51,12 +51,11 @@ pub fn time_shares(methods: usize, options: &Options) -> Vec<Option<TimeShare>> 
 }
 
 fn states(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
-    sink.start_after(task.options.tuning.search_delay)?;
     if task.aim == Aim::LeastCost {
-        plan::states::run(task, sink)
-    } else {
-        sink.run_reducible(task, |task| search::run(task, sink))
+        return plan::states::run(task, sink);
     }
+    sink.start_after(task.options.tuning.search_delay)?;
+    sink.run_reducible(task, |task| search::run(task, sink))
 }
 
 fn counts(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
