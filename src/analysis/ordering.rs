@@ -1,8 +1,7 @@
 //! A quick attempt at a legal order for a vector. A failure here proves nothing.
 
+use std::num::NonZeroUsize;
 use std::sync::Arc;
-
-use hashbrown::HashMap;
 
 use super::ticks;
 use crate::model::{Counts, Formula, Marking, Predicate, Problem, Start, Witness};
@@ -32,12 +31,15 @@ impl Orderer {
 
     /// Follows each token as far as it goes before it starts another, since work that is half done is what deadlocks.
     fn fire_all(&self, counts: &Counts, marking: &mut Marking, sequence: &mut Vec<u32>) -> bool {
-        let (arcs, at_start) = (&self.problem.net.arcs, marking.clone());
+        let arcs = &self.problem.net.arcs;
         // Transitions go by their position in `owed`.
-        let (mut owed, mut takers) = (Vec::from_iter(counts.iter()), HashMap::<usize, Vec<usize>>::new());
-        for (position, &(t, _)) in owed.iter().enumerate() {
-            arcs[t].pre.iter().for_each(|&(place, _)| takers.entry(place).or_default().push(position));
+        let mut owed = Vec::from_iter(counts.iter());
+        let mut takers = Takers::new(marking.len(), 2 * owed.len());
+        for (position, &(t, _)) in owed.iter().enumerate().rev() {
+            let empty_inputs = arcs[t].pre.iter().filter(|&&(place, _)| marking[place] == 0);
+            empty_inputs.for_each(|&(place, _)| takers.push_front(place, position));
         }
+        sequence.reserve(counts.length());
         let whole = sequence.len() + counts.length();
         while sequence.len() < whole {
             let (before, mut to_try) = (sequence.len(), Vec::from_iter(0..owed.len()));
@@ -48,8 +50,7 @@ impl Orderer {
                     *times -= 1;
                     sequence.push(*t as u32);
                     to_try.push(position);
-                    let half_done = arcs[*t].post.iter().filter(|&&(place, _)| at_start[place] == 0);
-                    to_try.extend(half_done.filter_map(|(place, _)| takers.get(place)).flatten());
+                    arcs[*t].post.iter().for_each(|&(place, _)| to_try.extend(takers.of(place)));
                 }
             }
             if sequence.len() == before {
@@ -71,5 +72,28 @@ impl Orderer {
             transition.apply(marking, -1);
         }
         is_legal
+    }
+}
+
+/// For each place a list of numbers. The lists are linked through one vector, since they are made anew for every witness.
+struct Takers {
+    /// A link is the index of an entry, from 1.
+    first: Vec<Option<NonZeroUsize>>,
+    entries: Vec<(usize, Option<NonZeroUsize>)>,
+}
+
+impl Takers {
+    fn new(places: usize, entries: usize) -> Self {
+        Self { first: vec![None; places], entries: Vec::with_capacity(entries) }
+    }
+
+    fn push_front(&mut self, place: usize, taker: usize) {
+        self.entries.push((taker, self.first[place]));
+        self.first[place] = NonZeroUsize::new(self.entries.len());
+    }
+
+    fn of(&self, place: usize) -> impl Iterator<Item = usize> {
+        let entry = |link: Option<NonZeroUsize>| link.map(|link| self.entries[link.get() - 1]);
+        std::iter::successors(entry(self.first[place]), move |&(_, next)| entry(next)).map(|(taker, _)| taker)
     }
 }
