@@ -1,19 +1,42 @@
-//! Checks the prerequisites and decides which Z3 the crate links.
+//! Chooses the solvers, and builds the stand-ins that load them.
 
-mod loader;
-mod z3;
+mod solvers;
+mod stand_in;
+#[path = "../src/engine/methods/libraries/versions.rs"]
+mod versions;
 
-use std::process::Command;
+use std::env;
+use std::error::Error;
+use std::path::PathBuf;
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 fn main() {
     println!("cargo::rerun-if-changed=build");
-    println!("cargo::rerun-if-env-changed=FIRECOUNT_Z3");
-    if std::env::var_os("DOCS_RS").is_some() {
+    if env::var_os("DOCS_RS").is_some() {
         return;
     }
-    if let Err(message) = z3::output(Command::new("sh").args(["build/cmake", "--check"])).and_then(|_| z3::link()) {
-        for line in message.lines() {
+    if let Err(error) = link() {
+        for line in error.to_string().lines() {
             println!("cargo::error={line}");
         }
     }
+}
+
+fn link() -> Result<()> {
+    let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
+    if env::var("CARGO_CFG_TARGET_OS")? == "windows" {
+        if env::var("CARGO_CFG_TARGET_ENV")? != "gnu" {
+            return Err("firecount builds for Windows only with MinGW; see docs/installing.md".into());
+        }
+        // The main thread gets as much stack as on the other systems.
+        println!("cargo::rustc-link-arg-bins=-Wl,--stack,{}", 8 << 20);
+    }
+    solvers::Z3.link(&out)?;
+    // `z3-sys` asks for `-lz3`, which must find something on a system without Z3.
+    std::fs::copy(out.join("libfirecount_z3.a"), out.join("libz3.a"))?;
+    if env::var_os("CARGO_FEATURE_HIGHS_FROM_SOURCE").is_none() {
+        solvers::HIGHS.link(&out)?;
+    }
+    Ok(())
 }

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use crate::system;
+
 /// A draft is called `.name.XXXXXX.unfinished`, after the file that it will become.
 const DRAFT_SUFFIX: &str = ".unfinished";
 
@@ -48,10 +50,10 @@ impl AtomicFile {
         let mut out = BufWriter::new(self.file());
         let written = write(&mut out).and_then(|()| out.flush()).and_then(|()| self.file().sync_data());
         drop(out);
-        let Self { path, draft } = self;
-        written
-            .and_then(|()| draft.persist(&path).map(drop).map_err(|failed| failed.error))
-            .map_err(|error| naming(&path, &error))
+        let mut draft = self.draft.into_temp_path();
+        written.and_then(|()| system::replace_file(&draft, &self.path)).map_err(|error| naming(&self.path, &error))?;
+        draft.disable_cleanup(true);
+        Ok(())
     }
 }
 

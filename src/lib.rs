@@ -41,6 +41,7 @@ mod formats;
 mod memory;
 mod model;
 mod report;
+mod system;
 
 pub use api::answer::{Answer, answer};
 pub use api::certificate::{Certificate, prove};

@@ -57,7 +57,7 @@ impl FromStr for OutsideCommand {
         } else if name.to_lowercase().parse::<Engine>().is_ok() {
             return Err(format!("{name} is the name of an engine; choose another"));
         }
-        match shlex::split(command) {
+        match crate::system::split_command(command) {
             Some(words) if !words.is_empty() => Ok(Self { text: text.into(), name: name.into(), words }),
             Some(_) => Err("the program is missing".into()),
             None => Err("a quote is not closed".into()),

@@ -26,7 +26,7 @@ impl Folder {
             .iter()
             .try_for_each(|inner| fs::create_dir_all(path.join(inner)))
             .map_err(|error| naming(path, &error))?;
-        Ok(Self { path: path.canonicalize()? })
+        Ok(Self { path: dunce::canonicalize(path)? })
     }
 
     pub fn result_path(&self, run: &PlannedRun) -> PathBuf {
@@ -126,7 +126,7 @@ impl Folder {
 
     fn lock_file(&self, name: &str) -> io::Result<File> {
         let path = self.path.join(RECORDS).join(format!(".lock-{name}"));
-        File::options().append(true).create(true).open(&path).map_err(|error| naming(&path, &error))
+        File::options().read(true).append(true).create(true).open(&path).map_err(|error| naming(&path, &error))
     }
 }
 

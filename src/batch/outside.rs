@@ -1,9 +1,8 @@
 //! Running someone else's program under a run's limits. It may ignore them, and start programs of its own.
 
 use std::ffi::OsString;
-use std::fs;
 use std::io;
-use std::process::{Child, Command};
+use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -11,7 +10,7 @@ use std::time::{Duration, Instant};
 use super::contestant::OutsideCommand;
 use super::plan::{PlannedRun, RunLimits};
 use super::record::Status;
-use crate::memory;
+use crate::system::TiedChild;
 
 const MEMORY_EVERY: Duration = Duration::from_millis(50);
 
@@ -38,12 +37,16 @@ pub fn command(outside: &OutsideCommand, run: &PlannedRun, limits: RunLimits) ->
     command
 }
 
-/// Waits for the child to end or to pass a limit, and then kills its whole process group. Gives the limit
-/// that it passed. The child is left unreaped, so the group's number cannot have gone to another.
-pub fn watch(child: &Child, limits: RunLimits, started: Instant, stop: &AtomicBool) -> io::Result<Option<Status>> {
+/// Waits for the child to end or to pass a limit, and then kills it and all that it has started. Gives the limit that it passed.
+pub fn watch(
+    child: &mut TiedChild,
+    limits: RunLimits,
+    started: Instant,
+    stop: &AtomicBool,
+) -> io::Result<Option<Status>> {
     let mut memory_due = started;
     let ending = loop {
-        match has_ended(child) {
+        match child.has_ended() {
             Ok(false) if !stop.load(Relaxed) => {}
             ended => break ended.map(|_| None),
         }
@@ -51,33 +54,13 @@ pub fn watch(child: &Child, limits: RunLimits, started: Instant, stop: &AtomicBo
             break Ok(Some(Status::Timeout));
         } else if Instant::now() >= memory_due {
             memory_due = Instant::now() + MEMORY_EVERY;
-            if limits.memory.is_some_and(|limit| resident_in_group(child.id()) > limit) {
+            if limits.memory.is_some_and(|limit| child.whole_memory() > limit) {
                 break Ok(Some(Status::OutOfMemory));
             }
         }
         // Short enough not to show in the time that is measured.
         thread::sleep((started.elapsed() / 100).clamp(Duration::from_micros(200), MEMORY_EVERY / 2));
     };
-    // SAFETY: the call takes no pointer, and the child leads a group of its own.
-    unsafe { libc::killpg(child.id() as libc::pid_t, libc::SIGKILL) };
+    child.kill();
     ending
-}
-
-fn has_ended(child: &Child) -> io::Result<bool> {
-    // SAFETY: all zeros is a valid `siginfo_t`, which the call leaves so unless the child has ended.
-    unsafe {
-        let mut info: libc::siginfo_t = std::mem::zeroed();
-        if libc::waitid(libc::P_PID, child.id(), &mut info, libc::WEXITED | libc::WNOHANG | libc::WNOWAIT) < 0 {
-            return Err(io::Error::last_os_error());
-        }
-        Ok(info.si_pid() != 0)
-    }
-}
-
-fn resident_in_group(group: u32) -> u64 {
-    let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
-    let processes = entries.filter_map(|entry| entry.file_name().to_str()?.parse::<libc::pid_t>().ok());
-    // SAFETY: the call takes no pointer.
-    let members = processes.filter(|&process| unsafe { libc::getpgid(process) } == group as libc::pid_t);
-    members.map(memory::resident_of).sum()
 }

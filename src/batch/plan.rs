@@ -103,8 +103,9 @@ pub fn find_specs(inputs: &[PathBuf], mut pass_over: impl FnMut(&Path)) -> Resul
     for input in inputs {
         let unreadable = |error: io::Error| Error::Input(format!("{}: cannot read it: {error}", input.display()));
         // Only the folder is resolved: a linked spec names its net from where the link is.
-        let absolute =
-            |path: &Path| Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+        let absolute = |path: &Path| {
+            Some(dunce::canonicalize(std::path::absolute(path).ok()?.parent()?).ok()?.join(path.file_name()?))
+        };
         if !input.metadata().map_err(unreadable)?.is_dir() {
             specs.extend(absolute(input));
             continue;
@@ -191,7 +192,10 @@ fn names<'a>(specs: &'a BTreeSet<PathBuf>, held: &BTreeSet<(&str, &Path)>) -> Ve
     let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     let safe =
         |(index, c): (usize, char)| if c.is_ascii_alphanumeric() || (index > 0 && "-.".contains(c)) { c } else { '_' };
-    let file_name = |path: &Path| stem(path).chars().take(LONGEST_NAME).enumerate().map(safe).collect::<String>();
+    let file_name = |path: &Path| {
+        let name: String = stem(path).chars().take(LONGEST_NAME).enumerate().map(safe).collect();
+        if crate::system::is_reserved_name(&name) { format!("_{name}") } else { name }
+    };
     let mut uses = BTreeMap::<String, usize>::new();
     specs.iter().for_each(|path| *uses.entry(file_name(path).to_lowercase()).or_default() += 1);
     // The specs whose runs go by their plain stem.

@@ -2,8 +2,8 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, Read};
-use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::path::Path;
+use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
@@ -17,9 +17,8 @@ use super::{machine, outside};
 use crate::atomic_file::{AtomicFile, naming};
 use crate::check::recall;
 use crate::engine::StopReason;
-use crate::memory;
 use crate::report::summary::{seconds, versions};
-use std::path::Path;
+use crate::system::{Ended, TiedChild};
 
 /// A run keeps its own limits and ends with a partial result. It is killed only this far past them.
 pub const TIME_GRACE: Duration = Duration::from_secs(3);
@@ -38,15 +37,15 @@ pub fn execute(folder: &Folder, run: &PlannedRun, limits: RunLimits, stop: &Atom
     let result_path = folder.result_path(run);
     let result = AtomicFile::create(&result_path)?;
     let started = Instant::now();
-    let mut child = command(run, limits)?.spawn()?;
+    let mut child = spawn_piped(&mut command(run, limits)?)?;
     let watched = watch(&mut child, result.file(), limits, started, stop);
-    let (exit, usage) = reap(&child)?;
+    let ended = child.reap()?;
     let Watched { message, killed_as } = watched.map_err(|error| naming(&result_path, &error))?;
     let versions = versions().into_iter().map(|(name, version)| (name, version.as_str().unwrap_or_default().into()));
-    let mut record = Record { versions: versions.collect(), message, ..measured(run, limits, started, &usage) };
+    let mut record = Record { versions: versions.collect(), message, ..measured(run, limits, started, &ended) };
     let parsed = record.absorb(BufReader::new(File::open(result.draft_path())?)).ok();
     let stopped_by = |reason: StopReason| parsed.as_ref().is_some_and(|by| by.as_deref() == Some(reason.name()));
-    record.status = match (exit.code(), killed_as) {
+    record.status = match (ended.code, killed_as) {
         (Some(0), _) if parsed.is_some() => Status::Complete,
         _ if stop.load(Relaxed) || stopped_by(StopReason::Interrupted) => return Ok(None),
         (Some(2), _) => Status::Refused,
@@ -55,7 +54,7 @@ pub fn execute(folder: &Folder, run: &PlannedRun, limits: RunLimits, stop: &Atom
         (None, Some(status)) => status,
         (Some(4), _) => Status::Failed,
         _ => {
-            record.message = format!("{} ({exit})", record.message).trim().into();
+            record.message = format!("{} ({})", record.message, ended.status).trim().into();
             Status::Crashed
         }
     };
@@ -72,21 +71,21 @@ fn execute_outside(
     stop: &AtomicBool,
 ) -> io::Result<Option<Record>> {
     let (result, errors) = (AtomicFile::create(&folder.result_path(run))?, tempfile::NamedTempFile::new()?);
-    let mut program = tied_to_batch(outside::command(outside, run, limits));
+    let mut program = outside::command(outside, run, limits);
+    program.stdin(Stdio::null()).stdout(result.file().try_clone()?).stderr(errors.as_file().try_clone()?);
     let started = Instant::now();
-    let spawned = program.stdout(result.file().try_clone()?).stderr(errors.as_file().try_clone()?).spawn();
-    let child = spawned.map_err(|error| naming(Path::new(&outside.words[0]), &error))?;
-    let passed = outside::watch(&child, limits, started, stop);
-    let (exit, usage) = reap(&child)?;
+    let mut child = TiedChild::spawn(&mut program).map_err(|error| naming(Path::new(&outside.words[0]), &error))?;
+    let passed = outside::watch(&mut child, limits, started, stop);
+    let ended = child.reap()?;
     let mut record = Record {
         message: message_of(errors.reopen()?.take(4 * LONGEST_MESSAGE as u64))?,
-        ..measured(run, limits, started, &usage)
+        ..measured(run, limits, started, &ended)
     };
-    record.status = match (passed?, exit.code()) {
+    record.status = match (passed?, ended.code) {
         (Some(status), _) => status,
         (None, Some(0)) => read_vectors(&mut record, run, result.draft_path(), stop)?,
         (None, code) => {
-            record.message = format!("{} ({exit})", record.message).trim().into();
+            record.message = format!("{} ({})", record.message, ended.status).trim().into();
             if code.is_some() { Status::Failed } else { Status::Crashed }
         }
     };
@@ -97,16 +96,15 @@ fn execute_outside(
 }
 
 fn read_vectors(record: &mut Record, run: &PlannedRun, printed: &Path, stop: &AtomicBool) -> io::Result<Status> {
-    let (mut reader, vectors) =
-        (tied_to_batch(Command::new(std::env::current_exe()?)), tempfile::NamedTempFile::new()?);
+    let (mut reader, vectors) = (Command::new(std::env::current_exe()?), tempfile::NamedTempFile::new()?);
     reader
         .arg("read-vectors")
         .arg(&run.path)
         .arg(printed)
         .args(run.swept_bound.map(|bound| format!("--bound={bound}")));
-    let mut child = reader.spawn()?;
+    let mut child = spawn_piped(&mut reader)?;
     let watched = watch(&mut child, vectors.as_file(), RunLimits::default(), Instant::now(), stop);
-    reap(&child)?;
+    child.reap()?;
     let said = watched?.message.replace(&*printed.to_string_lossy(), "its output");
     record.message = format!("{said}\n{}", record.message).trim().into();
     Ok(match record.absorb(BufReader::new(vectors.reopen()?)) {
@@ -116,13 +114,11 @@ fn read_vectors(record: &mut Record, run: &PlannedRun, printed: &Path, stop: &At
     })
 }
 
-fn measured(run: &PlannedRun, limits: RunLimits, started: Instant, usage: &libc::rusage) -> Record {
-    let cpu =
-        [usage.ru_utime, usage.ru_stime].map(|time| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000));
+fn measured(run: &PlannedRun, limits: RunLimits, started: Instant, ended: &Ended) -> Record {
     Record {
         wall_seconds: Some(seconds(started.elapsed())),
-        cpu_seconds: Some(seconds(cpu[0] + cpu[1])),
-        peak_memory_bytes: Some(usage.ru_maxrss as u64 * 1024),
+        cpu_seconds: Some(seconds(ended.cpu)),
+        peak_memory_bytes: Some(ended.peak_memory_bytes),
         timeout: limits.timeout.map(|time| time.as_secs_f64()),
         memory: limits.memory,
         threads: limits.threads,
@@ -145,9 +141,9 @@ pub fn migrate_record(folder: &Folder, run: &PlannedRun) -> io::Result<()> {
         return Ok(());
     }
     let (output, limits) = (tempfile::NamedTempFile::new()?, RunLimits { timeout: Some(Duration::ZERO), ..run.limits });
-    let mut child = command(run, limits)?.spawn()?;
+    let mut child = spawn_piped(&mut command(run, limits)?)?;
     let watched = watch(&mut child, output.as_file(), limits, Instant::now(), &AtomicBool::new(false));
-    reap(&child).and(watched)?;
+    child.reap().and(watched)?;
     let mut now = Record::default();
     if now.absorb(BufReader::new(output.reopen()?)).is_ok() && now.fingerprint == record.fingerprint {
         folder.write_record(run, &Record { inputs_key: Some(run.inputs_key.clone()), ..record })?;
@@ -158,12 +154,11 @@ pub fn migrate_record(folder: &Folder, run: &PlannedRun) -> io::Result<()> {
 /// Whether the run's result [may lack solutions](recall). A spec that can no longer be read cannot clear it.
 pub fn is_recalled(record: &Record) -> bool {
     let is_cleared = || -> io::Result<bool> {
-        let (mut asking, answer) =
-            (tied_to_batch(Command::new(std::env::current_exe()?)), tempfile::NamedTempFile::new()?);
-        let mut child = asking.args(["at-risk", "--", &record.path]).spawn()?;
+        let (mut asking, answer) = (Command::new(std::env::current_exe()?), tempfile::NamedTempFile::new()?);
+        let mut child = spawn_piped(asking.args(["at-risk", "--", &record.path]))?;
         let limits = RunLimits { timeout: Some(READING_TIME), ..RunLimits::default() };
         let watched = watch(&mut child, answer.as_file(), limits, Instant::now(), &AtomicBool::new(false));
-        reap(&child).and(watched)?;
+        child.reap().and(watched)?;
         Ok(std::fs::read(answer.path())? == b"false")
     };
     record.fingerprint.is_some()
@@ -182,21 +177,11 @@ fn command(run: &PlannedRun, limits: RunLimits) -> io::Result<Command> {
     // Explaining an empty answer would add to the time that is being measured.
     command.args([task, "--format=json", "--explain-timeout=0", "--engine", engine.name()]).arg(&run.path);
     command.args(run.swept_bound.map(|bound| format!("--bound={bound}"))).args(limits.flags());
-    Ok(tied_to_batch(command))
+    Ok(command)
 }
 
-fn tied_to_batch(mut command: Command) -> Command {
-    // In a group of its own, so that Ctrl-C reaches only the batch.
-    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0);
-    let batch = std::process::id() as libc::pid_t;
-    let die_with_batch = move || {
-        // SAFETY: both calls take no pointer.
-        let tied = unsafe { libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL) == 0 && libc::getppid() == batch };
-        if tied { Ok(()) } else { Err(io::ErrorKind::Interrupted.into()) }
-    };
-    // SAFETY: the closure makes only system calls and allocates nothing, as is required after a fork.
-    unsafe { command.pre_exec(die_with_batch) };
-    command
+fn spawn_piped(command: &mut Command) -> io::Result<TiedChild> {
+    TiedChild::spawn(command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()))
 }
 
 struct Watched {
@@ -206,13 +191,13 @@ struct Watched {
 
 /// Copies the child's output to `result` until it ends, killing it if need be. The child is left unreaped.
 fn watch(
-    child: &mut Child,
+    child: &mut TiedChild,
     mut result: &File,
     limits: RunLimits,
     started: Instant,
     stop: &AtomicBool,
 ) -> io::Result<Watched> {
-    let (Some(mut out), Some(errors)) = (child.stdout.take(), child.stderr.take()) else {
+    let (Some(mut out), Some(errors)) = (child.process.stdout.take(), child.process.stderr.take()) else {
         return Err(io::ErrorKind::NotConnected.into());
     };
     let (copying, copied) = mpsc::channel();
@@ -227,30 +212,16 @@ fn watch(
             }
             let is_late = limits.timeout.is_some_and(|limit| started.elapsed() > limit + TIME_GRACE);
             let is_too_large =
-                limits.memory.is_some_and(|limit| memory::resident_of(child.id()) > limit.saturating_add(MEMORY_GRACE));
+                limits.memory.is_some_and(|limit| child.own_memory() > limit.saturating_add(MEMORY_GRACE));
             killed_as = killed_as.or(is_late.then_some(Status::Hung)).or(is_too_large.then_some(Status::OutOfMemory));
             if killed_as.is_some() || stop.load(Relaxed) {
-                let _it_may_have_ended = child.kill();
+                child.kill();
             }
         };
         if copy.is_err() {
-            let _it_may_have_ended = child.kill();
+            child.kill();
         }
         let message = message.join().ok().and_then(Result::ok).unwrap_or_default();
         copy.map(|_| Watched { message, killed_as })
     })
-}
-
-/// Waits for the child. The standard library's wait does not give its resource usage.
-fn reap(child: &Child) -> io::Result<(ExitStatus, libc::rusage)> {
-    // SAFETY: `rusage` is plain integers, for which zero is valid.
-    let (mut status, mut usage): (i32, libc::rusage) = (0, unsafe { std::mem::zeroed() });
-    // SAFETY: both pointers are to live locals, and the process is this program's unreaped child.
-    while unsafe { libc::wait4(child.id() as libc::pid_t, &mut status, 0, &mut usage) } < 0 {
-        let error = io::Error::last_os_error();
-        if error.kind() != io::ErrorKind::Interrupted {
-            return Err(error);
-        }
-    }
-    Ok((ExitStatus::from_raw(status), usage))
 }

@@ -23,8 +23,8 @@ use crate::batch::record::Status;
 use crate::batch::slurm::JobArray;
 use crate::batch::summary::BatchSummary;
 use crate::engine::{Engine, Options};
-use crate::memory;
 use crate::model::{limits, names};
+use crate::{memory, system};
 
 const SLURM: &str = "Slurm";
 
@@ -139,6 +139,10 @@ fn find_specs(inputs: &[PathBuf]) -> Result<BTreeSet<PathBuf>> {
 }
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
+    ensure!(
+        !arguments.slurm || system::HAS_SLURM,
+        "--slurm: there is no Slurm on this system; submit from the cluster"
+    );
     arguments.check_commands()?;
     let (specs, sweep) = (find_specs(&arguments.inputs)?, arguments.sweep());
     ensure!(!specs.is_empty() || arguments.out.is_dir(), "{} is not the folder of a batch", arguments.out.display());

@@ -102,7 +102,7 @@ impl Printer<'_> {
             News::Marking(way) => way,
             News::Progress(tally) => {
                 terminal::flush_to_reader(self.out)?;
-                if self.listed == 0 || !self.out.get_ref().is_terminal() {
+                if self.listed == 0 || !std::io::stdout().is_terminal() {
                     let so_far = format!("{} so far", names::plural(tally.markings, "marking"));
                     self.progress.spin(format!("{}, {so_far}", names::plural(tally.states, "state")));
                 }

@@ -25,16 +25,17 @@ mod read_vectors;
 mod sequences;
 mod solve;
 mod split;
+mod standard_output;
 mod terminal;
 mod verify;
 
 use std::io::{self, Write};
 use std::panic;
 
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::engine;
 use crate::error::Error;
+use crate::{engine, system};
 use exit::{Exit, Outcome};
 pub use last_resort::ReportingAllocator;
 
@@ -103,8 +104,16 @@ pub fn main() -> ! {
         Err(error) => report(&error),
     };
     let _nobody_left_to_tell = io::stdout().flush();
-    // SAFETY: `_exit` has no preconditions. It skips destructors, which a solver thread may still be using.
-    unsafe { libc::_exit(exit as i32) }
+    if exit == Exit::BadInput {
+        advise_on_quotes();
+    }
+    system::exit_at_once(exit as u8)
+}
+
+fn advise_on_quotes() {
+    if system::MAY_KEEP_SINGLE_QUOTES && std::env::args_os().any(|word| word.as_encoded_bytes().starts_with(b"'")) {
+        terminal::note("an argument starts with a single quote, which cmd does not remove; use double quotes");
+    }
 }
 
 fn command() -> clap::Command {
@@ -132,7 +141,7 @@ fn by_purpose(parser: &clap::Command) -> String {
 }
 
 fn run() -> Outcome {
-    terminal::prepare();
+    terminal::start_clock();
     let mut parser = command();
     if std::env::args_os().nth(1).is_none_or(|first| first == "help" || parser.find_subcommand(first).is_none()) {
         // The list of commands needs each one's description.
@@ -143,8 +152,16 @@ fn run() -> Outcome {
         );
         parser = parser.help_template(&*template.leak());
     }
-    let cli = Cli::from_arg_matches(&parser.get_matches())?;
-    let out = &mut terminal::standard_output()?;
+    let matches = match parser.try_get_matches_from(system::arguments()) {
+        Ok(matches) => matches,
+        // Help and the version come this way too.
+        Err(message) => {
+            let _nobody_left_to_tell = message.print();
+            return Ok(if message.use_stderr() { Exit::BadInput } else { Exit::Finished });
+        }
+    };
+    let cli = Cli::from_arg_matches(&matches)?;
+    let out = &mut terminal::standard_output(asks_for_json(&matches));
     let outcome = match cli.command {
         Command::Solve(arguments) => solve::run(&arguments, out),
         Command::Count(arguments) => count::run(&arguments, out),
@@ -174,6 +191,11 @@ fn run() -> Outcome {
         (Ok(exit), Err(error)) if exit != Exit::CheckFailed => Err(error.into()),
         (outcome, _) => outcome,
     }
+}
+
+fn asks_for_json(matches: &ArgMatches) -> bool {
+    let value = |flag: &str| matches.subcommand()?.1.try_get_raw(flag).ok()??.next()?.to_str();
+    matches!(value("format"), Some("json" | "jsonl")) || value("json") == Some("true")
 }
 
 fn report(error: &anyhow::Error) -> Exit {

@@ -184,7 +184,7 @@ fn enumerate(
     // The process ends soon, so there is no need to wait for the solvers to tidy up.
     let mut run: ManuallyDrop<Run> = ManuallyDrop::new(engine::solve(problem, &options));
     let (mut summary, mut progress, shares_screen) =
-        (Summary::default(), Progress::default(), out.get_ref().is_terminal());
+        (Summary::default(), Progress::default(), std::io::stdout().is_terminal());
     if shares_screen && arguments.limit.is_none() && arguments.sample.is_none() {
         announce_long_list(&mut run);
     }

@@ -1,36 +1,33 @@
 //! The process's surroundings: output, messages, progress, signals and the clock.
 
 use std::fmt::Display;
-use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::os::fd::{AsFd, AsRawFd};
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use signal_hook::consts::{SIGINT, SIGTERM};
+
+use super::standard_output::StandardOutput;
+use crate::system;
 
 /// A run that ends sooner shows no progress.
 const QUIET_START: Duration = Duration::from_millis(500);
 
-pub type Output = BufWriter<File>;
+pub type Output = BufWriter<StandardOutput>;
 
 static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
 
 static CANCELLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
     let flag = Arc::default();
-    for signal in [SIGINT, SIGTERM] {
+    for &signal in system::STOP_SIGNALS {
         let _then_the_signal_just_ends_the_process = signal_hook::flag::register(signal, Arc::clone(&flag));
     }
     flag
 });
 
-/// Starts the clock, and turns a file size limit into a write error like a full disk.
-pub fn prepare() {
+pub fn start_clock() {
     LazyLock::force(&STARTED);
-    // SAFETY: ignoring a signal installs no handler.
-    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 }
 
 /// The time since the program started.
@@ -43,21 +40,16 @@ pub fn cancel_flag() -> Arc<AtomicBool> {
     Arc::clone(&CANCELLED)
 }
 
-/// Standard output in large blocks; the standard library's handle would flush at every line.
-pub fn standard_output() -> io::Result<Output> {
-    // SAFETY: the call takes no pointer. It enlarges a pipe, so that the reader wakes less often, and
-    // does nothing to any other kind of file.
-    unsafe { libc::fcntl(libc::STDOUT_FILENO, libc::F_SETPIPE_SZ, 1 << 20) };
-    Ok(BufWriter::with_capacity(1 << 16, io::stdout().as_fd().try_clone_to_owned()?.into()))
+/// Standard output in large blocks; the standard library's handle alone would flush at every line.
+pub fn standard_output(is_json: bool) -> Output {
+    system::prepare_output();
+    BufWriter::with_capacity(1 << 16, StandardOutput::new(is_json))
 }
 
 /// Flushes, and fails if the reader has gone, even when there was nothing to write.
 pub fn flush_to_reader(out: &mut Output) -> io::Result<()> {
     out.flush()?;
-    let mut status = libc::pollfd { fd: out.get_ref().as_raw_fd(), events: 0, revents: 0 };
-    // SAFETY: `status` is one valid entry, and the call does not wait.
-    unsafe { libc::poll(&mut status, 1, 0) };
-    if status.revents & libc::POLLERR == 0 { Ok(()) } else { Err(io::ErrorKind::BrokenPipe.into()) }
+    if system::has_reader_gone() { Err(io::ErrorKind::BrokenPipe.into()) } else { Ok(()) }
 }
 
 /// A line on standard error. Unlike `eprintln!`, it does not panic if that is closed.

@@ -2,6 +2,7 @@
 
 mod highs;
 pub mod ilp;
+mod libraries;
 mod partition;
 pub mod plan;
 pub mod reduction;
@@ -12,5 +13,5 @@ mod tightening;
 
 /// The names and versions of the solvers.
 pub fn solver_versions() -> [(&'static str, String); 2] {
-    [("z3", smt::version()), ("highs", highs::version())]
+    [("z3", libraries::Z3.version()), ("highs", highs::version())]
 }

@@ -87,7 +87,7 @@ impl<'a> Lp<'a> {
             let entries = terms.iter().map(|&(t, weight)| (column_of[t], weight as f64));
             draft.add_row(bounds(equation.range_of_row(number), *constant), entries);
         }
-        let mut model = Model::new(draft).map_err(Ending::Halted)?;
+        let mut model = Model::new(draft).map_err(|_| Ending::GaveUp)?;
         model.set(c"presolve", "off").map_err(Ending::Halted)?;
         // It then takes the primal method where only the costs have changed.
         model.set(c"simplex_strategy", 0).map_err(Ending::Halted)?;

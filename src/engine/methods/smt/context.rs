@@ -10,10 +10,10 @@ use std::time::{Duration, Instant};
 use z3::{Context, Params, SatResult, Solver};
 use z3_sys::{ErrorCode, Z3_context};
 
-use super::library;
 use crate::engine::interface::control::Control;
 use crate::engine::interface::task::Halt;
 use crate::engine::interface::threads::catching_panics;
+use crate::engine::methods::libraries::Z3;
 use crate::memory;
 
 const WATCH_EVERY: Duration = Duration::from_millis(5);
@@ -36,7 +36,7 @@ thread_local! {
 /// Runs `work` while a second thread interrupts this thread's Z3 context once the run has stopped.
 /// It keeps on interrupting, because Z3 forgets an interrupt that comes between two calls.
 pub fn interruptible<T>(control: &Control, work: impl FnOnce() -> Result<T, Halt>) -> Result<T, Halt> {
-    library::load()?;
+    Z3.load()?;
     if memory::is_nearly_exhausted() {
         return Err(Halt::OutOfMemory);
     }

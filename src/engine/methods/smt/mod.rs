@@ -8,7 +8,6 @@ mod cuts;
 mod exhaustion;
 mod invariant;
 mod k_step;
-mod library;
 mod relaxation;
 mod session;
 mod stuck;
@@ -21,7 +20,6 @@ pub use coverage::shortest_uncovered;
 pub use cuts::Learnt;
 pub use exhaustion::exhaust;
 pub use invariant::broken_invariant;
-pub use library::version;
 pub use stuck::never_gets_stuck;
 
 use crate::engine::interface::sink::Sink;

@@ -1,12 +1,13 @@
 //! HiGHS, behind a safe interface. All that it says is in floating point, and so only a suggestion.
 
+mod c;
+
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::marker::PhantomData;
 use std::ops::RangeInclusive;
 use std::ptr::null_mut;
 
-use highs_sys as c;
-
+use super::libraries::HIGHS;
 use crate::analysis::ticks;
 use crate::engine::interface::control::Control;
 use crate::engine::interface::task::Halt;
@@ -14,7 +15,12 @@ use crate::memory;
 
 pub const FROM_ZERO: RangeInclusive<f64> = 0.0..=f64::INFINITY;
 
+const IS_COMPILED_IN: bool = cfg!(feature = "highs-from-source");
+
 pub fn version() -> String {
+    if !IS_COMPILED_IN {
+        return HIGHS.version();
+    }
     // SAFETY: HiGHS returns a pointer to a static, terminated string.
     unsafe { CStr::from_ptr(c::Highs_version()) }.to_string_lossy().into_owned()
 }
@@ -105,8 +111,15 @@ impl<'a> Model<'a> {
         let (columns, rows, entries) = (draft.costs.len(), draft.rows.least.len(), draft.entries.len());
         let too_large = |_| Halt::failure("the program is too large for HiGHS");
         let size = c::HighsInt::try_from(columns + rows + entries).map_err(too_large)? as usize;
+        if !IS_COMPILED_IN {
+            HIGHS.load()?;
+        }
         // SAFETY: the call takes nothing.
         let mut model = Self { highs: unsafe { c::Highs_create() }, columns, rows, size, control: PhantomData };
+        // SAFETY: the model is alive.
+        if unsafe { c::Highs_getSizeofHighsInt(model.highs) } != size_of::<c::HighsInt>() as c::HighsInt {
+            return Err(Halt::failure("this HiGHS was built with HIGHSINT64, which firecount cannot use"));
+        }
         model.set(c"output_flag", "false")?;
         model.set(c"threads", 1)?;
         draft.entries.sort_by_key(|entry| entry.0);
@@ -122,8 +135,8 @@ impl<'a> Model<'a> {
                 columns as c::HighsInt,
                 rows as c::HighsInt,
                 entries as c::HighsInt,
-                c::kHighsMatrixFormatColwise,
-                c::kHighsObjSenseMinimize,
+                c::BY_COLUMNS,
+                c::MINIMISE,
                 0.0,
                 draft.costs.as_ptr(),
                 draft.columns.least.as_ptr(),
@@ -152,9 +165,9 @@ impl<'a> Model<'a> {
         let control: *const Control = control;
         // SAFETY: the model is alive, and `control` outlives it and is only read by the callback.
         unsafe {
-            c::Highs_setCallback(self.highs, Some(interrupt_if_stopped), control.cast_mut().cast());
-            c::Highs_startCallback(self.highs, c::kHighsCallbackMipInterrupt);
-            c::Highs_startCallback(self.highs, c::kHighsCallbackSimplexInterrupt);
+            c::Highs_setCallback(self.highs, interrupt_if_stopped, control.cast_mut().cast());
+            c::Highs_startCallback(self.highs, c::MIP_INTERRUPT);
+            c::Highs_startCallback(self.highs, c::SIMPLEX_INTERRUPT);
         }
     }
 
@@ -177,10 +190,10 @@ impl<'a> Model<'a> {
         };
         ticks::spend(50_000 + 60 * self.size + iterations.max(0) as usize * (3000 + 3 * self.size));
         match status {
-            c::kHighsModelStatusOptimal => Status::Optimal,
-            c::kHighsModelStatusInfeasible => Status::Infeasible,
-            c::kHighsModelStatusUnboundedOrInfeasible => Status::UnboundedOrInfeasible,
-            _ if status == MEMORY_LIMIT || memory::is_nearly_exhausted() => Status::OutOfMemory,
+            c::OPTIMAL => Status::Optimal,
+            c::INFEASIBLE => Status::Infeasible,
+            c::UNBOUNDED_OR_INFEASIBLE => Status::UnboundedOrInfeasible,
+            _ if status == c::MEMORY_LIMIT || memory::is_nearly_exhausted() => Status::OutOfMemory,
             other => Status::Other(other),
         }
     }
@@ -220,17 +233,14 @@ pub struct Solution {
     pub duals: Vec<f64>,
 }
 
-/// A status that the C header has no name for.
-const MEMORY_LIMIT: c::HighsInt = 18;
-
 fn last_of(entries: &[f64]) -> c::HighsInt {
     entries.len() as c::HighsInt - 1
 }
 
 fn check(status: c::HighsInt, what: &str) -> Result<(), Halt> {
     match status {
-        c::kHighsStatusError if memory::is_nearly_exhausted() => Err(Halt::OutOfMemory),
-        c::kHighsStatusError => Err(Halt::failure(format!("HiGHS failed to {what}"))),
+        c::ERROR if memory::is_nearly_exhausted() => Err(Halt::OutOfMemory),
+        c::ERROR => Err(Halt::failure(format!("HiGHS failed to {what}"))),
         _ => Ok(()),
     }
 }
@@ -238,8 +248,8 @@ fn check(status: c::HighsInt, what: &str) -> Result<(), Halt> {
 unsafe extern "C" fn interrupt_if_stopped(
     _: c_int,
     _: *const c_char,
-    _: *const c::HighsCallbackDataOut,
-    reply: *mut c::HighsCallbackDataIn,
+    _: *const c_void,
+    reply: *mut c::Reply,
     control: *mut c_void,
 ) {
     // SAFETY: `control` is the pointer that `stop_with` registered, and `reply` is HiGHS's own or null.

@@ -1,0 +1,75 @@
+//! Standard output. Where its reader is likely to misread UTF-8, JSON goes out in ASCII, which means the same.
+
+use std::io::{self, IsTerminal, Write};
+
+use crate::system;
+
+pub struct StandardOutput {
+    escaper: Option<Escaper>,
+}
+
+impl StandardOutput {
+    pub fn new(is_json: bool) -> Self {
+        let escapes = is_json && system::MISREADS_UTF8 && !io::stdout().is_terminal();
+        Self { escaper: escapes.then(Escaper::default) }
+    }
+}
+
+impl Write for StandardOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match &mut self.escaper {
+            Some(escaper) => io::stdout().write_all(&escaper.escaped(bytes)?)?,
+            None => io::stdout().write_all(bytes)?,
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stdout().flush()
+    }
+}
+
+/// In JSON only a string holds other characters than ASCII, and there each may be written as `\uXXXX`.
+#[derive(Default)]
+struct Escaper {
+    /// The bytes of a character whose end is still to come.
+    started: Vec<u8>,
+}
+
+impl Escaper {
+    fn escaped(&mut self, bytes: &[u8]) -> io::Result<Vec<u8>> {
+        let mut ascii = Vec::with_capacity(bytes.len());
+        for &byte in bytes {
+            if byte.is_ascii() {
+                ascii.push(byte);
+                continue;
+            }
+            self.started.push(byte);
+            match str::from_utf8(&self.started) {
+                Ok(character) => {
+                    character.encode_utf16().try_for_each(|unit| write!(ascii, "\\u{unit:04x}"))?;
+                    self.started.clear();
+                }
+                Err(error) if error.error_len().is_some() => return Err(io::Error::other(error)),
+                Err(_) => {}
+            }
+        }
+        Ok(ascii)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn escaped_json_means_the_same_wherever_it_is_cut() {
+        let json = r#"["é\\", "炉🔥"]"#.as_bytes();
+        for cut in 0..json.len() {
+            let mut escaper = Escaper::default();
+            let ascii = [&json[..cut], &json[cut..]].map(|part| escaper.escaped(part).unwrap()).concat();
+            assert!(ascii.is_ascii());
+            assert_eq!(serde_json::from_slice::<Vec<String>>(&ascii).unwrap(), ["é\\", "炉🔥"]);
+        }
+    }
+}
