@@ -57,6 +57,20 @@ fn csv_keeps_formulas_as_text() {
 }
 
 #[test]
+fn names_of_every_length_are_written_whole() {
+    let (scratch, names) = (Scratch::new(), Vec::from_iter((1..40).map(|length| "t".repeat(length))));
+    scratch.write(
+        "net.net",
+        names.iter().map(|name| format!("tr {name} a -> p{name}\n")).collect::<String>() + "pl a (1)",
+    );
+    let result = scratch.run("solve net.net -k 1 --target 'a = 0' --format json").exits(0).json();
+    let written =
+        result["solutions"].as_array().unwrap().iter().map(|it| json!([it["counts"], it["marking"], it["sequence"]]));
+    let written = Vec::from_iter(written);
+    assert!(names.iter().all(|name| written.contains(&json!([{name: 1}, {format!("p{name}"): 1}, [name]]))));
+}
+
+#[test]
 fn the_version_names_the_linked_solvers() {
     let scratch = Scratch::new();
     let version_with = |library: &str| Ran::of(scratch.command("--version").env("FIRECOUNT_Z3_LIBRARY", library));
@@ -64,6 +78,25 @@ fn the_version_names_the_linked_solvers() {
     version_with("").exits(0).prints(&built_with);
     version_with(env!("FIRECOUNT_Z3_PATH")).exits(0).prints(&built_with);
     version_with("no-such-libz3.so").exits(0).prints("(z3 unavailable, highs 1.");
+}
+
+#[test]
+#[cfg(not(feature = "highs-from-source"))]
+fn a_missing_solver_fails_only_the_engines_that_need_it() {
+    let scratch = Scratch::new();
+    for (variable, solver, engine) in
+        [("FIRECOUNT_Z3_LIBRARY", "Z3", "smt-bv"), ("FIRECOUNT_HIGHS_LIBRARY", "HiGHS", "ilp")]
+    {
+        let solve = |flags: &str| {
+            Ran::of(
+                scratch.command(&format!("solve specs/cell.json --engine {flags}")).env(variable, "specs/cell.json"),
+            )
+        };
+        let failed = solve(engine).exits(4);
+        assert!(failed.err.contains(&format!("cannot load {solver}")) && failed.err.contains(variable), "{failed:?}");
+        solve("search").exits(0).prints("2 minimal solutions");
+        solve("auto").exits(0).prints("2 minimal solutions");
+    }
 }
 
 /// With n free transitions there are C(length + n - 1, n - 1) vectors of each length.

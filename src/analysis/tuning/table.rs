@@ -220,9 +220,11 @@ declare! {
         patience_per_assertion = 200, tiny 0..=10;
 
         // ---- The race between threads, in microseconds
-        /// In `auto` the search starts alone for about as long as loading Z3 takes, so small queries never load it.
-        search_head_start = 30_000, tiny 0..=30_000;
-        /// The same before HiGHS, which needs no loading.
+        /// The search starts alone, since making and ending the other threads would be a tenth of a small query's time.
+        time_alone = 8_000, tiny 0..=100;
+        /// In `auto` it goes on alone for about as long as loading Z3 takes, so small queries never load it.
+        search_head_start = 25_000, tiny 0..=30_000;
+        /// The same before HiGHS, which loads much faster.
         lp_head_start = 500, tiny 0..=500;
         /// The sweep waits to see whether the walk is slow.
         sweep_delay = 10_000, tiny 0..=100;

@@ -1,5 +1,8 @@
 //! Which methods run side by side for a task.
 
+use std::time::Duration;
+
+use crate::analysis::tuning::microseconds;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Aim, Halt, Proof, Task};
 use crate::engine::interface::turns::{Clock, TimeShare};
@@ -48,6 +51,16 @@ pub fn time_shares(methods: usize, options: &Options) -> Vec<Option<TimeShare>> 
     let clock = if options.engine == Engine::Search && threads == 1 { Clock::Ticks } else { Clock::Time };
     let sharing = TimeShare::among(methods - on_their_own, clock, &options.tuning).map(Some);
     (0..on_their_own).map(|_| None).chain(sharing).collect()
+}
+
+/// How long the first method runs before the others get threads. A plan wants HiGHS at once, and turns by ticks need everyone there.
+pub fn time_alone(task: &Task, time_shares: &[Option<TimeShare>]) -> Duration {
+    let goes_by_ticks = time_shares.iter().flatten().any(|share| share.clock == Clock::Ticks);
+    if goes_by_ticks || task.aim == Aim::LeastCost {
+        Duration::ZERO
+    } else {
+        microseconds(task.options.tuning.time_alone)
+    }
 }
 
 fn states(task: &Task, sink: &Sink) -> Result<Proof, Halt> {

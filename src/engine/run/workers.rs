@@ -1,17 +1,18 @@
 //! Runs the engines of one pass on their own threads, so that the deadline stays outside any solver.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::sync::{Arc, PoisonError};
 use std::task::Poll;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::lineup::{Method, methods, time_shares};
+use super::lineup::{Method, methods, time_alone, time_shares};
 use crate::engine::interface::control::Control;
 use crate::engine::interface::sink::{Event, Message, Sink};
 use crate::engine::interface::task::{Halt, Proof, Task};
 use crate::engine::interface::threads::{STACK_BYTES, catching_panics};
+use crate::engine::interface::turns::TimeShare;
 use crate::engine::interface::work::{Work, count};
 use crate::engine::{Options, StopReason};
 use crate::error::{Error, Result};
@@ -55,12 +56,24 @@ pub enum News {
     Stopped(StopReason),
 }
 
+struct Unstarted {
+    method: Method,
+    task: Task,
+    time_share: Option<TimeShare>,
+    events: SyncSender<Message>,
+}
+
 pub struct Workers {
     events: Receiver<Message>,
     control: Arc<Control>,
     account: Account,
     running: usize,
     threads: Vec<JoinHandle<()>>,
+    /// The methods that have no thread yet, and when they get one.
+    unstarted: Vec<Unstarted>,
+    others_due: Instant,
+    /// Those that the system has refused a thread, and that are still counted as running.
+    failed_to_start: usize,
     last_tick: Instant,
     /// The most that any engine has said to be settled.
     furthest: usize,
@@ -70,45 +83,50 @@ pub struct Workers {
 
 impl Workers {
     pub fn start(task: &Task, account: &Account) -> Self {
-        let (control, work) = (Control::new(account.deadline, account.memory_limit), &account.work);
+        let control = Control::new(account.deadline, account.memory_limit);
         let (sender, events) = mpsc::sync_channel(QUEUE);
         let methods = methods(task);
         let time_shares = time_shares(methods.len(), &task.options);
         control.settled_below.store(task.none_below, Relaxed);
+        let others_due = Instant::now() + time_alone(task, &time_shares);
+        let unstarted =
+            |(method, time_share)| Unstarted { method, task: task.clone(), time_share, events: sender.clone() };
         let mut workers = Self {
             events,
             control: Arc::new(control),
             account: account.clone(),
             running: methods.len(),
             threads: Vec::new(),
+            unstarted: methods.into_iter().zip(time_shares).map(unstarted).collect(),
+            others_due,
+            failed_to_start: 0,
             last_tick: Instant::now(),
             furthest: 0,
             setback: None,
         };
-        for (Method { name, run }, time_share) in methods.into_iter().zip(time_shares) {
-            let sink = Sink::new(
-                name,
-                sender.clone(),
-                Arc::clone(&workers.control),
-                Arc::clone(work),
-                task.options.tuning,
-                time_share,
-            );
-            let task = task.clone();
-            let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
-                let ending = catching_panics(|| run(&task, &sink)).map_err(Halt::from).flatten();
-                sink.end(ending);
-            });
-            match spawned {
-                Ok(thread) => workers.threads.push(thread),
-                Err(_) => drop(sender.try_send(Message {
-                    event: Event::Ended(Err(Halt::OutOfMemory)),
-                    method: name,
-                    ticks: 0,
-                })),
-            }
-        }
+        let first = workers.unstarted.remove(0);
+        workers.spawn(first);
+        workers.start_others_if_due();
         workers
+    }
+
+    fn spawn(&mut self, Unstarted { method: Method { name, run }, task, time_share, events }: Unstarted) {
+        let (control, work) = (Arc::clone(&self.control), Arc::clone(&self.account.work));
+        let sink = Sink::new(name, events, control, work, task.options.tuning, time_share);
+        let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+            let ending = catching_panics(|| run(&task, &sink)).map_err(Halt::from).flatten();
+            sink.end(ending);
+        });
+        match spawned {
+            Ok(thread) => self.threads.push(thread),
+            Err(_) => self.failed_to_start += 1,
+        }
+    }
+
+    fn start_others_if_due(&mut self) {
+        if !self.unstarted.is_empty() && Instant::now() >= self.others_due {
+            std::mem::take(&mut self.unstarted).into_iter().for_each(|other| self.spawn(other));
+        }
     }
 
     pub fn stop(&self) {
@@ -118,8 +136,17 @@ impl Workers {
     /// The next news, or `Pending` about every [`TICK`] so that a caller can show progress.
     pub fn poll(&mut self) -> Result<Poll<News>> {
         while self.last_tick.elapsed() < TICK {
-            let left = self.control.deadline.map_or(TICK, |at| at.saturating_duration_since(Instant::now()));
-            let news = match self.events.recv_timeout(left.min(TICK)) {
+            self.start_others_if_due();
+            while self.failed_to_start > 0 {
+                self.failed_to_start -= 1;
+                if let Some(news) = self.news_of(Event::Ended(Err(Halt::OutOfMemory)))? {
+                    return Ok(Poll::Ready(news));
+                }
+            }
+            let until = |time: Instant| time.saturating_duration_since(Instant::now());
+            let left = self.control.deadline.map_or(TICK, until);
+            let to_others = if self.unstarted.is_empty() { TICK } else { until(self.others_due) };
+            let news = match self.events.recv_timeout(left.min(to_others).min(TICK)) {
                 Ok(Message { event, method, ticks }) => {
                     count(&self.account.work.ticks, ticks);
                     self.give_credit(&event, method);

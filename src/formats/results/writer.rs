@@ -14,10 +14,38 @@ pub const CSV_COLUMNS: [[&str; 3]; 2] = [["length", "cost", "minimal"], ["source
 /// The last column, where it is asked for.
 pub const CSV_MARKING: &str = "marking";
 
+/// A name in JSON, which is written again and again.
+struct Name {
+    /// With zeros after it, up to [`Name::SHORT`] bytes.
+    padded: Vec<u8>,
+    len: usize,
+}
+
+impl Name {
+    const SHORT: usize = 32;
+
+    fn new(name: &str) -> Self {
+        let mut padded = Value::from(name).to_string().into_bytes();
+        let len = padded.len();
+        padded.resize(len.max(Self::SHORT), 0);
+        Self { padded, len }
+    }
+
+    /// A copy of a fixed size is two instructions, where any other is a call.
+    fn push_to(&self, line: &mut Vec<u8>) {
+        let end = line.len() + self.len;
+        match <&[u8; Self::SHORT]>::try_from(&self.padded[..]) {
+            Ok(short) => line.extend_from_slice(short),
+            Err(_) => line.extend_from_slice(&self.padded),
+        }
+        line.truncate(end);
+    }
+}
+
 pub struct JsonWriter {
-    transitions: Vec<String>,
+    transitions: Vec<Name>,
     /// `None` where every solution ends in the same marking.
-    places: Option<Vec<String>>,
+    places: Option<Vec<Name>>,
     sources: Vec<String>,
     /// One value on each line, with the summary last, instead of one document.
     as_lines: bool,
@@ -30,12 +58,8 @@ impl JsonWriter {
     /// `header` holds what is known of the run before its first solution.
     pub fn new(problem: &Problem, header: Map<String, Value>, as_lines: bool) -> Self {
         Self {
-            transitions: problem.net.transitions().map(|name| Value::from(name).to_string()).collect(),
-            places: problem
-                .target
-                .single()
-                .is_none()
-                .then(|| problem.net.places().map(|name| Value::from(name).to_string()).collect()),
+            transitions: problem.net.transitions().map(Name::new).collect(),
+            places: problem.target.single().is_none().then(|| problem.net.places().map(Name::new).collect()),
             sources: sources_as_json(problem),
             as_lines,
             header,
@@ -63,7 +87,7 @@ impl JsonWriter {
         line.clear();
         line.extend(b"{\"counts\":{");
         separated(line, solution.counts.iter(), |line, (t, count)| {
-            line.extend(transitions[t].as_bytes());
+            transitions[t].push_to(line);
             line.push(b':');
             number(line, count);
         });
@@ -80,14 +104,14 @@ impl JsonWriter {
         if let Some(places) = &self.places {
             line.extend(b",\"marking\":{");
             separated(line, places.iter().zip(solution.end()).filter(|entry| entry.1 != 0), |line, (place, tokens)| {
-                line.extend(place.as_bytes());
+                place.push_to(line);
                 line.push(b':');
                 number(line, tokens);
             });
             line.push(b'}');
         }
         line.extend(b",\"sequence\":[");
-        separated(line, solution.witness.sequence.iter(), |line, &t| line.extend(transitions[t as usize].as_bytes()));
+        separated(line, solution.witness.sequence.iter(), |line, &t| transitions[t as usize].push_to(line));
         line.extend(b"],\"waypoint_steps\":[");
         separated(line, solution.waypoint_steps.iter().copied(), number);
         line.push(b']');
@@ -127,7 +151,10 @@ fn sources_as_json(problem: &Problem) -> Vec<String> {
 }
 
 fn number(line: &mut Vec<u8>, number: impl itoa::Integer) {
-    line.extend(itoa::Buffer::new().format(number).as_bytes());
+    match itoa::Buffer::new().format(number).as_bytes() {
+        &[digit] => line.push(digit),
+        digits => line.extend(digits),
+    }
 }
 
 fn separated<T>(line: &mut Vec<u8>, items: impl Iterator<Item = T>, mut write: impl FnMut(&mut Vec<u8>, T)) {

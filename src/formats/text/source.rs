@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::string::FromUtf8Error;
 
 use bytesize::ByteSize;
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
@@ -123,27 +124,22 @@ impl Source {
     }
 
     fn decode(&mut self, bytes: Vec<u8>, asked: Option<&str>) -> Result<()> {
-        let named = |label: &str| {
-            Encoding::for_label(label.as_bytes())
-                .ok_or_else(|| self.error(format!("unknown encoding {}", names::quoted(label))))
+        // Editors keep an old declaration when they save as UTF-8, and legacy text is almost never valid UTF-8.
+        let plain = match marked_encoding(&bytes) {
+            None => String::from_utf8(bytes).map_err(FromUtf8Error::into_bytes),
+            Some(_) => Err(bytes),
         };
-        let (encoding, skip) = match (Encoding::for_bom(&bytes), &bytes[..]) {
-            (Some(marked), _) => marked,
-            (None, [1..=0x7f, 0, ..]) => (UTF_16LE, 0),
-            (None, [0, 1..=0x7f, ..]) => (UTF_16BE, 0),
-            // Editors keep an old declaration when they save as UTF-8, and legacy text is almost never valid UTF-8.
-            _ if std::str::from_utf8(&bytes).is_ok() => (UTF_8, 0),
-            _ => (asked.or(declared_in_xml(&bytes)).map_or(Ok(UTF_8), named)?.output_encoding(), 0),
-        };
-        let mut decoder = encoding.new_decoder_without_bom_handling();
-        self.text.reserve(decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(0));
-        let (ending, _) = decoder.decode_to_string_without_replacement(&bytes[skip..], &mut self.text, true);
+        let mut broken_as = None;
+        match plain {
+            Ok(text) => self.text = text,
+            Err(bytes) => broken_as = self.convert(&bytes, asked)?,
+        }
         if let Some(at) = self.text.find('\0') {
             return Err(
                 self.error_at(at, "this is a binary file, or text in an unsupported encoding; save it as UTF-8 text")
             );
         }
-        if ending != DecoderResult::InputEmpty {
+        if let Some(encoding) = broken_as {
             let cause = format!(
                 "the text is not valid {}; save it as UTF-8, or name its encoding, as in --encoding windows-1252",
                 encoding.name()
@@ -153,6 +149,31 @@ impl Source {
         // Some Windows tools end a text file with Ctrl-Z.
         self.text.truncate(self.text.trim_end_matches('\x1a').len());
         Ok(())
+    }
+
+    /// Takes as much as is valid. If that is not all, it gives the encoding that it went by.
+    fn convert(&mut self, bytes: &[u8], asked: Option<&str>) -> Result<Option<&'static Encoding>> {
+        let named = |label: &str| {
+            Encoding::for_label(label.as_bytes())
+                .ok_or_else(|| self.error(format!("unknown encoding {}", names::quoted(label))))
+        };
+        let (encoding, skip) = match marked_encoding(bytes) {
+            Some(marked) => marked,
+            None => (asked.or(declared_in_xml(bytes)).map_or(Ok(UTF_8), named)?.output_encoding(), 0),
+        };
+        let mut decoder = encoding.new_decoder_without_bom_handling();
+        self.text.reserve(decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(0));
+        let (ending, _) = decoder.decode_to_string_without_replacement(&bytes[skip..], &mut self.text, true);
+        Ok((ending != DecoderResult::InputEmpty).then_some(encoding))
+    }
+}
+
+/// The encoding that the first bytes give away, and the length of its mark.
+fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    match (Encoding::for_bom(bytes), bytes) {
+        (None, [1..=0x7f, 0, ..]) => Some((UTF_16LE, 0)),
+        (None, [0, 1..=0x7f, ..]) => Some((UTF_16BE, 0)),
+        (marked, _) => marked,
     }
 }
 

@@ -1,19 +1,21 @@
 //! An XML document as a tree with offsets. Namespaces are dropped, and no entity but the five
 //! predefined ones is expanded, so a document can reach no file and no network.
 
+use compact_str::CompactString;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion, escape};
 
 use super::source::Mistake;
 use crate::model::{limits, names};
 
+/// Nearly all of its strings are short, and so need no allocation.
 #[derive(Debug, Default)]
 pub struct Element {
-    pub name: String,
+    pub name: CompactString,
     pub offset: usize,
     pub children: Vec<Element>,
-    attributes: Vec<(String, String)>,
-    text: String,
+    attributes: Vec<(CompactString, CompactString)>,
+    text: CompactString,
 }
 
 impl Element {
@@ -101,7 +103,7 @@ fn open(tag: &BytesStart, offset: usize) -> Result<Element, Mistake> {
             continue;
         }
         let value = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|error| malformed(offset, error))?;
-        element.attributes.push((attribute.key.local_name().into_inner().into(), value.into_owned()));
+        element.attributes.push((attribute.key.local_name().into_inner().into(), value.into()));
     }
     Ok(element)
 }
