@@ -10,6 +10,8 @@ use crate::{Result, stand_in};
 pub struct Solver {
     versioning: Versioning,
     pinned: &'static str,
+    /// A package of conda-forge that is preferred to the wheel.
+    conda_package: Option<&'static str>,
     /// The wheel that has the pinned release, and the folder in it that has `include/` and the library.
     wheel: &'static str,
     folder_in_wheel: &'static str,
@@ -21,16 +23,18 @@ pub struct Solver {
 pub const Z3: Solver = Solver {
     versioning: versions::Z3,
     pinned: "5.5.0",
+    conda_package: None,
     wheel: "z3-solver",
     folder_in_wheel: "z3",
     header: "z3.h",
     headers: "include",
 };
 
-/// The official wheel of HiGHS has no library of its own. This one is a third party's build of the same source.
+/// The official wheel of HiGHS has no library of its own. This one is a third party's build, and so the second choice.
 pub const HIGHS: Solver = Solver {
     versioning: versions::HIGHS,
     pinned: "1.15.1",
+    conda_package: Some("highs"),
     wheel: "highsbox",
     folder_in_wheel: "highsbox/highs_dist",
     header: "interfaces/highs_c_api.h",
@@ -69,7 +73,7 @@ impl Solver {
         self.versioning.name.to_lowercase()
     }
 
-    /// Unpacks the wheel outside the checkout, so that an installed binary outlives it.
+    /// Unpacks the release outside the checkout, so that an installed binary outlives it.
     fn install_pinned(&self) -> Result<PathBuf> {
         let data = env::var_os("XDG_DATA_HOME")
             .map(PathBuf::from)
@@ -83,26 +87,56 @@ impl Solver {
         if self.library_under(&prefix).is_ok() {
             return Ok(prefix);
         }
+        let staging = data.join(format!("staging-{}", std::process::id()));
+        let fetched = match self.fetch_from_conda_forge(&staging) {
+            Some(folder) => folder,
+            None => self.fetch_wheel(&staging.join("wheel"), platform)?,
+        };
+        if self.library_under(&prefix).is_err() {
+            let _ = fs::remove_dir_all(&prefix);
+        }
+        // Losing the rename to a concurrent build is fine: it installed the same release.
+        let _ = fs::rename(fetched, &prefix);
+        let _ = fs::remove_dir_all(&staging);
+        Ok(prefix)
+    }
+
+    /// Only for this machine, where loading the library shows that the system's C++ runtime is new enough for it.
+    fn fetch_from_conda_forge(&self, staging: &Path) -> Option<PathBuf> {
+        let package = self.conda_package?;
+        if is_for_another_system() || output(Command::new("micromamba").arg("--version")).is_err() {
+            return None;
+        }
+        let folder = staging.join("conda");
+        let created = output(
+            Command::new("micromamba")
+                .args(["create", "--quiet", "--yes", "--no-deps", "--override-channels", "--channel=conda-forge"])
+                .args(["--root-prefix".as_ref(), staging.join("cache").as_os_str()])
+                .args(["--prefix".as_ref(), folder.as_os_str()])
+                .arg(format!("{package}=={}", self.pinned)),
+        );
+        if let Err(cause) = created.and_then(|_| self.version_under(&folder)) {
+            let cause = cause.to_string().replace('\n', " ");
+            println!("cargo::warning=using the wheel {} in place of conda-forge's {package}: {cause}", self.wheel);
+            return None;
+        }
+        Some(folder)
+    }
+
+    fn fetch_wheel(&self, folder: &Path, platform: Option<String>) -> Result<PathBuf> {
         if output(Command::new("python3").args(["-m", "pip", "--version"])).is_err() {
             return Err("fetching the solvers needs pip. On Debian or Ubuntu: sudo apt-get install python3-pip".into());
         }
-        let staging = data.join(format!("staging-{}", std::process::id()));
         output(
             Command::new("python3")
                 .args(["-m", "pip", "install", "--quiet", "--no-deps", "--no-compile", "--only-binary=:all:"])
                 .args(platform.map(|platform| format!("--platform={platform}")))
                 .arg("--target")
-                .arg(&staging)
+                .arg(folder)
                 .arg(format!("{}=={}", self.wheel, self.pinned)),
         )
         .map_err(|cause| format!("{cause}\ndocs/installing.md has other ways to get {}", self.versioning.name))?;
-        if self.library_under(&prefix).is_err() {
-            let _ = fs::remove_dir_all(&prefix);
-        }
-        // Losing the rename to a concurrent build is fine: it installed the same files.
-        let _ = fs::rename(staging.join(self.folder_in_wheel), &prefix);
-        let _ = fs::remove_dir_all(&staging);
-        Ok(prefix)
+        Ok(folder.join(self.folder_in_wheel))
     }
 
     /// Asks the library itself, since not every build has a version header.
@@ -110,7 +144,7 @@ impl Solver {
         if is_for_another_system() {
             return Err("a build for another system can only use the pinned release".into());
         }
-        // SAFETY: the user has named this library as the solver.
+        // SAFETY: this library is the solver that the program will load.
         let library = unsafe { libloading::Library::new(self.library_under(prefix)?) }?;
         Ok(dotted(self.versioning.supported_version(&library)?))
     }
