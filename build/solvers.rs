@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::{Duration, SystemTime};
 use std::{env, fs};
 
 use crate::versions::{self, Versioning, dotted};
@@ -92,6 +93,9 @@ impl Solver {
             Some(folder) => folder,
             None => self.fetch_wheel(&staging.join("wheel"), platform)?,
         };
+        // Cargo watches the library. One that is newer than this build would have the next compile the crate again.
+        let yesterday = SystemTime::now() - Duration::from_secs(24 * 60 * 60);
+        fs::File::options().write(true).open(self.library_under(&fetched)?)?.set_modified(yesterday)?;
         if self.library_under(&prefix).is_err() {
             let _ = fs::remove_dir_all(&prefix);
         }
