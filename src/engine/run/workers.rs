@@ -24,6 +24,7 @@ pub const TICK: Duration = Duration::from_millis(20);
 const QUEUE: usize = 32;
 /// A solver that ignores its interrupt for this long is left to end by itself.
 const PATIENCE: Duration = Duration::from_secs(2);
+const MOMENT: Duration = Duration::from_micros(200);
 
 /// The limits of a run and the work done under them, which its passes share.
 #[derive(Clone)]
@@ -211,7 +212,8 @@ impl Drop for Workers {
         let started = Instant::now();
         while self.threads.iter().any(|thread| !thread.is_finished()) && started.elapsed() < PATIENCE {
             self.events.try_iter().for_each(drop);
-            thread::sleep(Duration::from_micros(100));
+            // Most have all but ended, and the shortest sleep would be a twentieth of a small query.
+            if started.elapsed() < MOMENT { thread::yield_now() } else { thread::sleep(MOMENT) }
         }
         self.threads.drain(..).filter(JoinHandle::is_finished).for_each(|thread| drop(thread.join()));
     }
