@@ -168,10 +168,11 @@ def test_the_archive_runs_wherever_it_is_unpacked(tmp_path):
     output("tar", "xf", archive, cwd=tmp_path / "some where")
     [program] = tmp_path.glob("*/*/firecount")
     (tmp_path / "link").symlink_to(program)
-    solve = [tmp_path / "link", "solve", ROOT / "specs/cell.json", "--engine=smt-counts"]
-    ran = subprocess.run(solve, capture_output=True, text=True, env={"LD_DEBUG": "files"})
-    assert "2 minimal solutions" in ran.stdout
-    assert str(program.with_name("firecount-libz3.so")) in ran.stderr and ".local/share" not in ran.stderr
+    solve = [tmp_path / "link", "solve", ROOT / "specs/cell.json"]
+    for engine, solver in [("smt-counts", "z3"), ("ilp", "highs")]:
+        ran = subprocess.run([*solve, "--engine", engine], capture_output=True, text=True, env={"LD_DEBUG": "files"})
+        assert "2 minimal solutions" in ran.stdout
+        assert str(program.with_name(f"firecount-lib{solver}.so")) in ran.stderr and ".local/share" not in ran.stderr
 
 
 def blocks(language, page="python"):
@@ -191,10 +192,11 @@ def test_the_manuals_octave_runs():
     assert printed.split("\n")[:2] == ["[3 2 1 2 1 3;3 1 2 1 2 3]", "pick"]
 
 
-def test_the_packages_carry_the_licence_of_z3():
+@pytest.mark.parametrize(("solver", "holder"), [("z3", "Microsoft"), ("highs", "HiGHS")])
+def test_the_packages_carry_the_solvers_licences(solver, holder):
     [archive] = (ROOT / "dist").glob("*.tar.gz")
-    assert "Microsoft" in output("tar", "xOf", archive, "--wildcards", "*/licences/z3.txt")
-    assert "Microsoft" in (Path(firecount.__file__).with_name("licences") / "z3.txt").read_text()
+    assert holder in output("tar", "xOf", archive, "--wildcards", f"*/licences/{solver}.txt")
+    assert holder in (Path(firecount.__file__).with_name("licences") / f"{solver}.txt").read_text()
 
 
 def test_a_plan_and_its_improvements(cell, tmp_path):
