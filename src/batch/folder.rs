@@ -12,6 +12,7 @@ use super::contestant::Contestant;
 use super::plan::{PlannedRun, Shard, digest_file};
 use super::record::Record;
 use crate::atomic_file::{AtomicFile, naming, remove_stale_drafts};
+use crate::system;
 
 pub const RESULTS: &str = "results";
 const RECORDS: &str = "records";
@@ -26,7 +27,7 @@ impl Folder {
             .iter()
             .try_for_each(|inner| fs::create_dir_all(path.join(inner)))
             .map_err(|error| naming(path, &error))?;
-        Ok(Self { path: dunce::canonicalize(path)? })
+        Ok(Self { path: system::resolve_path(path).map_err(|error| naming(path, &error))? })
     }
 
     pub fn result_path(&self, run: &PlannedRun) -> PathBuf {

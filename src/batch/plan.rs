@@ -18,6 +18,7 @@ use crate::formats::nets::matrices;
 use crate::formats::text::json::{self, Json};
 use crate::formats::text::source::Source;
 use crate::model::{hexadecimal, limits};
+use crate::system;
 
 const MOST_RUNS: usize = 1_000_000;
 /// Leaves room in a file name for the engine, K, the repeat and a draft's marks.
@@ -103,17 +104,22 @@ pub fn find_specs(inputs: &[PathBuf], mut pass_over: impl FnMut(&Path)) -> Resul
     for input in inputs {
         let unreadable = |error: io::Error| Error::Input(format!("{}: cannot read it: {error}", input.display()));
         // Only the folder is resolved: a linked spec names its net from where the link is.
-        let absolute = |path: &Path| {
-            Some(dunce::canonicalize(std::path::absolute(path).ok()?.parent()?).ok()?.join(path.file_name()?))
+        let absolute = |path: &Path| -> io::Result<PathBuf> {
+            let path = std::path::absolute(path)?;
+            Ok(system::resolve_path(path.parent().unwrap_or(&path))?.join(path.file_name().unwrap_or_default()))
         };
         if !input.metadata().map_err(unreadable)?.is_dir() {
-            specs.extend(absolute(input));
+            specs.insert(absolute(input).map_err(unreadable)?);
             continue;
         }
         let files: BTreeSet<PathBuf> =
             input.read_dir().map_err(unreadable)?.flatten().map(|entry| entry.path()).collect();
         for path in files.iter().filter(|path| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("json"))) {
-            if is_meant_as_spec(path) { specs.extend(absolute(path)) } else { pass_over(path) }
+            if is_meant_as_spec(path) {
+                specs.insert(absolute(path).map_err(unreadable)?);
+            } else {
+                pass_over(path);
+            }
         }
     }
     if specs.is_empty() {

@@ -199,12 +199,12 @@ fn asks_for_json(matches: &ArgMatches) -> bool {
 }
 
 fn report(error: &anyhow::Error) -> Exit {
-    let io_kind = error.downcast_ref::<io::Error>().map(io::Error::kind);
-    if io_kind == Some(io::ErrorKind::BrokenPipe) {
+    let io_error = error.downcast_ref::<io::Error>();
+    if io_error.is_some_and(system::is_closed_pipe) {
         return Exit::Finished;
     }
     terminal::say(format!("error: {error:#}"));
-    match (error.downcast_ref::<Error>(), io_kind) {
+    match (error.downcast_ref::<Error>(), io_error.map(io::Error::kind)) {
         (Some(Error::Failure(_)), _) => Exit::Failure,
         (_, Some(io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge)) => {
             Exit::Failure

@@ -20,9 +20,7 @@ static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
 
 static CANCELLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
     let flag = Arc::default();
-    for &signal in system::STOP_SIGNALS {
-        let _then_the_signal_just_ends_the_process = signal_hook::flag::register(signal, Arc::clone(&flag));
-    }
+    system::flag_stop_requests(&flag);
     flag
 });
 

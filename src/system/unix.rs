@@ -6,7 +6,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
-use std::sync::OnceLock;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use libloading::Library;
@@ -22,7 +23,6 @@ pub const HAS_SLURM: bool = true;
 pub const MAY_KEEP_SINGLE_QUOTES: bool = false;
 /// Whether a program that reads our output is likely to take it for another encoding than UTF-8.
 pub const MISREADS_UTF8: bool = false;
-pub const STOP_SIGNALS: &[c_int] = &[libc::SIGINT, libc::SIGTERM];
 
 // ---- Libraries.
 
@@ -111,6 +111,13 @@ pub fn fail_at_once(message: &str) -> ! {
     exit_at_once(4)
 }
 
+/// From now on, Ctrl-C and a polite request to end set the flag instead of ending the process.
+pub fn flag_stop_requests(flag: &Arc<AtomicBool>) {
+    for signal in [libc::SIGINT, libc::SIGTERM] {
+        let _then_the_signal_just_ends_the_process = signal_hook::flag::register(signal, Arc::clone(flag));
+    }
+}
+
 // ---- Arguments, output and files.
 
 pub fn arguments() -> Vec<OsString> {
@@ -134,6 +141,15 @@ pub fn has_reader_gone() -> bool {
     // SAFETY: `status` is one valid entry, and the call does not wait.
     unsafe { libc::poll(&mut status, 1, 0) };
     status.revents & libc::POLLERR != 0
+}
+
+pub fn is_closed_pipe(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::BrokenPipe
+}
+
+/// The absolute path of what exists, without links.
+pub fn resolve_path(path: &Path) -> io::Result<PathBuf> {
+    path.canonicalize()
 }
 
 pub fn replace_file(draft: &Path, path: &Path) -> io::Result<()> {

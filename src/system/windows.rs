@@ -1,6 +1,6 @@
 //! Windows. The items that have a namesake in `unix.rs` are described there.
 
-use std::ffi::{OsString, c_int, c_void};
+use std::ffi::{OsString, c_void};
 use std::io;
 use std::os::windows::ffi::OsStringExt;
 use std::os::windows::io::{AsRawHandle, HandleOrNull, OwnedHandle};
@@ -8,15 +8,17 @@ use std::os::windows::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 use std::ptr::{null, null_mut};
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use libloading::Library;
 use libloading::os::windows as loading;
-use signal_hook::consts::{SIGBREAK, SIGINT, SIGTERM};
-use windows_sys::Win32::Foundation::{ERROR_ACCESS_DENIED, ERROR_SHARING_VIOLATION, HANDLE};
+use windows_sys::Win32::Foundation::{ERROR_ACCESS_DENIED, ERROR_PIPE_NOT_CONNECTED, ERROR_SHARING_VIOLATION, HANDLE};
 use windows_sys::Win32::Storage::FileSystem::WriteFile;
-use windows_sys::Win32::System::Console::{GetStdHandle, STD_ERROR_HANDLE};
+use windows_sys::Win32::System::Console::{
+    CTRL_BREAK_EVENT, CTRL_C_EVENT, GetStdHandle, STD_ERROR_HANDLE, SetConsoleCtrlHandler,
+};
 use windows_sys::Win32::System::Diagnostics::Debug::{EXCEPTION_POINTERS, SetUnhandledExceptionFilter};
 use windows_sys::Win32::System::JobObjects as jobs;
 use windows_sys::Win32::System::LibraryLoader as modules;
@@ -34,7 +36,6 @@ pub const HAS_SLURM: bool = false;
 pub const MAY_KEEP_SINGLE_QUOTES: bool = true;
 /// PowerShell and MATLAB decode it by the code page.
 pub const MISREADS_UTF8: bool = true;
-pub const STOP_SIGNALS: &[c_int] = &[SIGINT, SIGTERM, SIGBREAK];
 
 // ---- Libraries.
 
@@ -122,6 +123,10 @@ pub fn handle_crashes(_out_of_memory: extern "C" fn(), gave_out: extern "C" fn()
     HANDLER.get_or_init(|| gave_out);
     // SAFETY: the handler only writes and exits.
     unsafe { SetUnhandledExceptionFilter(Some(crashed)) };
+    // Wine 8 puts its own in the place of this library, and that one fails to catch on any thread older than itself.
+    if let Some(file) = file_of_this_code() {
+        std::mem::forget(open_library(&file.with_file_name("vcruntime140_1.dll")));
+    }
 }
 
 pub fn exit_at_once(code: u8) -> ! {
@@ -134,6 +139,17 @@ pub fn fail_at_once(message: &str) -> ! {
     // SAFETY: the message is valid for its length.
     unsafe { WriteFile(GetStdHandle(STD_ERROR_HANDLE), message.as_ptr(), message.len() as u32, &mut 0, null_mut()) };
     exit_at_once(4)
+}
+
+pub fn flag_stop_requests(flag: &Arc<AtomicBool>) {
+    static FLAG: OnceLock<Arc<AtomicBool>> = OnceLock::new();
+    unsafe extern "system" fn handle(event: u32) -> i32 {
+        let flag = FLAG.get().filter(|_| [CTRL_C_EVENT, CTRL_BREAK_EVENT].contains(&event));
+        flag.inspect(|flag| flag.store(true, Ordering::SeqCst)).is_some().into()
+    }
+    FLAG.get_or_init(|| Arc::clone(flag));
+    // SAFETY: the handler only sets the flag.
+    unsafe { SetConsoleCtrlHandler(Some(handle), 1) };
 }
 
 // ---- Arguments, output and files.
@@ -164,6 +180,15 @@ pub fn prepare_output() {}
 /// That shows only at the next write.
 pub fn has_reader_gone() -> bool {
     false
+}
+
+pub fn is_closed_pipe(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::BrokenPipe || error.raw_os_error() == Some(ERROR_PIPE_NOT_CONNECTED.cast_signed())
+}
+
+/// Some drives cannot resolve links, and there the path is only made absolute.
+pub fn resolve_path(path: &Path) -> io::Result<PathBuf> {
+    dunce::canonicalize(path).or_else(|_| path.metadata().and(std::path::absolute(path)))
 }
 
 /// A file cannot be replaced while a virus scanner or an indexer has it open, which is not for long.
