@@ -34,7 +34,7 @@ fn records(scratch: &Scratch) -> BTreeMap<String, String> {
 
 /// The live `solve` processes that work on a spec in the scratch folder.
 fn children(scratch: &Scratch) -> Vec<String> {
-    let folder = scratch.path("").canonicalize().unwrap().display().to_string();
+    let folder = scratch.path("").file_name().unwrap().display().to_string();
     let processes = std::fs::read_dir("/proc").unwrap().flatten();
     let is_child = |line: String| line.contains("\0solve\0") && line.contains(&folder);
     processes
@@ -122,7 +122,7 @@ fn only_what_is_missing_or_changed_is_done_again() {
 }
 
 #[test]
-fn sigkill_at_random_moments_loses_nothing_and_leaves_no_child() {
+fn sigkill_at_random_moments_loses_nothing() {
     const BATCH: &str = "batch in --out out --engines auto,smt-counts -k 8..17 --jobs 2";
     let (scratch, mut random) = (with_cell(), fastrand::Rng::with_seed(6));
     let mut finished = BTreeMap::new();
@@ -146,11 +146,15 @@ fn sigkill_at_random_moments_loses_nothing_and_leaves_no_child() {
             "for k in {8..17}; do firecount verify in/cell.json out/results/cell.auto.k$k.json -k $k || exit 1; done",
         )
         .exits(0);
+}
 
-    add_hanging_spec(&scratch);
+#[test]
+fn a_batch_that_is_stopped_leaves_no_child() {
+    let scratch = Scratch::new();
+    scratch.write("endless.json", endless_spec(12, 40));
     for (signal, code) in [("KILL", None), ("INT", Some(3))] {
         let mut batch = scratch
-            .command("batch in/hang.json --out out")
+            .command("batch endless.json --out out --engines ilp --timeout 600")
             .stdout(Stdio::null())
             .stderr(Stdio::null())
             .spawn()
@@ -160,7 +164,7 @@ fn sigkill_at_random_moments_loses_nothing_and_leaves_no_child() {
         assert_eq!(batch.wait().unwrap().code(), code);
         eventually(|| children(&scratch).is_empty());
     }
-    assert_eq!(statuses(&scratch, "out")["hang.auto"], "missing");
+    assert_eq!(statuses(&scratch, "out")["endless.ilp"], "missing");
 }
 
 #[test]

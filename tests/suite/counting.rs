@@ -190,7 +190,8 @@ fn the_command_line_counts_sorts_and_samples() {
         scratch.run("verify specs/vehicle.json --solutions all result.json").exits(0);
     }
     scratch.write("spec.json", endless_spec(30, 40));
-    let on_terminal =
-        scratch.shell("script --quiet --command 'firecount solve spec.json --timeout 1' /dev/null | head -1");
+    let on_terminal = scratch.shell(
+        "script --quiet --command 'stty cols 300 rows 30; firecount solve spec.json --timeout 1' /dev/null | head -1",
+    );
     on_terminal.prints("this list has ").prints("--sample N");
 }

@@ -35,11 +35,14 @@ fn entities_are_never_expanded() {
 #[test]
 fn large_files_are_refused_before_they_are_read() {
     let scratch = Scratch::new();
-    let sparse =
-        |megabytes: u64| std::fs::File::create(scratch.path("big.pnml")).unwrap().set_len(megabytes << 20).unwrap();
-    sparse(300);
+    std::fs::File::create(scratch.path("big.pnml")).unwrap().set_len(300 << 20).unwrap();
     scratch.run("info big.pnml").refuses("larger than the limit of 256.0 MiB");
-    sparse(100);
+}
+
+#[test]
+fn a_file_must_fit_the_memory_available() {
+    let scratch = Scratch::new();
+    std::fs::File::create(scratch.path("big.pnml")).unwrap().set_len(100 << 20).unwrap();
     scratch.shell("ulimit -v 500000; firecount info big.pnml").refuses("the memory available");
 }
 

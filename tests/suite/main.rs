@@ -39,3 +39,4 @@ mod support;
 mod sweeping;
 mod under_way;
 mod verdicts;
+mod windows;

@@ -8,11 +8,15 @@ use firecount::{Engine, Options, Outcome, Problem, Solution};
 use serde_json::Value;
 
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-pub const PROGRAM: &str = env!("CARGO_BIN_EXE_firecount");
 pub const ENGINES: [Engine; 6] =
     [Engine::Auto, Engine::Search, Engine::SmtCounts, Engine::SmtBv, Engine::SmtInt, Engine::Ilp];
 
 pub type Vector = BTreeMap<String, u64>;
+
+/// The program under test. `scripts/test-windows` names one that starts the Windows build under Wine.
+fn program() -> PathBuf {
+    std::env::var_os("FIRECOUNT_TEST_PROGRAM").map_or(env!("CARGO_BIN_EXE_firecount").into(), PathBuf::from)
+}
 
 #[derive(Debug)]
 pub struct Ran {
@@ -88,7 +92,7 @@ impl Scratch {
 
     /// The program with these arguments, split as a shell would.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(PROGRAM);
+        let mut command = Command::new(program());
         command.args(shlex::split(arguments).unwrap()).current_dir(self.0.path());
         command
     }
@@ -99,7 +103,7 @@ impl Scratch {
 
     /// A bash script with the program on its path.
     pub fn shell(&self, script: &str) -> Ran {
-        let path = format!("{}:{}", Path::new(PROGRAM).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let path = format!("{}:{}", program().parent().unwrap().display(), std::env::var("PATH").unwrap());
         Ran::of(
             Command::new("bash").args(["-o", "pipefail", "-c", script]).env("PATH", path).current_dir(self.0.path()),
         )
