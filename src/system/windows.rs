@@ -235,26 +235,21 @@ struct Members {
 
 impl TiedChild {
     pub fn spawn(command: &mut Command) -> io::Result<Self> {
-        // SAFETY: the handle is new, or null.
-        let job = unsafe { owned(jobs::CreateJobObjectW(null(), null())) }?;
-        let mut limits = jobs::JOBOBJECT_EXTENDED_LIMIT_INFORMATION::default();
-        limits.BasicLimitInformation.LimitFlags =
-            jobs::JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE | jobs::JOB_OBJECT_LIMIT_DIE_ON_UNHANDLED_EXCEPTION;
-        let (kind, size) = (jobs::JobObjectExtendedLimitInformation, size_of_val(&limits) as u32);
+        // A child is born into its parent's job. So it also dies with us in the moment before it has its own.
+        static OWN_JOB: OnceLock<io::Result<OwnedHandle>> = OnceLock::new();
+        OWN_JOB.get_or_init(|| job_with(this_process()));
         // Suspended, so that it starts nothing before it is in the job.
         let mut child =
             command.creation_flags(processes::CREATE_SUSPENDED | processes::CREATE_NEW_PROCESS_GROUP).spawn()?;
-        // SAFETY: both handles are open, and the record is of the kind and the size that are given.
-        let is_running = unsafe {
-            jobs::SetInformationJobObject(job.as_raw_handle(), kind, (&raw const limits).cast(), size) != 0
-                && jobs::AssignProcessToJobObject(job.as_raw_handle(), child.as_raw_handle()) != 0
-                && NtResumeProcess(child.as_raw_handle()) >= 0
-        };
-        if !is_running {
-            let error = io::Error::last_os_error();
-            return child.kill().and(Err(error));
+        let started = job_with(child.as_raw_handle()).and_then(|job| {
+            // SAFETY: the handle is open.
+            let is_running = unsafe { NtResumeProcess(child.as_raw_handle()) } >= 0;
+            if is_running { Ok(job) } else { Err(io::Error::other("the system did not let it start")) }
+        });
+        match started {
+            Ok(job) => Ok(Self { process: child, job }),
+            Err(error) => child.kill().and(Err(error)),
         }
-        Ok(Self { process: child, job })
     }
 
     pub fn has_ended(&mut self) -> io::Result<bool> {
@@ -299,6 +294,22 @@ impl TiedChild {
         unsafe { jobs::QueryInformationJobObject(self.job.as_raw_handle(), kind, place, size, null_mut()) };
         record
     }
+}
+
+/// A new job with this process in it.
+fn job_with(process: HANDLE) -> io::Result<OwnedHandle> {
+    // SAFETY: the handle is new, or null.
+    let job = unsafe { owned(jobs::CreateJobObjectW(null(), null())) }?;
+    let mut limits = jobs::JOBOBJECT_EXTENDED_LIMIT_INFORMATION::default();
+    limits.BasicLimitInformation.LimitFlags =
+        jobs::JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE | jobs::JOB_OBJECT_LIMIT_DIE_ON_UNHANDLED_EXCEPTION;
+    let (kind, size) = (jobs::JobObjectExtendedLimitInformation, size_of_val(&limits) as u32);
+    // SAFETY: the system checks the handles, and the record is of the kind and the size that are given.
+    let has_joined = unsafe {
+        jobs::SetInformationJobObject(job.as_raw_handle(), kind, (&raw const limits).cast(), size) != 0
+            && jobs::AssignProcessToJobObject(job.as_raw_handle(), process) != 0
+    };
+    if has_joined { Ok(job) } else { Err(io::Error::last_os_error()) }
 }
 
 /// The caller must own the handle, unless it is null.
