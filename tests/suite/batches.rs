@@ -148,23 +148,34 @@ fn sigkill_at_random_moments_loses_nothing() {
         .exits(0);
 }
 
-#[test]
-fn a_batch_that_is_stopped_leaves_no_child() {
-    let scratch = Scratch::new();
-    scratch.write("endless.json", endless_spec(12, 40));
+fn assert_stopping_leaves_no_child(scratch: &Scratch, arguments: &str, run: &str) {
     for (signal, code) in [("KILL", None), ("INT", Some(3))] {
-        let mut batch = scratch
-            .command("batch endless.json --out out --engines ilp --timeout 600")
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap();
-        eventually(|| !children(&scratch).is_empty());
+        let mut batch = scratch.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        eventually(|| !children(scratch).is_empty());
         scratch.shell(&format!("kill -{signal} {}", batch.id())).exits(0);
         assert_eq!(batch.wait().unwrap().code(), code);
-        eventually(|| children(&scratch).is_empty());
+        eventually(|| children(scratch).is_empty());
     }
-    assert_eq!(statuses(&scratch, "out")["endless.ilp"], "missing");
+    assert_eq!(statuses(scratch, "out")[run], "missing");
+}
+
+#[test]
+fn a_stopped_batch_leaves_no_busy_child() {
+    let scratch = Scratch::new();
+    scratch.write("endless.json", endless_spec(12, 40));
+    assert_stopping_leaves_no_child(
+        &scratch,
+        "batch endless.json --out out --engines ilp --timeout 600",
+        "endless.ilp",
+    );
+}
+
+/// A busy child may end by itself at its closed pipe. This one can only be killed.
+#[test]
+fn a_stopped_batch_leaves_no_hanging_child() {
+    let scratch = Scratch::new();
+    add_hanging_spec(&scratch);
+    assert_stopping_leaves_no_child(&scratch, "batch in/hang.json --out out", "hang.auto");
 }
 
 #[test]
