@@ -13,6 +13,7 @@ use super::terminal::{self, Output};
 use crate::api::certificate::{Certificate, prove};
 use crate::api::least_bound::{LeastBound, least_bound};
 use crate::error::Error;
+use crate::system;
 
 /// Write a certificate that a result is exactly the answer, for an independent checker
 #[derive(Args)]
@@ -33,9 +34,9 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let spec = arguments.problem.spec()?;
     let (truth_if_reached, mut problem) = (spec.truth_if_reached, spec.finish()?);
-    let (folder, input) = (&arguments.out, arguments.problem.query.file.canonicalize().ok());
+    let (folder, input) = (&arguments.out, system::resolve_path(&arguments.problem.query.file).ok());
     for name in ["problem.json", "result.json", "proof.json"] {
-        let is_input = input.is_some() && folder.join(name).canonicalize().ok() == input;
+        let is_input = input.is_some() && system::resolve_path(&folder.join(name)).ok() == input;
         ensure!(!is_input, "{} would be overwritten; give another folder", folder.join(name).display());
     }
     std::fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
