@@ -144,8 +144,9 @@ pub fn fail_at_once(message: &str) -> ! {
 pub fn flag_stop_requests(flag: &Arc<AtomicBool>) {
     static FLAG: OnceLock<Arc<AtomicBool>> = OnceLock::new();
     unsafe extern "system" fn handle(event: u32) -> i32 {
-        let flag = FLAG.get().filter(|_| [CTRL_C_EVENT, CTRL_BREAK_EVENT].contains(&event));
-        flag.inspect(|flag| flag.store(true, Ordering::SeqCst)).is_some().into()
+        let (Some(flag), CTRL_C_EVENT | CTRL_BREAK_EVENT) = (FLAG.get(), event) else { return 0 };
+        flag.store(true, Ordering::SeqCst);
+        1
     }
     FLAG.get_or_init(|| Arc::clone(flag));
     // SAFETY: the handler only sets the flag.

@@ -12,10 +12,14 @@ fn archive() -> PathBuf {
     PathBuf::from(std::env::var_os("FIRECOUNT_TEST_EXE").unwrap()).parent().unwrap().into()
 }
 
+fn archive_as_wine_sees_it() -> String {
+    format!("Z:{}", archive().display()).replace('/', "\\")
+}
+
 /// Runs one line in `cmd`, with the archive on the path.
 fn cmd(scratch: &Scratch, line: &str) -> Ran {
     scratch.write("line.bat", format!("@{line}\r\n"));
-    let folder = format!("Z:{}", archive().display()).replace('/', "\\");
+    let folder = archive_as_wine_sees_it();
     Ran::of(Command::new("wine").args(["cmd", "/c", "line.bat"]).env("WINEPATH", folder).current_dir(scratch.path("")))
 }
 
@@ -193,13 +197,15 @@ fn a_batch_uses_no_file_name_that_windows_forbids() {
 fn an_outside_program_is_held_to_its_limits_with_all_that_it_starts() {
     let scratch = Scratch::new();
     scratch.write("endless.json", endless_spec(40, 40));
-    let program = format!("Z:{}", archive().join("firecount.exe").display()).replace('/', "\\");
+    let folder = archive_as_wine_sees_it();
     let (right, slow) =
         ("solve --format csv {spec}", "solve endless.json --engine ilp --format csv --report {spec}.html");
     scratch.write("in/cell.json", furnace());
     let mut batch = scratch.command("batch in --out out --timeout 3");
-    batch.arg(format!("--command=twin=\"{program}\" {right}")).arg(format!("--command=slow=cmd /c firecount {slow}"));
-    Ran::of(batch.env("WINEPATH", program.trim_end_matches("\\firecount.exe"))).exits(0);
+    batch
+        .arg(format!("--command=twin=\"{folder}\\firecount.exe\" {right}"))
+        .arg(format!("--command=slow=cmd /c firecount {slow}"));
+    Ran::of(batch.env("WINEPATH", folder)).exits(0);
     let runs = summary(&scratch, "out")["runs"].clone();
     let of = |name: &str| -> &Value { runs.as_array().unwrap().iter().find(|run| run["run"] == name).unwrap() };
     assert_eq!((&of("cell.twin")["status"], &of("cell.slow")["status"]), (&json!("complete"), &json!("timeout")));
