@@ -47,6 +47,14 @@ pub struct Case {
     pub max_cost: Option<i64>,
     pub mode: &'static str,
     pub after: Vec<usize>,
+    /// If not, the spec leaves `bound` out.
+    pub has_bound: bool,
+    /// By transition; empty if all are silent.
+    pub events: Vec<Option<&'static str>>,
+    pub observed: Option<Vec<&'static str>>,
+    pub uncontrollable: Vec<usize>,
+    /// By place, the tokens that the spec writes for each token here: 1, or one large number. Empty if all are 1.
+    pub units: Vec<i64>,
 }
 
 impl Transition {
@@ -62,14 +70,15 @@ impl Case {
     pub fn holds(&self, condition: &Condition, values: &[i64]) -> bool {
         match condition {
             Condition::Compare(weights, relation, constant) => {
-                let sum: i64 = weights.iter().zip(values).map(|(weight, value)| weight * value).sum();
+                let sum: i128 = weights.iter().zip(values).map(|(&a, &b)| i128::from(a) * i128::from(b)).sum();
+                let constant = i128::from(*constant);
                 match *relation {
-                    "<=" => sum <= *constant,
-                    "<" => sum < *constant,
-                    "=" => sum == *constant,
-                    "!=" => sum != *constant,
-                    ">=" => sum >= *constant,
-                    _ => sum > *constant,
+                    "<=" => sum <= constant,
+                    "<" => sum < constant,
+                    "=" => sum == constant,
+                    "!=" => sum != constant,
+                    ">=" => sum >= constant,
+                    _ => sum > constant,
                 }
             }
             Condition::Deadlock => self.transitions.iter().all(|transition| transition.fire(values).is_none()),
@@ -105,7 +114,27 @@ impl Case {
     }
 
     pub fn cost(&self, counts: &[i64]) -> i64 {
-        counts.iter().zip(&self.costs).map(|(count, cost)| count * cost).sum()
+        counts.iter().zip(&self.costs).map(|(count, cost)| count.saturating_mul(*cost)).fold(0, i64::saturating_add)
+    }
+
+    pub fn keeps_always(&self, marking: &[i64]) -> bool {
+        self.always.iter().all(|condition| self.holds(condition, marking))
+    }
+
+    /// How much of the word has been seen once the transition has fired. `None` if it shows another event.
+    pub fn seen_after(&self, seen: usize, t: usize) -> Option<usize> {
+        match (&self.observed, self.events.get(t)) {
+            (Some(word), Some(Some(event))) => (word.get(seen) == Some(event)).then_some(seen + 1),
+            _ => Some(seen),
+        }
+    }
+
+    pub fn word_length(&self) -> usize {
+        self.observed.as_ref().map_or(0, Vec::len)
+    }
+
+    pub fn unit(&self, place: usize) -> i64 {
+        self.units.get(place).copied().unwrap_or(1)
     }
 
     /// Every sequence that solves the problem, by its counts.
@@ -115,10 +144,11 @@ impl Case {
             self.sources.iter().map(|source| (vec![], vec![source.clone()])).collect();
         while let Some((sequence, markings)) = open.pop() {
             let (last, counts) = (markings.last().unwrap(), self.tally(&sequence));
-            if !self.always.iter().all(|condition| self.holds(condition, last)) {
+            if !self.keeps_always(last) {
                 continue;
             }
             if sequence.starts_with(&self.after)
+                && sequence.iter().try_fold(0, |seen, &t| self.seen_after(seen, t)) == Some(self.word_length())
                 && self.contains(&self.target, last)
                 && self.meets_waypoints(&markings, 0, 1)
                 && self.allows(&counts)
@@ -137,15 +167,16 @@ impl Case {
     /// The counts of `sequences`, for problems with too many of those. Sequences that agree in their
     /// counts, their marking and a choice of the waypoints met so far are tried once.
     pub fn vectors(&self) -> BTreeSet<Vec<i64>> {
-        let start = |source: &Marking| (self.tally(&[]), source.clone(), vec![false; self.waypoints.len()]);
+        let start = |source: &Marking| (self.tally(&[]), source.clone(), vec![false; self.waypoints.len()], 0);
         let (mut found, mut layer) = (BTreeSet::new(), BTreeSet::from_iter(self.sources.iter().map(start)));
         for length in 0..=self.bound {
             let mut next = BTreeSet::new();
-            for (counts, marking, met) in layer {
-                if !self.always.iter().all(|condition| self.holds(condition, &marking)) {
+            for (counts, marking, met, seen) in layer {
+                if !self.keeps_always(&marking) {
                     continue;
                 }
                 if length >= self.after.len()
+                    && seen == self.word_length()
                     && self.contains(&self.target, &marking)
                     && !met.contains(&false)
                     && self.allows(&counts)
@@ -155,12 +186,13 @@ impl Case {
                 for (t, transition) in self.transitions.iter().enumerate() {
                     let is_allowed = self.after.get(length).is_none_or(|&forced| forced == t);
                     let Some(after) = transition.fire(&marking).filter(|_| is_allowed) else { continue };
+                    let Some(seen) = self.seen_after(seen, t) else { continue };
                     let mut counts = counts.clone();
                     counts[t] += 1;
                     let meets =
                         |w: usize| (!self.ordered || w == 0 || met[w - 1]) && self.contains(&self.waypoints[w], &after);
-                    next.insert((counts.clone(), after.clone(), (0..met.len()).map(|w| met[w] || meets(w)).collect()));
-                    next.insert((counts, after.clone(), met.clone()));
+                    next.insert((counts.clone(), after.clone(), (0..met.len()).map(|w| met[w] || meets(w)).collect(), seen));
+                    next.insert((counts, after.clone(), met.clone(), seen));
                 }
             }
             layer = next;
@@ -168,7 +200,7 @@ impl Case {
         found
     }
 
-    fn allows(&self, counts: &[i64]) -> bool {
+    pub fn allows(&self, counts: &[i64]) -> bool {
         self.counts.iter().all(|condition| self.holds(condition, counts))
             && self.max_cost.is_none_or(|most| self.cost(counts) <= most)
     }

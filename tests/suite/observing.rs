@@ -15,20 +15,9 @@ type Orders = BTreeSet<Vec<usize>>;
 
 /// A case with events and a word that is mostly possible, and the sequences that are left by their counts.
 fn observed(seed: u64) -> (Case, Value, BTreeMap<Vec<i64>, Orders>) {
-    let (case, mut random) =
-        (Case { mode: ["all", "minimal"][seed as usize % 2], ..random::small(seed) }, Rng::with_seed(seed));
-    let events = Vec::from_iter(case.names.iter().map(|_| [None, Some("a"), Some("b")][random.usize(..3)]));
-    let spelt = |sequence: &Vec<usize>| Vec::from_iter(sequence.iter().filter_map(|&t| events[t]));
-    let mut sequences = case.sequences();
-    let mut word = spelt(random.choice(Vec::from_iter(sequences.values().flatten())).unwrap_or(&case.after));
-    if random.u8(..5) == 0 {
-        word.extend(events.iter().flatten().next());
-    }
-    sequences.values_mut().for_each(|orders| orders.retain(|sequence| spelt(sequence) == word));
-    sequences.retain(|_, orders| !orders.is_empty());
-    let mut spec = case.spec();
-    spec["events"] = case.names.iter().zip(&events).filter_map(|(name, event)| Some((name, (*event)?))).collect();
-    spec["observed"] = word.into();
+    let mut case = Case { mode: ["all", "minimal"][seed as usize % 2], ..random::small(seed) };
+    random::add_word(&mut Rng::with_seed(seed), &mut case);
+    let (spec, sequences) = (case.spec(), case.sequences());
     (case, spec, sequences)
 }
 

@@ -74,6 +74,72 @@ pub fn machines(seed: u64) -> Case {
     question(random, transitions, vec![source], bound)
 }
 
+/// A problem that draws each key of a spec whatever the others are, and now and then numbers near the limit of 2^62.
+pub fn wide(seed: u64) -> Case {
+    let random = &mut Rng::with_seed(!seed);
+    let mut case = if seed % 8 == 0 { machines(seed) } else { small(seed) };
+    case.bound = case.bound.min(6);
+    case.has_bound = random.u8(..3) == 0;
+    if random.bool() {
+        add_similar_sources(random, &mut case);
+    }
+    if random.u8(..3) == 0 {
+        add_word(random, &mut case);
+    }
+    if random.bool() {
+        case.uncontrollable = (0..random.usize(1..=2)).map(|_| random.usize(..case.names.len())).collect();
+    }
+    // Most questions are refused for these together, so they are drawn less often.
+    if !case.uncontrollable.is_empty() && random.u8(..8) > 0 {
+        case = Case { has_bound: false, counts: Vec::new(), max_cost: None, ..case };
+    }
+    if random.u8(..4) == 0 {
+        add_large_numbers(random, &mut case);
+    }
+    case
+}
+
+/// Sources that a supervisor cannot easily tell apart.
+fn add_similar_sources(random: &mut Rng, case: &mut Case) {
+    for _ in 0..random.usize(1..=2) {
+        let mut source = case.sources[0].clone();
+        let place = random.usize(..source.len());
+        source[place] = (source[place] + [-1, 1, 2][random.usize(..3)]).max(0);
+        case.sources.push(source);
+    }
+}
+
+/// A word that is mostly possible.
+pub fn add_word(random: &mut Rng, case: &mut Case) {
+    let sequences = Vec::from_iter(case.sequences().into_values().flatten());
+    case.events = case.names.iter().map(|_| [None, Some("a"), Some("b")][random.usize(..3)]).collect();
+    let sequence = random.choice(&sequences).unwrap_or(&case.after);
+    let mut word = Vec::from_iter(sequence.iter().filter_map(|&t| case.events[t]));
+    if random.u8(..5) == 0 {
+        word.extend(case.events.iter().flatten().next());
+    }
+    case.observed = Some(word);
+}
+
+/// A few firings then reach the limit.
+fn add_large_numbers(random: &mut Rng, case: &mut Case) {
+    const LIMIT: i64 = 1 << 62;
+    let kinds = random.u8(1..8);
+    if kinds & 1 != 0 {
+        let unit = LIMIT / random.i64(5..=20);
+        case.costs = case.costs.iter().map(|cost| if random.u8(..4) == 0 { *cost } else { cost * unit }).collect();
+        case.max_cost = case.max_cost.map(|most| most.saturating_mul(unit).min(LIMIT));
+    }
+    if kinds & 2 != 0 {
+        let unit = LIMIT / random.i64(12..=40);
+        case.units = case.places.iter().map(|_| if random.bool() { unit } else { 1 }).collect();
+    }
+    if let (true, Some(Condition::Compare(weights, ..))) = (kinds & 4 != 0, case.counts.first_mut()) {
+        let t = random.usize(..weights.len());
+        weights[t] = LIMIT / [-9, -3, 3, 9][random.usize(..4)];
+    }
+}
+
 fn marking(random: &mut Rng, places: usize) -> Marking {
     (0..places).map(|_| [0, 0, 1, 1, 2, 3][random.usize(..6)]).collect()
 }
@@ -101,6 +167,11 @@ pub fn question(random: &mut Rng, arcs: Vec<Transition>, sources: Vec<Marking>, 
         max_cost: (random.u8(..5) == 0).then(|| random.i64(0..=2 * bound as i64)),
         mode: MODES[random.usize(..4)],
         after: Vec::new(),
+        has_bound: true,
+        events: Vec::new(),
+        observed: None,
+        uncontrollable: Vec::new(),
+        units: Vec::new(),
     };
     let (mut walk, mut fired) = (vec![case.sources[random.usize(..case.sources.len())].clone()], Vec::new());
     for _ in 0..random.usize(bound / 2..=bound + 1) {
@@ -185,9 +256,10 @@ impl Case {
 
     /// The same problem, with its nodes declared in these orders.
     pub fn spec_in_order(&self, places: &[usize], transitions: &[usize]) -> Value {
+        let tokens = |place: usize, number: i64| json!(i128::from(number) * i128::from(self.unit(place)));
         let by_place = |numbers: &[i64]| {
             Map::from_iter(
-                (0..numbers.len()).filter(|&p| numbers[p] > 0).map(|p| (self.places[p].clone(), json!(numbers[p]))),
+                (0..numbers.len()).filter(|&p| numbers[p] > 0).map(|p| (self.places[p].clone(), tokens(p, numbers[p]))),
             )
         };
         let arcs = |it: &Transition| {
@@ -203,7 +275,7 @@ impl Case {
         };
         let mut spec = json!({
             "net": {
-                "places": Map::from_iter(places.iter().map(|&p| (self.places[p].clone(), json!(self.sources[0][p])))),
+                "places": Map::from_iter(places.iter().map(|&p| (self.places[p].clone(), tokens(p, self.sources[0][p])))),
                 "transitions": Map::from_iter(transitions.iter().map(|&t| (self.names[t].clone(), arcs(&self.transitions[t])))),
             },
             "bound": self.bound,
@@ -222,6 +294,17 @@ impl Case {
         if let Some(most) = self.max_cost {
             spec["max_cost"] = json!(most);
         }
+        if !self.has_bound {
+            spec.as_object_mut().unwrap().shift_remove("bound");
+        }
+        if let Some(word) = &self.observed {
+            let shown = self.names.iter().zip(&self.events).filter_map(|(name, event)| Some((name, (*event)?)));
+            spec["events"] = shown.collect();
+            spec["observed"] = json!(word);
+        }
+        if !self.uncontrollable.is_empty() {
+            spec["uncontrollable"] = self.uncontrollable.iter().map(|&t| &*self.names[t]).collect();
+        }
         spec
     }
 
@@ -232,12 +315,15 @@ impl Case {
         };
         match condition {
             Condition::Compare(weights, relation, constant) => {
-                let terms = weights
-                    .iter()
-                    .zip(variables)
-                    .filter(|term| *term.0 != 0)
-                    .map(|(weight, name)| format!("{weight}*{}", quoted(name)));
-                format!("{} {relation} {constant}", terms.collect::<Vec<_>>().join(" + "))
+                let units = if variables == self.places { &self.units[..] } else { &[] };
+                let scale = units.iter().copied().fold(1, i64::max);
+                let mut terms = Vec::new();
+                for (index, weight) in weights.iter().enumerate().filter(|term| *term.1 != 0) {
+                    let weight = weight * (scale / units.get(index).unwrap_or(&1));
+                    terms.push(format!("{weight}*{}", quoted(&variables[index])));
+                }
+                let times = if scale > 1 { format!("*{scale}") } else { String::new() };
+                format!("{} {relation} {constant}{times}", terms.join(" + "))
             }
             Condition::Deadlock => "deadlock".into(),
             Condition::Stuck => "stuck()".into(),
