@@ -35,6 +35,7 @@ mod batch;
 mod builder;
 mod check;
 mod cli;
+mod control;
 mod engine;
 mod error;
 mod formats;
@@ -52,11 +53,13 @@ pub use api::least_bound::{LeastBound, least_bound};
 pub use api::markings::{Fired, MarkingList, MarkingQuery, markings};
 pub use api::observer::Observer;
 pub use api::plan::{Improvements, Plan, improvements, plan};
+pub use api::pump::Pump;
 pub use api::sequences::{Sequences, sequences};
 pub use api::supervisor::{Move, Moves, Supervisor};
 pub use api::verification::{Verification, verify};
 pub use builder::{Markings, ProblemBuilder};
-pub use engine::{Engine, Options, Outcome, Run, StopReason, solve};
+pub use control::StopReason;
+pub use engine::{Engine, Options, Outcome, Run, solve};
 pub use error::Error;
 pub use model::{Mode, Net, NetBuilder, Problem, Solution};
 pub use num_bigint::BigUint;
@@ -68,7 +71,7 @@ pub use cli::{ReportingAllocator, main as command_line};
 
 /// For this crate's tests; not part of the stable interface.
 #[doc(hidden)]
-pub use analysis::tuning::Tuning;
+pub use control::tuning::Tuning;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

@@ -10,6 +10,8 @@ from typing import Any
 from . import _tables
 from .errors import InputError
 
+NOT_WHOLE = "is not exactly a whole number"
+
 
 def to_json(fields: Mapping[str, Any]) -> str:
     """A truth value stays one only as a whole field. Anywhere within one, it is 0 or 1."""
@@ -37,11 +39,21 @@ def plain(value: Any) -> Any:
         return int(value)
     if isinstance(value, float):
         if not value.is_integer() or abs(value) > 2**53:
-            raise InputError(f"{value} is not exactly a whole number")
+            raise InputError(f"{value} {NOT_WHOLE}")
         return int(value)
     if value is None or isinstance(value, str | int):
         return value
     raise InputError(f"firecount cannot take a {type(value).__name__}: {value!r}")
+
+
+def plain_costs(value: Any) -> Any:
+    try:
+        return plain(value)
+    except InputError as error:
+        if not str(error).endswith(NOT_WHOLE):
+            raise
+        advice = "multiply all costs, and max_cost, by 10 or 100 to count in a smaller unit"
+        raise InputError(f"{error}; {advice}") from None
 
 
 def vector(value: Any) -> Any:

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from . import _native, _tables
-from ._values import Settings, markings, plain, rounded, to_json, vector
+from ._values import Settings, markings, plain, plain_costs, rounded, to_json, vector
 from .errors import InputError
 from .markings import Markings, Observer, _markings
 from .net import Net
 from .plans import Plan, _each, _plan
-from .results import Comparison, Count, Explanation, Move, Moves, Result, Run
+from .results import Comparison, Count, Explanation, Move, Moves, Pump, Result, Run
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -34,7 +34,8 @@ class Problem:
     """A question about a net, under the keys of a spec. A key that is None keeps its default.
 
     A marking is `{place: tokens}` or a full vector. The target and each waypoint are a marking, a predicate such
-    as "done >= 2 and busy = 0", or a list of those for their union.
+    as "done >= 2 and busy = 0", or a list of those for their union. `after` and `observed` may be a `Path` to a
+    file with a name a line.
 
     Each method takes `engine`, `timeout` in seconds, `memory` in bytes and `threads`. It releases the GIL, and
     Ctrl-C stops it.
@@ -58,9 +59,9 @@ class Problem:
         costs: Mapping[str, int] | ArrayLike | None = None,
         max_cost: int | None = None,
         solutions: Literal["all", "minimal", "shortest", "cheapest"] | None = None,
-        after: Sequence[str] | None = None,
-        events: Mapping[str, str] | None = None,
-        observed: Sequence[str] | None = None,
+        after: Sequence[str] | PathLike[str] | None = None,
+        events: Mapping[str, str | None] | Literal["labels"] | None = None,
+        observed: Sequence[str] | PathLike[str] | None = None,
         uncontrollable: Sequence[str] | None = None,
         description: str | None = None,
     ) -> None:
@@ -75,17 +76,27 @@ class Problem:
             "ordered": ordered.item() if ordered is not None and hasattr(ordered, "item") else ordered,
             "always": _constraints(always, net),
             "counts": counts,
-            "costs": vector(plain(costs)),
-            "max_cost": max_cost,
+            "costs": vector(plain_costs(costs)),
+            "max_cost": plain_costs(max_cost),
             "solutions": solutions,
-            "after": after,
+            "after": None if isinstance(after, PathLike) else after,
             "events": events,
-            "observed": observed,
+            "observed": [] if isinstance(observed, PathLike) else observed,
             "uncontrollable": uncontrollable,
             "description": description,
         }
         given = {key: value for key, value in question.items() if value is not None}
-        self._adopt(_native.Problem(net._native, to_json(given)), net)
+        # A list of what has fired must fit the word, so it waits for a word that is still to be read.
+        later = given.pop("after", None) if isinstance(observed, PathLike) else None
+        native = _native.Problem(net._native, to_json(given))
+        if isinstance(observed, PathLike):
+            native = native.with_observed_from(observed)
+        if later is not None:
+            word = json.loads(native.to_json())["observed"]
+            native = _native.Problem(net._native, to_json(given | {"after": later, "observed": word}))
+        if isinstance(after, PathLike):
+            native = native.with_after_from(after)
+        self._adopt(native, net)
 
     @classmethod
     def read(cls, path: str | PathLike[str]) -> Problem:
@@ -173,7 +184,17 @@ class Problem:
         fired = list(self._question.get("after", []) if after is None else after)
         found = json.loads(self._native.moves(fired, Settings(**limits)))
         moves = [Move(it["transition"], it["steps_left"], it["cost_left"]) for it in found["moves"]]
-        return Moves(moves, found["finished"], found["marking"], found.get("undecided", []), found.get("safe"))
+        return Moves(
+            moves,
+            found["finished"],
+            found["marking"],
+            found.get("undecided", []),
+            found.get("safe"),
+            {it["name"]: it["text"] for it in found["withheld"]},
+            found.get("stopped_by"),
+            Pump(**found["unbounded"]) if "unbounded" in found else None,
+            found.get("dropped_sources", []),
+        )
 
     def sequences(self, counts: Mapping[str, int] | ArrayLike, **limits: Unpack[Limits]) -> Iterator[list[str]]:
         """Every legal sequence of one vector, lazily. It raises LimitError if a limit cuts the list short."""

@@ -179,6 +179,16 @@ class Count(_Ending):
 
 
 @dataclass(frozen=True)
+class Pump:
+    """From `source`, after `sequence`, `repeat` can fire again and again while `place` grows."""
+
+    place: str
+    source: dict[str, int]
+    sequence: list[str]
+    repeat: list[str]
+
+
+@dataclass(frozen=True)
 class Move:
     """A transition that may fire next. Both figures are the least possible, each on its own, with the move."""
 
@@ -200,10 +210,16 @@ class Moves(Sequence[Move]):
     undecided: list[str]
     safe: bool | None = None
     """Only where some transitions are uncontrollable, and no limit came first."""
+    withheld: dict[str, str] = field(default_factory=dict, repr=False)
+    """Why each other enabled transition is no move."""
+    stopped_by: str | None = field(default=None, repr=False)
+    unbounded: Pump | None = field(default=None, repr=False)
+    dropped_sources: list[int] = field(default_factory=list, repr=False)
+    """The indices of the sources from which what has fired broke `always`."""
 
     @property
     def complete(self) -> bool:
-        return not self.undecided
+        return not self.undecided and self.stopped_by is None
 
     @overload
     def __getitem__(self, index: int) -> Move: ...

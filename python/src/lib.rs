@@ -3,6 +3,7 @@
 
 mod calling;
 mod live;
+mod markings;
 mod observer;
 mod problem;
 mod results;

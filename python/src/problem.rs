@@ -9,8 +9,9 @@ use pyo3::prelude::*;
 
 use crate::calling::{LimitError, Settings, Stop, locked, raised, stop};
 use crate::live::Live;
+use crate::markings::Markings;
 use crate::observer::Observer;
-use crate::results::{Answer, Fields, Improvements, Plan, Run, Sequences, fields};
+use crate::results::{Answer, Improvements, Plan, Run, Sequences};
 
 #[pyclass(frozen)]
 pub struct Net(firecount::Net);
@@ -52,9 +53,6 @@ impl Net {
 /// Numbers of solutions go to Python in hexadecimal, which it reads at any length.
 type Totals = (Stop, String, Vec<(usize, String)>, Option<(u64, u64)>, Vec<(String, u64, u64, String)>);
 
-/// What stopped it, the count, a way to each marking, how often each transition fires, and the whole in words.
-type Markings = (Stop, usize, Vec<Fields>, Vec<(String, &'static str)>, String);
-
 #[pyclass(frozen)]
 pub struct Problem {
     problem: firecount::Problem,
@@ -77,6 +75,14 @@ impl Problem {
     #[staticmethod]
     fn read(py: Python, path: PathBuf) -> PyResult<Self> {
         py.detach(|| firecount::Problem::from_spec(path)).map(Self::from).map_err(raised)
+    }
+
+    fn with_observed_from(&self, py: Python, log: PathBuf) -> PyResult<Self> {
+        py.detach(|| self.problem.with_observed_from(log)).map(Self::from).map_err(raised)
+    }
+
+    fn with_after_from(&self, py: Python, log: PathBuf) -> PyResult<Self> {
+        py.detach(|| self.problem.with_after_from(log)).map(Self::from).map_err(raised)
     }
 
     fn net(&self) -> Net {
@@ -134,9 +140,7 @@ impl Problem {
         if only_count {
             query = query.only_count();
         }
-        let list = settings.call(py, |options| firecount::markings(&self.problem, &query, options))?;
-        let fired = list.fired().map(|(name, fired)| (name.to_owned(), fired.name())).collect();
-        Ok((stop(list.outcome()), list.count(), list.ways().iter().map(fields).collect(), fired, list.to_string()))
+        settings.call(py, |options| firecount::markings(&self.problem, &query, options)).map(Markings)
     }
 
     fn observer(&self, py: Python, fired: Vec<String>, settings: Settings) -> PyResult<Observer> {
@@ -166,7 +170,12 @@ impl Problem {
         match settings.call(py, |options| firecount::least_bound(&self.problem, options))? {
             LeastBound::Found(bound) => Ok(Some(bound)),
             LeastBound::Never => Ok(None),
-            _ => Err(LimitError::new_err("a limit came before the least K was known")),
+            LeastBound::Unknown { reason: Some(reason), .. } => {
+                Err(LimitError::new_err(format!("the least K is not known, as {reason}")))
+            }
+            _ => Err(LimitError::new_err(
+                "the least K is not known, as the greatest bound that firecount supports was reached",
+            )),
         }
     }
 

@@ -11,7 +11,7 @@ use crate::live::Live;
 
 /// The counts, the sequence, the source, the cost, whether it is minimal, the waypoints' steps, and the last marking.
 pub type Fields = (Named, Vec<String>, Named, u64, bool, Vec<usize>, Named);
-type Named = Vec<(String, u64)>;
+pub type Named = Vec<(String, u64)>;
 
 pub fn fields(solution: &Solution) -> Fields {
     let owned = |(name, number): (&str, u64)| (name.to_owned(), number);

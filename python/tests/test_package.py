@@ -1,8 +1,10 @@
 """The installed wheel, tried as a user would."""
 
+import copy
 import html
 import json
 import os
+import pickle
 import re
 import signal
 import subprocess
@@ -13,6 +15,7 @@ from pathlib import Path
 import firecount
 import numpy
 import pytest
+from firecount import InputError, Net, Problem
 
 ROOT = Path(__file__).resolve().parents[2]
 COMMAND = Path(sys.executable).with_name("firecount")
@@ -222,3 +225,35 @@ def test_markings_and_what_cannot_be_stopped():
     exposed = problem.replace(uncontrollable=["slip"])
     assert exposed.markings(on_the_way=True).markings == [{"a": 1}, {"c": 1}]
     assert [move.transition for move in exposed.moves()] == ["fast"] and exposed.moves(["slow"]).safe is False
+
+
+def test_markings_are_built_when_they_are_read():
+    net = Net({"a": 10**5, "b": 10**5}, {"s": {"pre": {"a": 1}}, "t": {"pre": {"b": 1}}})
+    found = Problem(net, target="true").markings(limit=2_000_000)
+    assert (found.count, found.stopped_by) == (2_000_000, "limit")
+    assert [way.length for way, _ in zip(found.iter_ways(), range(4))] == [0, 1, 1, 2]
+    few = Problem(net, target="true").markings(limit=3)
+    assert few.markings == [way.marking for way in few.ways] and isinstance(few.ways, list)
+    fresh = Problem(net, target="true").markings(limit=3)
+    assert pickle.loads(pickle.dumps(fresh)) == copy.deepcopy(fresh) == few
+    assert pickle.loads(pickle.dumps(fresh)).markings == few.markings
+
+
+def test_an_unbounded_net_and_a_withheld_move():
+    net = Net({"bin": 0}, {"feed": {"post": {"bin": 1}}})
+    found = Problem(net, target="true").markings()
+    assert (found.stopped_by, found.unbounded.place, found.unbounded.repeat) == ("unbounded", "bin", ["feed"])
+    moves = Problem(net, target="true", uncontrollable=["feed"]).moves()
+    assert (moves.complete, moves.safe, moves.unbounded.place) == (False, None, "bin")
+    assert "break always" in Problem(net, target="true", always="bin = 0").moves().withheld["feed"]
+    with pytest.raises(InputError, match="multiply all costs"):
+        Problem(net, target="true", costs={"feed": 2.5})
+
+
+def test_a_log_in_a_file(tmp_path):
+    net = Net({"p": 0}, {"t": {"post": {"p": 1}}, "u": {"pre": {"p": 9}}})
+    (tmp_path / "seen.csv").write_text("event\nup\nup\n")
+    (tmp_path / "fired.txt").write_text("t\n")
+    for after in (["t"], tmp_path / "fired.txt"):
+        problem = Problem(net, events={"t": "up ", "u": None}, observed=tmp_path / "seen.csv", after=after)
+        assert (problem.markings().markings, problem.to_spec()["after"]) == ([{"p": 2}], ["t"])

@@ -4,7 +4,7 @@
 //! place's arcs. Testing every transition in every marking costs the size of the net instead.
 
 use super::bits::Bits;
-use super::ticks;
+use crate::control::ticks;
 use crate::model::{Marking, Net};
 
 #[derive(Debug, Clone, Copy)]

@@ -71,6 +71,8 @@ impl Goal {
 #[derive(Debug)]
 pub struct Guard {
     pub goal: Goal,
+    /// Its terms.
+    pub size: usize,
     pub harm: SparseBits,
     pub help: SparseBits,
 }
@@ -102,8 +104,8 @@ impl Dependencies {
         let rows = net.incidence_rows();
         let waypoints: Vec<Goal> = problem.waypoints.iter().map(|set| Goal::new(set.formula(), &rows)).collect();
         let guards: Vec<Guard> = (problem.always.iter().flat_map(|predicate| predicate.formula.conjuncts()))
-            .map(|formula| Goal::new(formula.clone(), &rows))
-            .map(|goal| Guard { harm: goal.movers(true), help: goal.movers(false), goal })
+            .map(|formula| (Goal::new(formula.clone(), &rows), formula.size()))
+            .map(|(goal, size)| Guard { harm: goal.movers(true), help: goal.movers(false), goal, size })
             .collect();
         let mut guards_at_risk = vec![Vec::new(); net.transition_count()];
         for (index, guard) in guards.iter().enumerate() {

@@ -3,7 +3,7 @@
 //! Vectors are paths in a trie over their `(transition, count)` entries. A query follows only
 //! entries that it covers, and only where enough of its length is left to cover the rest.
 
-use super::ticks;
+use crate::control::ticks;
 
 const NONE: u32 = u32::MAX;
 

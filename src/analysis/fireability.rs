@@ -8,7 +8,7 @@ use super::cursor::Cursor;
 use super::key_set::KeySet;
 use super::packed::Layout;
 use super::stubborn::{Finish, Stubborn};
-use super::tuning::Tuning;
+use crate::control::tuning::Tuning;
 use crate::model::{Counts, Problem, Progress, Witness};
 
 /// Search steps between calls of `poll`.

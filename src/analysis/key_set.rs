@@ -6,8 +6,11 @@
 use std::hint::black_box;
 
 use super::packed::Layout;
+use crate::control::{Budget, StopReason};
 
 const LEAST_SLOTS: usize = 16;
+/// They are numbered in 32 bits.
+const MOST_KEYS: usize = 1 << 31;
 /// Keys whose slots are fetched together.
 const BATCH: usize = 32;
 
@@ -121,14 +124,29 @@ impl KeySet {
 
     #[cold]
     fn grow(&mut self) {
-        let size = 2 * self.slots.len();
-        for slot in std::mem::replace(&mut self.slots, vec![FREE; size]).into_iter().filter(|&slot| slot != FREE) {
-            let mut place = self.home(slot.hash);
-            while self.slots[place] != FREE {
-                place = (place + 1) & (size - 1);
-            }
-            self.slots[place] = slot;
+        let mut slots = vec![FREE; 2 * self.slots.len()];
+        move_slots(&self.slots, &mut slots);
+        self.slots = slots;
+    }
+
+    /// Grows now, within the budget, so that so many more keys need no growing.
+    #[inline]
+    pub fn reserve(&mut self, more: usize, budget: &Budget) -> Result<(), StopReason> {
+        if 3 * (self.len + more) > 2 * self.slots.len() { self.grow_for(self.len + more, budget) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn grow_for(&mut self, keys: usize, budget: &Budget) -> Result<(), StopReason> {
+        if keys >= MOST_KEYS {
+            return Err(StopReason::Memory);
         }
+        let mut slots = budget.filled(FREE, (3 * keys).div_ceil(2).next_power_of_two())?;
+        for some in self.slots.chunks(1 << 16) {
+            budget.check_time()?;
+            move_slots(some, &mut slots);
+        }
+        self.slots = slots;
+        Ok(())
     }
 
     pub fn clear(&mut self, width: usize) {
@@ -140,10 +158,11 @@ impl KeySet {
     }
 
     /// The same vectors, under the same numbers, in a wider layout.
-    pub fn repack(&mut self, from: &Layout, to: &Layout) {
-        let mut repacked = Self { slots: vec![FREE; self.slots.len()], ..Self::new(to.words()) };
+    pub fn repack(&mut self, from: &Layout, to: &Layout, budget: &Budget) -> Result<(), StopReason> {
+        let mut repacked = Self { slots: budget.filled(FREE, self.slots.len())?, ..Self::new(to.words()) };
         let mut keys = Vec::new();
         for old_keys in self.words.chunks(BATCH * self.width) {
+            budget.spend(30 * old_keys.len())?;
             keys.clear();
             keys.resize(old_keys.len() / self.width * to.words(), 0);
             for (old, new) in old_keys.chunks(self.width).zip(keys.chunks_mut(to.words())) {
@@ -152,10 +171,22 @@ impl KeySet {
             repacked.intern_all(&keys, drop);
         }
         *self = repacked;
+        Ok(())
     }
 
     pub fn bytes(&self) -> usize {
         self.words.capacity() * 8 + self.slots.capacity() * size_of::<Slot>()
+    }
+}
+
+fn move_slots(from: &[Slot], to: &mut [Slot]) {
+    let mask = to.len() - 1;
+    for &slot in from.iter().filter(|&&slot| slot != FREE) {
+        let mut place = slot.hash as usize & mask;
+        while to[place] != FREE {
+            place = (place + 1) & mask;
+        }
+        to[place] = slot;
     }
 }
 
@@ -184,7 +215,7 @@ mod tests {
         }
         assert!(!narrow.fits(2, 300));
         let wide = Widener::new(2000).widen(&narrow, 2, 300, set.len());
-        set.repack(&narrow, &wide);
+        set.repack(&narrow, &wide, &Budget::default()).unwrap();
         assert!(wide.fits(2, 300));
         for (number, vector) in (0..).zip(vectors) {
             assert_eq!([0, 1, 2, 3, 4].map(|field| wide.get(set.key(number), field)), vector);

@@ -16,6 +16,4 @@ pub mod sequences;
 pub mod simplex;
 pub mod siphons;
 pub mod stubborn;
-pub mod ticks;
-pub mod tuning;
 pub mod walks;

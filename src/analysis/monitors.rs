@@ -5,17 +5,25 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use crate::model::{Atom, Comparison, Formula, Marking, MarkingSet, Net, Predicate, Problem, Relation, limits};
 
 pub struct Monitored {
     pub problem: Problem,
-    /// `(place, tokens)` for the sums that only grow. More tokens than these change no comparison.
-    pub caps: Vec<(usize, i64)>,
+    pub caps: Vec<Cap>,
 }
 
-/// `None` if a sum could pass the limit on numbers.
+/// For a sum that only grows: more tokens than these in its place change no comparison.
+#[derive(Debug, Clone, Copy)]
+pub struct Cap {
+    pub place: usize,
+    pub tokens: i64,
+    /// Whether so many break `counts`, so that no solution goes on from there.
+    pub is_fatal: bool,
+}
+
+/// Where a sum could pass the limit on numbers within K, a bound of ours takes K's place. `None` if there is no room for a sum at all.
 pub fn monitored(problem: &Problem) -> Option<Monitored> {
     if problem.counts.is_empty() {
         return Some(Monitored { problem: problem.clone(), caps: Vec::new() });
@@ -23,6 +31,7 @@ pub fn monitored(problem: &Problem) -> Option<Monitored> {
     let (counts, places) = (Predicate::conjunction(&problem.counts), problem.net.place_count());
     let (mut arcs, mut at_start, mut caps) = (problem.net.arcs.clone(), Marking::new(), Vec::new());
     let mut on_monitors: HashMap<&Atom, Formula> = HashMap::new();
+    let required: HashSet<&Atom> = counts.required_atoms().collect();
     for atom in counts.atoms() {
         if on_monitors.contains_key(atom) {
             continue;
@@ -38,14 +47,14 @@ pub fn monitored(problem: &Problem) -> Option<Monitored> {
         }
         let constant = atom.constant.checked_add(tokens.into())?;
         if let (0, Ok(cap)) = (most_taken, i64::try_from(constant.saturating_abs().saturating_add(1))) {
-            caps.push((place, cap));
+            caps.push(Cap { place, tokens: cap, is_fatal: sign > 0 && required.contains(atom) });
         }
         let comparison = if atom.relation == Relation::Eq { Comparison::Eq } else { Comparison::Le };
         on_monitors.insert(atom, Formula::compare(vec![(place, sign)], comparison, constant));
         at_start.push(tokens);
     }
     let target = Formula::all([problem.target.formula(), counts.with_atoms(&|atom| on_monitors[atom].clone())]);
-    let problem = Problem {
+    let mut problem = Problem {
         net: Arc::new(Net::unnamed(places + at_start.len(), arcs)),
         sources: problem.sources.iter().map(|source| [&source[..], &at_start].concat()).collect(),
         target: MarkingSet::unspelt(target),
@@ -53,5 +62,8 @@ pub fn monitored(problem: &Problem) -> Option<Monitored> {
         counts: Vec::new(),
         ..problem.clone()
     };
+    if problem.largest_bound() < problem.bound {
+        problem = problem.without_bound();
+    }
     Some(Monitored { problem, caps })
 }

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-use super::ticks;
+use crate::control::ticks;
 use crate::model::{Counts, Formula, Marking, Predicate, Problem, Start, Witness};
 
 pub struct Orderer {

@@ -1,21 +1,19 @@
 //! Random walks that look for many targets at once. They can find a witness, but never prove there is none.
 
-use std::time::Instant;
-
 use super::bits::Bits;
 use super::cursor::Cursor;
+use crate::control::Budget;
 use crate::model::{Formula, Net};
 
 const LONGEST_WALK: usize = 1 << 16;
-/// Steps between looks at the clock.
-const CLOCK_EVERY: usize = 16;
 
-/// Walks from the initial marking for at most `most_steps` at a time, until the deadline or until
+/// Walks from the initial marking for at most `most_steps` at a time, until the budget is spent or
 /// every target is met. `met` gets each target's index, once, with the sequence that led there.
-pub fn walk(net: &Net, targets: &[&Formula], most_steps: usize, deadline: Instant, mut met: impl FnMut(usize, &[u32])) {
+pub fn walk(net: &Net, targets: &[&Formula], most_steps: usize, budget: &Budget, mut met: impl FnMut(usize, &[u32])) {
     let (mut cursor, mut random) = (Cursor::new(net), fastrand::Rng::with_seed(0));
     let mut open: Vec<usize> = (0..targets.len()).collect();
     let mut sequence = Vec::new();
+    let step_work = 50 + net.transition_count() + targets.iter().map(|target| target.size()).sum::<usize>();
     while !open.is_empty() {
         cursor.move_to(&net.initial);
         sequence.clear();
@@ -27,7 +25,7 @@ pub fn walk(net: &Net, targets: &[&Formula], most_steps: usize, deadline: Instan
             for index in open.extract_if(.., |&mut index| targets[index].holds(cursor.marking())) {
                 met(index, &sequence);
             }
-            if sequence.len() % CLOCK_EVERY == 0 && Instant::now() >= deadline {
+            if budget.spend(step_work).is_err() {
                 return;
             }
             if sequence.len() == steps {

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::interface::budget::Budget;
+use crate::control::Exhausted;
+use crate::control::StopReason;
 use crate::engine::questions::explain::explain;
-use crate::engine::questions::reach::Proof;
-use crate::engine::{self, Options, Outcome, StopReason};
+use crate::engine::{self, Options, Outcome};
 use crate::error::{Error, Result};
 use crate::model::{Problem, Replayer, Solution, Witness};
 use crate::report::html::SolvePage;
@@ -33,7 +33,8 @@ pub struct Answer {
 struct Ending {
     /// The reason, and the length up to which the list is complete.
     stop: Option<(StopReason, Option<usize>)>,
-    proof: Proof,
+    #[serde(default)]
+    exhausted: Option<Exhausted>,
     time: Duration,
     time_to_explain: Duration,
 }
@@ -47,16 +48,16 @@ struct Ending {
 /// # Ok::<(), firecount::Error>(())
 /// ```
 pub fn answer(problem: &Problem, options: &Options) -> Result<Answer> {
-    let (started, budget) = (Instant::now(), Budget::new(options));
+    let (started, budget) = (Instant::now(), options.budget());
     let mut run = engine::solve(problem, options);
     let solutions: Vec<Solution> = run.by_ref().collect();
-    let (proof, outcome) = (run.proof(), run.finish()?);
+    let (exhausted, outcome) = (run.exhausted(), run.finish()?);
     let stop = match outcome {
         Outcome::Complete => None,
         Outcome::Partial { reason, complete_to_length } => Some((reason, complete_to_length)),
     };
     let time_to_explain = budget.time_left().map_or(EXPLANATION_TIME, |left| left.min(EXPLANATION_TIME));
-    let ending = Ending { stop, proof, time: started.elapsed(), time_to_explain };
+    let ending = Ending { stop, exhausted, time: started.elapsed(), time_to_explain };
     Ok(Answer { problem: problem.clone(), options: options.clone(), solutions, ending, summary: OnceLock::new() })
 }
 
@@ -102,11 +103,9 @@ impl Answer {
 
     fn summary(&self) -> &Summary {
         self.summary.get_or_init(|| {
-            let Ending { stop, proof, time, time_to_explain } = self.ending;
-            let why_empty = (self.solutions.is_empty() && stop.is_none()).then(|| {
-                let proof = (proof != Proof::WithinBound).then_some(proof);
-                explain(&self.problem, proof, &self.options.clone().timeout(time_to_explain))
-            });
+            let Ending { stop, exhausted, time, time_to_explain } = self.ending;
+            let why_empty = (self.solutions.is_empty() && stop.is_none())
+                .then(|| explain(&self.problem, exhausted, &self.options.clone().timeout(time_to_explain).budget()));
             let stop = Stop::of(self.outcome());
             Summary { solutions: self.solutions.len(), stop, why_empty, time, ..Summary::default() }
         })

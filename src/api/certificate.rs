@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use std::{fmt, fs, io};
 
 use crate::atomic_file::{AtomicFile, naming};
-use crate::engine::interface::budget::Budget;
+use crate::control::Budget;
 use crate::engine::proofs::{self, Claim, Proof};
 use crate::engine::questions::explain::{Obstacle, WhyEmpty};
 use crate::engine::questions::reach::{self, Reach};
@@ -44,7 +44,7 @@ pub struct Certificate {
 /// ```
 pub fn prove(problem: &Problem, options: &Options) -> Result<Certificate> {
     let (started, options) = (Instant::now(), options.without_selection());
-    let budget = Budget::new(&options);
+    let budget = options.budget();
     let mut run = engine::solve(problem, &options);
     let solutions: Vec<Solution> = run.by_ref().take(MOST_SOLUTIONS + 1).collect();
     if solutions.len() > MOST_SOLUTIONS {
@@ -58,7 +58,7 @@ pub fn prove(problem: &Problem, options: &Options) -> Result<Certificate> {
     let is_impossible = solutions.is_empty() && is_impossible(problem, &budget)?;
     let mut proof = None;
     if is_impossible {
-        proof = proofs::find(&Claim::impossible(problem), &Budget::new(&budget.share(2)))?;
+        proof = proofs::find(&Claim::impossible(problem), &budget.share(2))?;
     }
     if let Some(proof) = &proof {
         let obstacle = if matches!(proof, Proof::States(_)) { Obstacle::StateSpace } else { Obstacle::StateEquation };
@@ -84,9 +84,7 @@ pub fn prove(problem: &Problem, options: &Options) -> Result<Certificate> {
 }
 
 fn is_impossible(problem: &Problem, budget: &Budget) -> Result<bool> {
-    let options = budget.share(4);
-    let time = options.timeout.map_or(EVERY_BOUND_TIME, |time| time.min(EVERY_BOUND_TIME));
-    Ok(matches!(reach::shortest_beyond_bound(problem, &options.timeout(time))?, Reach::Never(_)))
+    Ok(matches!(reach::shortest_beyond_bound(problem, &budget.share(4).at_most(EVERY_BOUND_TIME))?, Reach::Never(_)))
 }
 
 impl Certificate {

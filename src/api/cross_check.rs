@@ -6,7 +6,6 @@ use std::task::Poll;
 use std::time::Duration;
 
 use crate::check::compare::{self, Side};
-use crate::engine::interface::budget::Budget;
 use crate::engine::{self, Engine, Options, Outcome};
 use crate::error::{Error, Result};
 use crate::formats::results::vectors::VectorReader;
@@ -71,11 +70,11 @@ impl CrossCheck {
 
     /// Holds each answer to what it lists, and to every length that it has settled.
     pub fn compare(&self) -> Comparison {
-        self.compare_within(self.options.timeout)
+        self.compare_within(Duration::MAX)
     }
 
-    pub(crate) fn compare_within(&self, timeout: Option<Duration>) -> Comparison {
-        let budget = Budget::new(&Options { timeout, ..self.options.clone() });
+    pub(crate) fn compare_within(&self, time: Duration) -> Comparison {
+        let budget = self.options.budget().at_most(time);
         let differences = compare::differences(&self.problem, &self.sides, |bytes| budget.check(bytes).is_ok());
         Comparison::new(&self.problem, &self.sides, &differences)
     }

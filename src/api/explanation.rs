@@ -3,7 +3,6 @@
 use std::fmt;
 
 use crate::engine::Options;
-use crate::engine::interface::budget::Budget;
 use crate::engine::questions::explain::{self, WhyEmpty};
 use crate::engine::questions::reach;
 use crate::error::{Error, Result};
@@ -34,13 +33,11 @@ pub struct Explanation {
 /// # Ok::<(), firecount::Error>(())
 /// ```
 pub fn explain(problem: &Problem, options: &Options) -> Result<Option<Explanation>> {
-    let budget = Budget::new(options);
-    match reach::solvable(problem, options)? {
-        Some(true) => Ok(None),
-        Some(false) => {
-            Ok(Some(Explanation { why: explain::explain(problem, None, &budget.share(1)), problem: problem.clone() }))
-        }
-        None => Err(Error::Limit("a limit came before it was known whether there is a solution".into())),
+    let budget = options.budget();
+    match reach::solvable(problem, &budget)? {
+        Ok(true) => Ok(None),
+        Ok(false) => Ok(Some(Explanation { why: explain::explain(problem, None, &budget), problem: problem.clone() })),
+        Err(reason) => Err(Error::Limit(format!("it is not known whether there is a solution, as {reason}"))),
     }
 }
 
@@ -57,12 +54,12 @@ impl Explanation {
 
     /// The JSON text that a result has under `why_empty`.
     pub fn to_json(&self) -> String {
-        why_empty::to_json(&self.why, &self.problem).to_string()
+        why_empty::to_json(&self.why, &self.problem, why_empty::LARGER_BOUNDS).to_string()
     }
 }
 
 impl fmt::Display for Explanation {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&why_empty::words(&self.why, &self.problem))
+        formatter.write_str(&why_empty::words(&self.why, &self.problem, why_empty::LARGER_BOUNDS))
     }
 }

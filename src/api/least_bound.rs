@@ -1,7 +1,8 @@
 //! The least bound that has a solution.
 
+use crate::control::StopReason;
+use crate::engine::Options;
 use crate::engine::questions::reach::{self, Reach};
-use crate::engine::{Options, StopReason};
 use crate::error::Result;
 use crate::model::Problem;
 
@@ -35,9 +36,11 @@ pub enum LeastBound {
 /// # Ok::<(), firecount::Error>(())
 /// ```
 pub fn least_bound(problem: &Problem, options: &Options) -> Result<LeastBound> {
-    Ok(match reach::shortest(problem, options)? {
+    Ok(match reach::shortest(problem, &options.budget())? {
         Reach::Found(solution) => LeastBound::Found(solution.length()),
         Reach::Never(_) => LeastBound::Never,
-        Reach::Undecided { at_least, reason } => LeastBound::Unknown { at_least, reason },
+        Reach::Undecided { at_least, reason } => {
+            LeastBound::Unknown { at_least, reason: (!reason.is_own_limit()).then_some(reason) }
+        }
     })
 }

@@ -2,8 +2,10 @@
 
 use std::fmt;
 use std::ops::ControlFlow;
+use std::sync::OnceLock;
 
-use crate::engine::questions::markings::{self, News, Query, Tally};
+use super::pump::Pump;
+use crate::engine::questions::markings::{self, Kept, Listing, Query, Tally};
 pub use crate::engine::questions::observer::Fired;
 use crate::engine::{Options, Outcome};
 use crate::error::Result;
@@ -39,7 +41,8 @@ impl MarkingQuery {
 
     pub(crate) fn about(&self, problem: &Problem) -> Result<Query> {
         let fired = problem.find_transitions("fired", self.fired.iter().map(String::as_str))?;
-        Ok(Query { on_the_way: self.on_the_way, only_counts: self.only_counts, fired })
+        let listing = if self.only_counts { Listing::Counted } else { Listing::Kept };
+        Ok(Query { on_the_way: self.on_the_way, listing, fired })
     }
 }
 
@@ -49,11 +52,13 @@ impl MarkingQuery {
 pub struct MarkingList {
     problem: Problem,
     query: Query,
-    ways: Vec<Solution>,
+    kept: Option<Kept>,
+    ways: OnceLock<Vec<Solution>>,
     tally: Tally,
 }
 
 /// Finds the distinct markings, nearest first, whatever the problem's mode. The options' `limit` cuts the list.
+/// Without that, a bound or a time limit, it stops as soon as it finds the net [unbounded](MarkingList::unbounded).
 ///
 /// ```
 /// let problem = firecount::Problem::from_spec("specs/cell.json")?.without_bound();
@@ -64,20 +69,33 @@ pub struct MarkingList {
 /// # Ok::<(), firecount::Error>(())
 /// ```
 pub fn markings(problem: &Problem, query: &MarkingQuery, options: &Options) -> Result<MarkingList> {
-    let (query, mut ways) = (query.about(problem)?, Vec::new());
-    let tally = markings::find(problem, &query, options, &mut |news| {
-        if let News::Marking(way) = news {
-            ways.push(way);
-        }
-        ControlFlow::Continue(())
-    })?;
-    Ok(MarkingList { problem: problem.clone(), query, ways, tally })
+    let query = query.about(problem)?;
+    let (tally, kept) = markings::find(problem, &query, options, &mut |_| ControlFlow::Continue(()))?;
+    Ok(MarkingList { problem: problem.clone(), query, kept, ways: OnceLock::new(), tally })
 }
 
 impl MarkingList {
-    /// A shortest replayed way to each marking, which is its [`marking`](Solution::marking). None is marked as minimal.
+    /// The marking with this index, without empty places. It needs no witness.
+    pub fn marking(&self, index: usize) -> Option<Vec<(&str, u64)>> {
+        Some(self.problem.net.marked(&self.kept.as_ref()?.marking(index)?))
+    }
+
+    /// A shortest way to each marking from this index on. Each is built and replayed as it is taken, and none is marked as minimal.
+    pub fn ways_from(&self, index: usize) -> impl Iterator<Item = Result<Solution>> {
+        self.kept.iter().flat_map(move |kept| kept.ways_from(index))
+    }
+
+    /// All those ways at once. The first call builds them, outside any limit, and they may take far more memory than the search did.
+    ///
+    /// # Panics
+    /// If a way does not replay, which would be a fault of firecount's. [`ways_from`](Self::ways_from) gives that as an error.
     pub fn ways(&self) -> &[Solution] {
-        &self.ways
+        self.ways.get_or_init(|| self.ways_from(0).map(|way| way.unwrap_or_else(|error| panic!("{error}"))).collect())
+    }
+
+    /// What shows that the net is unbounded, if the search has met that.
+    pub fn unbounded(&self) -> Option<Pump> {
+        self.tally.pump.as_ref().map(|pump| Pump::named(pump, &self.problem))
     }
 
     /// How many there are; a lower bound if the outcome is partial.
@@ -92,7 +110,7 @@ impl MarkingList {
 
     /// Whether those are all.
     pub fn outcome(&self) -> Outcome {
-        self.tally.stopped_by.map_or(Outcome::Complete, Outcome::stopped)
+        self.tally.ending.err().map_or(Outcome::Complete, Outcome::stopped)
     }
 }
 

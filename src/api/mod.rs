@@ -10,6 +10,7 @@ pub mod markings;
 mod net_snapshot;
 pub mod observer;
 pub mod plan;
+pub mod pump;
 pub mod sequences;
 pub mod supervisor;
 pub mod verification;

@@ -16,6 +16,8 @@ struct Snapshot {
     positions: [Vec<Option<(f64, f64)>>; 2],
     finals: Vec<Marking>,
     capacities: Vec<(usize, i64)>,
+    #[serde(default)]
+    is_labelled: Vec<bool>,
     warnings: Vec<String>,
 }
 
@@ -28,6 +30,7 @@ impl Net {
             positions: KINDS.map(|kind| self.nodes(kind).iter().map(|node| node.position).collect()),
             finals: self.finals.clone(),
             capacities: self.capacities.clone(),
+            is_labelled: self.is_labelled.clone(),
             warnings: self.warnings.clone(),
         })
         .to_string()
@@ -36,7 +39,7 @@ impl Net {
     #[doc(hidden)]
     pub fn from_snapshot(text: &str) -> Result<Self> {
         let unfit = || Error::Input("this is not a net from this version of firecount".into());
-        let Snapshot { inline, name, positions, finals, capacities, warnings } =
+        let Snapshot { inline, name, positions, finals, capacities, is_labelled, warnings } =
             serde_json::from_str(text).map_err(|_| unfit())?;
         let mut net = Self::from_json(&inline.to_string())?;
         let places = net.place_count();
@@ -44,6 +47,9 @@ impl Net {
             return Err(unfit());
         }
         (net.name, net.finals, net.capacities, net.warnings) = (name, finals, capacities, warnings);
+        if is_labelled.len() == net.transition_count() {
+            net.is_labelled = is_labelled;
+        }
         for (kind, positions) in KINDS.into_iter().zip(positions) {
             net.set_positions(kind, positions);
         }

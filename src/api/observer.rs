@@ -1,12 +1,9 @@
 //! State estimation, one event at a time.
 
 use crate::engine::Options;
-use crate::engine::interface::budget::Budget;
 use crate::engine::questions::observer::{Estimate, Fired};
 use crate::error::{Error, Result};
 use crate::model::{NodeKind, Problem};
-
-const MOST_WATCHED: usize = 64;
 
 /// The markings that the plant can be in after the events so far. It keeps only those, so neither its memory nor
 /// the time for an event grows with the word.
@@ -37,35 +34,28 @@ impl Observer {
     /// [`fired`](Self::fired) is about the `watched` transitions, such as faults.
     pub fn new<'a>(problem: &Problem, watched: impl IntoIterator<Item = &'a str>, options: &Options) -> Result<Self> {
         let watched = problem.find_transitions("fired", watched)?;
-        if watched.len() > MOST_WATCHED {
-            return Err(Error::Limit(format!("an observer watches at most {MOST_WATCHED} transitions")));
-        }
-        let estimate = Estimate::new(problem, watched, &Budget::new(options)).map_err(stopped)?;
+        let estimate = Estimate::new(problem, watched, &options.budget()).map_err(stopped)?;
         Ok(Self { problem: problem.clone(), estimate })
     }
 
     /// Takes the next event, and says whether the word can have happened. After an error, the event has not been taken.
     pub fn see(&mut self, event: &str, options: &Options) -> Result<bool> {
         let event = self.problem.observation.find(event).map_err(Error::Input)?;
-        self.estimate.see(&self.problem, event, &Budget::new(options)).map_err(stopped)?;
+        self.estimate.see(event, &options.budget()).map_err(stopped)?;
         Ok(!self.estimate.is_empty())
     }
 
     /// Each without its empty places.
     pub fn markings(&self) -> Vec<Vec<(&str, u64)>> {
-        let named = |marking: &Vec<i64>| {
-            let tokens = marking.iter().map(|tokens| tokens.unsigned_abs());
-            self.problem.net.places().zip(tokens).filter(|&(_, tokens)| tokens > 0).collect()
-        };
-        self.estimate.markings().into_iter().map(named).collect()
+        self.estimate.markings().into_iter().map(|marking| self.problem.net.marked(marking)).collect()
     }
 
     /// In how many of the sequences that show the word each watched transition has fired. Nothing, if there is none.
     pub fn fired(&self) -> impl Iterator<Item = (&str, Fired)> {
-        self.estimate.fired().map(|(t, fired)| (self.problem.net.id(NodeKind::Transition, t), fired))
+        self.estimate.fired().into_iter().map(|(t, fired)| (self.problem.net.id(NodeKind::Transition, t), fired))
     }
 }
 
-fn stopped(reason: crate::engine::StopReason) -> Error {
+fn stopped(reason: crate::control::StopReason) -> Error {
     Error::Limit(format!("the silent firings could not all be followed, as {reason}"))
 }

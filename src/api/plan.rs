@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::task::Poll;
 use std::time::{Duration, Instant};
 
+use crate::control::StopReason;
 use crate::engine::run::planning::{self, Ending, Standing};
-use crate::engine::{Options, Outcome, StopReason};
+use crate::engine::{Options, Outcome};
 use crate::error::Result;
 use crate::model::{Problem, Solution};
 use crate::report::html::SolvePage;
@@ -135,8 +136,8 @@ impl Plan {
     /// `Complete` if the solution costs the lower bound, or there is none.
     pub fn outcome(&self) -> Outcome {
         let reason = match self.ending {
-            Ending::Proved(_) => return Outcome::Complete,
-            Ending::AtFirstPlan | Ending::AtLargestBound => StopReason::Limit,
+            Ending::Optimal | Ending::NoPlan(_) => return Outcome::Complete,
+            Ending::AtFirstPlan => StopReason::Limit,
             Ending::Stopped(reason) => reason,
         };
         Outcome::stopped(reason)

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use crate::analysis::sequences::{Listing, Orders};
-use crate::engine::interface::budget::Budget;
-use crate::engine::{Options, Outcome, StopReason};
+use crate::control::Budget;
+use crate::control::StopReason;
+use crate::engine::{Options, Outcome};
 use crate::error::{Error, Result};
 use crate::model::{Counts, NodeKind, Problem, Replayer, Solution, names};
 
@@ -58,7 +59,7 @@ pub fn sequences<'a>(
 impl Sequences {
     pub(crate) fn new(problem: Arc<Problem>, counts: Counts, options: &Options) -> Self {
         let (replayer, orders) = (Replayer::new(Arc::clone(&problem)), Orders::new(problem, counts));
-        let (listing, budget) = (orders.listing(), Budget::new(options));
+        let (listing, budget) = (orders.listing(), options.budget());
         Self { orders, listing, replayer, budget, allowance: options.limit, ending: None }
     }
 

@@ -3,10 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::pump::Pump;
 use crate::engine::questions::moves::{self, Planner};
+use crate::engine::questions::safety::Safety;
 use crate::engine::{Options, Outcome};
 use crate::error::Result;
-use crate::model::{Net, NodeKind, Problem};
+use crate::model::{NodeKind, Problem};
 use crate::report;
 
 /// The maximally permissive supervisor for a problem. Asked again after each firing, it keeps what it can.
@@ -35,7 +37,7 @@ pub struct Supervisor(Planner);
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Moves {
-    net: Arc<Net>,
+    problem: Arc<Problem>,
     found: moves::Moves,
 }
 
@@ -54,13 +56,25 @@ pub struct Move {
 impl Supervisor {
     /// It allows the way to any solution, whatever the problem's mode.
     pub fn new(problem: &Problem) -> Self {
-        Self(Planner::new(problem.clone()))
+        Self(Planner::new(Arc::new(problem.clone())))
     }
 
     /// The moves once `after` has fired, in place of the problem's own `after`.
     pub fn moves<'a>(&mut self, after: impl IntoIterator<Item = &'a str>, options: &Options) -> Result<Moves> {
-        let after = self.0.problem.transitions_named(after)?;
-        Ok(Moves { found: self.0.moves(&after, options)?, net: Arc::clone(&self.0.problem.net) })
+        self.watched_moves(after, options, |_| {})
+    }
+
+    /// `on_pump` is told as soon as the net turns out to be unbounded.
+    pub(crate) fn watched_moves<'a>(
+        &mut self,
+        after: impl IntoIterator<Item = &'a str>,
+        options: &Options,
+        mut on_pump: impl FnMut(Pump),
+    ) -> Result<Moves> {
+        let problem = Arc::clone(&self.0.problem);
+        let after = problem.transitions_named(after)?;
+        let found = self.0.moves(&after, options, &mut |pump| on_pump(Pump::named(pump, &problem)))?;
+        Ok(Moves { problem, found })
     }
 }
 
@@ -72,17 +86,35 @@ impl Moves {
 
     /// Where some transitions are uncontrollable: whether the state is safe. `None` otherwise, and if a limit came first.
     pub fn is_safe(&self) -> Option<bool> {
-        self.found.is_safe
+        self.found.safety.map(|safety| safety == Safety::Safe)
     }
 
     /// The moves, in the net's order.
     pub fn allowed(&self) -> Vec<Move> {
         let named = |it: &moves::Move| Move {
-            transition: self.net.id(NodeKind::Transition, it.transition).into(),
+            transition: self.problem.net.id(NodeKind::Transition, it.transition).into(),
             steps_left: it.steps_left,
             cost_left: it.cost_left.unsigned_abs(),
         };
         self.found.moves.iter().map(named).collect()
+    }
+
+    /// The enabled transitions that are no moves, each with the reason in words.
+    pub fn withheld(&self) -> Vec<(&str, String)> {
+        let named = |&(t, why)| {
+            (self.problem.net.id(NodeKind::Transition, t), report::moves::withheld_words(why, &self.problem))
+        };
+        self.found.withheld.iter().map(named).collect()
+    }
+
+    /// A sentence for each source that is dropped, since what has fired broke `always` from there.
+    pub fn notes(&self) -> Vec<String> {
+        report::moves::notes(&self.found, &self.problem)
+    }
+
+    /// What shows that the net is unbounded, if the search has met that.
+    pub fn unbounded(&self) -> Option<Pump> {
+        self.found.pump.as_ref().map(|pump| Pump::named(pump, &self.problem))
     }
 
     /// If it is partial, the moves listed are right, but there may be more.
@@ -92,12 +124,12 @@ impl Moves {
 
     /// The text of `firecount moves --format json`, which also has the marking.
     pub fn to_json(&self) -> String {
-        report::moves::to_json(&self.found, &self.net).to_string()
+        report::moves::to_json(&self.found, &self.problem).to_string()
     }
 }
 
 impl fmt::Display for Moves {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&report::moves::words(&self.found, &self.net))
+        formatter.write_str(&report::moves::words(&self.found, &self.problem))
     }
 }

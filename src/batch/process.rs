@@ -16,7 +16,7 @@ use super::record::{Record, Status};
 use super::{machine, outside};
 use crate::atomic_file::{AtomicFile, naming};
 use crate::check::recall;
-use crate::engine::StopReason;
+use crate::control::StopReason;
 use crate::report::summary::{seconds, versions};
 use crate::system::{Ended, TiedChild};
 

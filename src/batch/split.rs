@@ -24,7 +24,7 @@ pub struct Split {
 }
 
 pub fn split(problem: &Problem, parts: usize, options: &Options) -> Result<Split> {
-    let options = Options { timeout: options.timeout.map(|time| time / 2), ..options.clone() }.limit(MOST_SOLUTIONS);
+    let options = Options { limits: options.budget().share(2).limits_left(), ..options.clone() }.limit(MOST_SOLUTIONS);
     let (mut vectors, mut is_sample_whole) = sample(problem, &options)?;
     if vectors.len() < parts && problem.mode != Mode::All {
         // Each part reports its own best solutions, which are among all of the whole's.

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::verify;
 use crate::analysis::dominance::Dominance;
 use crate::analysis::fireability::Fireability;
-use crate::analysis::tuning::Tuning;
+use crate::control::tuning::Tuning;
 use crate::error::Result;
 use crate::formats::results::StoredResult;
 use crate::formats::results::vectors::VectorReader;

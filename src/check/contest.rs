@@ -5,11 +5,11 @@
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::analysis::walks;
-use crate::engine::Options;
-use crate::engine::questions::reach::{self, Proof, Reach};
+use crate::control::{Budget, Proof};
+use crate::engine::questions::reach::{self, Reach};
 use crate::error::Error;
 use crate::model::{Formula, MarkingSet, Net, Problem, Replayer, Witness};
 
@@ -32,23 +32,19 @@ pub enum Finding {
 pub fn decide<E>(
     net: &Arc<Net>,
     targets: &[&Formula],
-    options: &Options,
-    deadline: Instant,
+    budget: &Budget,
     mut report: impl FnMut(usize, Finding) -> ControlFlow<E>,
 ) -> ControlFlow<E> {
-    let problem = |index: usize| {
-        let plain = Problem::plain(Arc::clone(net), MarkingSet::unspelt(targets[index].clone()), 0);
-        Problem { bound: plain.largest_bound(), ..plain }
-    };
-    let left =
-        || if options.is_cancelled() { Duration::ZERO } else { deadline.saturating_duration_since(Instant::now()) };
+    let problem =
+        |index: usize| Problem::plain(Arc::clone(net), MarkingSet::unspelt(targets[index].clone()), 0).without_bound();
+    let left = || budget.check_time().map_or(Duration::ZERO, |()| budget.time_left().unwrap_or(Duration::MAX));
     let (mut open, mut slice): (Vec<usize>, _) = ((0..targets.len()).collect(), FIRST_SLICE);
     while !open.is_empty() && left() > Duration::from_millis(10) {
         let walk_time =
             if slice == FIRST_SLICE { slice / FIRST_WALK_SHARE } else { slice }.min(left() / (open.len() as u32 + 2));
         let (formulas, mut walked): (Vec<&Formula>, _) =
             (open.iter().map(|&index| targets[index]).collect(), Vec::new());
-        walks::walk(net, &formulas, problem(open[0]).bound, Instant::now() + walk_time, |slot, sequence| {
+        walks::walk(net, &formulas, problem(open[0]).bound, &budget.at_most(walk_time), |slot, sequence| {
             walked.push((open[slot], Witness { source: 0, sequence: sequence.to_vec() }));
         });
         for (index, witness) in walked {
@@ -61,13 +57,14 @@ pub fn decide<E>(
         for (done, &index) in round.iter().enumerate() {
             let time = slice.min(left() / (round.len() - done) as u32);
             let decided = |reachable, techniques| Finding::Decided { reachable, techniques };
-            match reach::any(&problem(index), &options.clone().timeout(time)) {
+            match reach::any(&problem(index), &budget.at_most(time)) {
                 Ok(Reach::Found(_)) => report(index, decided(true, "EXPLICIT STUBBORN_SETS SAT_SMT"))?,
-                Ok(Reach::Never(Proof::StateEquation)) => {
+                Ok(Reach::Never(never)) if never.for_every_bound() == Some(Proof::StateEquation) => {
                     report(index, decided(false, "SAT_SMT STATE_EQUATION TOPOLOGICAL"))?
                 }
                 Ok(Reach::Never(_)) => report(index, decided(false, "EXPLICIT STUBBORN_SETS"))?,
-                Ok(Reach::Undecided { reason, .. }) => open.extend(reason.map(|_| index)),
+                Ok(Reach::Undecided { reason, .. }) if reason.is_own_limit() => {}
+                Ok(Reach::Undecided { .. }) => open.push(index),
                 Err(error) => report(index, Finding::Failed(error))?,
             }
         }

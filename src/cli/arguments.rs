@@ -7,8 +7,12 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
 use super::terminal;
-use crate::analysis::tuning::Tuning;
+use crate::control;
+use crate::control::tuning::Tuning;
 use crate::engine::{Engine, Options};
+
+/// About what the process takes before it has read anything.
+const PROGRAM_BYTES: u64 = 2 << 20;
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
@@ -36,8 +40,15 @@ impl Limits {
     /// Options for a run that starts now. From here on Ctrl-C gives a partial result.
     pub fn options(&self) -> Options {
         let tuning = self.tune.as_deref().copied().unwrap_or_default();
-        Options { timeout: self.time_left(), memory: self.memory, threads: self.threads, tuning, ..Options::new() }
-            .cancel_on(terminal::cancel_flag())
+        let limits = control::Limits {
+            timeout: self.time_left(),
+            memory: self.memory,
+            // What reading the net has taken counts too.
+            memory_base: self.memory.map(|_| PROGRAM_BYTES),
+            threads: self.threads,
+            cancel: Some(terminal::cancel_flag()),
+        };
+        Options { limits, tuning, ..Options::new() }
     }
 }
 

@@ -10,9 +10,10 @@ use super::arguments::{self, Limits};
 use super::exit::Exit;
 use super::problem_arguments::{Bound, ProblemArguments};
 use super::terminal;
+use crate::control::Budget;
 use crate::engine::questions::explain::{cheaper_than, explain};
-use crate::engine::questions::reach::{self, Proof, Reach};
-use crate::engine::{Options, Outcome, StopReason};
+use crate::engine::questions::reach::{self, Reach};
+use crate::engine::{Options, Outcome};
 use crate::model::{Counts, Mode, Problem};
 use crate::report::property::Expectation;
 use crate::report::summary::{Stop, Summary};
@@ -49,23 +50,20 @@ impl Asking {
         if self.problem.query.bound != Some(Bound::Auto) {
             return Ok(None);
         }
-        Ok(match reach::shortest(problem, &self.limits.options())? {
+        Ok(match reach::shortest(problem, &self.limits.options().budget())? {
             Reach::Found(solution) => {
                 problem.bound = solution.length();
                 self.shortest.get_or_init(|| solution.counts);
                 terminal::note(format!("the least K with a solution is {}", problem.bound));
                 None
             }
-            Reach::Never(proof) => Some(Summary { for_every_bound: true, proof, ..Summary::default() }),
+            Reach::Never(exhausted) => {
+                Some(Summary { for_every_bound: true, exhausted: Some(exhausted), ..Summary::default() })
+            }
             Reach::Undecided { at_least, reason } => {
                 problem.bound = at_least.min(problem.largest_bound());
                 let complete_to_length = at_least.checked_sub(1);
-                let mut stop =
-                    Stop::of(Outcome::Partial { reason: reason.unwrap_or(StopReason::Limit), complete_to_length });
-                if let (Some(stop), None) = (&mut stop, reason) {
-                    stop.words = "the greatest possible bound was reached".into();
-                }
-                Some(Summary { stop, ..Summary::default() })
+                Some(Summary { stop: Stop::of(Outcome::Partial { reason, complete_to_length }), ..Summary::default() })
             }
         })
     }
@@ -79,18 +77,21 @@ impl Asking {
     pub fn explain(&self, problem: &Problem, cost: Option<i64>, summary: &mut Summary) {
         match cost {
             None if summary.stop.is_none() => {
-                let proof = (summary.proof != Proof::WithinBound).then_some(summary.proof);
-                summary.why_empty = Some(explain(problem, proof, &self.explanation_options()));
+                summary.why_empty = Some(explain(problem, summary.exhausted, &self.explanation_budget()));
             }
             None if summary.plan.is_none() && self.problem.query.bound != Some(Bound::Auto) => {
                 terminal::note("`firecount plan` looks for one good solution, and can have it far sooner");
             }
             Some(cost) if problem.mode == Mode::Cheapest && self.problem.query.bound == Some(Bound::Auto) => {
-                summary.cheaper = Some(cheaper_than(problem, cost, &self.explanation_options()));
+                summary.cheaper = Some(cheaper_than(problem, cost, &self.explanation_budget()));
             }
             _ => {}
         }
         summary.time = terminal::elapsed();
+    }
+
+    pub fn has_expectation(&self) -> bool {
+        self.expect.is_some()
     }
 
     pub fn exit(&self, summary: &Summary) -> Exit {
@@ -106,12 +107,12 @@ impl Asking {
         exit
     }
 
-    fn explanation_options(&self) -> Options {
+    fn explanation_budget(&self) -> Budget {
         let usual = match self.expect {
             Some(Expectation::Impossible) => self.limits.time_left().unwrap_or(PROOF_TIME),
             _ => (terminal::elapsed() / EXPLANATION_SHARE).max(EXPLANATION_FLOOR),
         };
         let time = self.explain_timeout.unwrap_or(usual);
-        self.limits.options().timeout(time.min(self.limits.time_left().unwrap_or(time)))
+        self.limits.options().budget().at_most(time)
     }
 }

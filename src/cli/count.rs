@@ -47,7 +47,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
                 progress.show(driver.complete_to_length().unwrap_or(0), problem.bound, "length", String::new());
             })?;
             let (stop, work) = (Stop::of(count.outcome), summary::work(driver.work()));
-            (count.totals, Summary { stop, work, proof: driver.proof(), ..Summary::default() })
+            (count.totals, Summary { stop, work, exhausted: driver.exhausted(), ..Summary::default() })
         }
     };
     (summary.truth_if_reached, summary.has_unlisted) = (truth_if_reached, totals.costs.is_some());

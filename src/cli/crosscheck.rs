@@ -12,7 +12,7 @@ use super::exit::{Exit, Outcome};
 use super::problem_arguments::ProblemArguments;
 use super::terminal::{self, Output, Progress};
 use crate::api::cross_check::CrossCheck;
-use crate::engine::{Engine, Options};
+use crate::engine::Engine;
 
 const HOW_TO_STOP: &str =
     "Ctrl-C ends with the comparison so far; --timeout limits each engine, and --engines picks others";
@@ -43,8 +43,9 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let problem = arguments.problem.problem()?;
-    let mut check =
-        CrossCheck::new(&problem, &Options { timeout: arguments.limits.timeout, ..arguments.limits.options() });
+    let mut options = arguments.limits.options();
+    options.limits.timeout = arguments.limits.timeout;
+    let mut check = CrossCheck::new(&problem, &options);
     if let Some(path) = &arguments.against {
         check.add_encoded_file(path, arguments.problem.encoding())?.iter().for_each(terminal::note);
     }
@@ -66,7 +67,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
             }
             progress.hide();
             let (name, seconds, so_far) =
-                (engine.name(), next_interim.as_secs(), check.compare_within(Some(next_interim / 10)).so_far());
+                (engine.name(), next_interim.as_secs(), check.compare_within(next_interim / 10).so_far());
             terminal::note(format!("{name} is still running after {seconds} s. So far:\n{so_far}\n  {HOW_TO_STOP}"));
             next_interim *= 2;
         });

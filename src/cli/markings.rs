@@ -12,9 +12,9 @@ use super::problem_arguments::{ProblemArguments, transition_names};
 use super::terminal::{self, Output, Progress};
 use crate::api::markings::MarkingQuery;
 use crate::engine::Options;
-use crate::engine::questions::markings::{self, News};
+use crate::engine::questions::markings::{self, Event, Listing};
 use crate::formats::results::FORMAT;
-use crate::model::names;
+use crate::model::{Problem, names};
 use crate::report::{self, summary};
 
 /// List the markings in which solutions end, or that they pass through, nearest first
@@ -54,17 +54,27 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         false => arguments.problem.spec_without_auto()?.finish_with_any_bound()?,
     };
     let fired = transition_names("--fired", &arguments.fired, problem.net())?;
-    let query =
+    let mut query =
         MarkingQuery { on_the_way: arguments.on_the_way, only_counts: arguments.count, fired }.about(&problem)?;
+    if query.listing == Listing::Kept {
+        query.listing = Listing::Streamed;
+    }
     let options = Options { limit: arguments.limit, ..arguments.limits.options() };
     let is_json = arguments.format == TextOrJson::Json;
-    let mut printer = Printer { out, is_json, listed: 0, progress: Progress::default() };
+    let mut printer = Printer { out, problem: &problem, is_json, listed: 0, progress: Progress::default() };
     let mut written = Ok(());
-    let tally = markings::find(&problem, &query, &options, &mut |news| {
-        written = printer.print(news);
-        if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    let (tally, _) = markings::find(&problem, &query, &options, &mut |event| {
+        written = printer.print(event);
+        if written.is_ok() && !terminal::has_reader_gone(printer.out) {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
     })?;
     written?;
+    if terminal::has_reader_gone(printer.out) {
+        return Ok(Exit::Finished);
+    }
     printer.progress.hide();
     let Printer { out, listed, .. } = printer;
     if is_json {
@@ -85,22 +95,29 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     } else {
         writeln!(out, "{}{}", if listed > 0 { "\n" } else { "" }, report::markings::verdict(&tally, &query, &problem))?;
     }
-    Ok(if tally.stopped_by.is_some() { Exit::Partial } else { Exit::Finished })
+    Ok(if tally.ending.is_err() { Exit::Partial } else { Exit::Finished })
 }
 
 /// Writes nothing before the first marking, so a refusal leaves the output empty.
 struct Printer<'a> {
     out: &'a mut Output,
+    problem: &'a Problem,
     is_json: bool,
     listed: usize,
     progress: Progress,
 }
 
 impl Printer<'_> {
-    fn print(&mut self, news: News) -> io::Result<()> {
-        let way = match news {
-            News::Marking(way) => way,
-            News::Progress(tally) => {
+    fn print(&mut self, event: Event) -> io::Result<()> {
+        let way = match event {
+            Event::Marking(way) => way,
+            Event::Unbounded(pump) => {
+                self.progress.hide();
+                self.out.flush()?;
+                terminal::note(report::pump::words(pump, self.problem));
+                return Ok(());
+            }
+            Event::Progress(tally) => {
                 terminal::flush_to_reader(self.out)?;
                 if self.listed == 0 || !std::io::stdout().is_terminal() {
                     let so_far = format!("{} so far", names::plural(tally.markings, "marking"));

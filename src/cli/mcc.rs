@@ -4,7 +4,7 @@ use std::io::Write;
 use std::ops::ControlFlow::{Break, Continue};
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use std::{env, fs};
 
 use anyhow::{Context, Result, anyhow};
@@ -67,22 +67,24 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     };
     let questions: Vec<(String, Question)> = properties.into_iter().filter_map(readable).collect();
     let targets: Vec<_> = questions.iter().map(|(_, question)| &question.target).collect();
-    let deadline = Instant::now() + time.saturating_sub(terminal::elapsed());
-    let flow = contest::decide(&Arc::new(net), &targets, &arguments.limits.options(), deadline, |index, finding| {
+    let budget = arguments.limits.options().budget().at_most(time.saturating_sub(terminal::elapsed()));
+    let flow = contest::decide(&Arc::new(net), &targets, &budget, |index, finding| {
         let (id, question) = (names::word(&questions[index].0), &questions[index].1);
         match finding {
             Finding::Failed(error) => terminal::note(format!("{id}: {error}")),
             Finding::Decided { reachable, techniques } => {
                 undecided -= 1;
                 let verdict = if reachable == question.truth_if_reached { "TRUE" } else { "FALSE" };
-                return writeln!(out, "FORMULA {id} {verdict} TECHNIQUES {techniques}")
-                    .and_then(|()| out.flush())
-                    .map_or_else(Break, Continue);
+                let written =
+                    writeln!(out, "FORMULA {id} {verdict} TECHNIQUES {techniques}").and_then(|()| out.flush());
+                if written.is_err() || terminal::has_reader_gone(out) {
+                    return Break(written);
+                }
             }
         }
         Continue(())
     });
-    if let Break(error) = flow {
+    if let Break(Err(error)) = flow {
         return Err(error.into());
     }
     Ok(if undecided == 0 { Exit::Finished } else { Exit::Partial })

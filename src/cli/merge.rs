@@ -56,7 +56,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     solutions.iter().try_for_each(|solution| listing.solution(solution, out))?;
     let mut summary = Summary { solutions: solutions.len(), stop, ..Summary::default() };
     if solutions.is_empty() && summary.stop.is_none() {
-        summary.why_empty = Some(explain(&problem, None, &Options::new().timeout(EXPLANATION_FLOOR)));
+        summary.why_empty = Some(explain(&problem, None, &Options::new().timeout(EXPLANATION_FLOOR).budget()));
     }
     summary.time = terminal::elapsed();
     listing.finish(&summary, out)?;

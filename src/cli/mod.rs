@@ -200,9 +200,6 @@ fn asks_for_json(matches: &ArgMatches) -> bool {
 
 fn report(error: &anyhow::Error) -> Exit {
     let io_error = error.downcast_ref::<io::Error>();
-    if io_error.is_some_and(system::is_closed_pipe) {
-        return Exit::Finished;
-    }
     terminal::say(format!("error: {error:#}"));
     match (error.downcast_ref::<Error>(), io_error.map(io::Error::kind)) {
         (Some(Error::Failure(_)), _) => Exit::Failure,

@@ -7,7 +7,7 @@ use clap::Args;
 use super::arguments::{self, Limits, TextOrJson};
 use super::exit::{Exit, Outcome};
 use super::problem_arguments::ProblemArguments;
-use super::terminal::Output;
+use super::terminal::{self, Output};
 use crate::api::supervisor::Supervisor;
 use crate::engine::{self, Engine};
 use crate::model::NodeKind;
@@ -34,7 +34,14 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let problem = arguments.problem.problem_for_supervisor()?;
     let after = problem.after.iter().map(|&t| problem.net.id(NodeKind::Transition, t as usize));
-    let moves = Supervisor::new(&problem).moves(after, &arguments.limits.options().engine(arguments.engine))?;
+    if problem.observation.word.is_some() {
+        terminal::note(
+            "observed is the whole word that a solution must show, and not the past; what has fired goes in --after",
+        );
+    }
+    let options = arguments.limits.options().engine(arguments.engine);
+    let moves = Supervisor::new(&problem).watched_moves(after, &options, terminal::note)?;
+    moves.notes().iter().for_each(terminal::note);
     writeln!(out, "{}", if arguments.format == TextOrJson::Json { moves.to_json() } else { moves.to_string() })?;
     Ok(if moves.outcome() == engine::Outcome::Complete { Exit::Finished } else { Exit::Partial })
 }

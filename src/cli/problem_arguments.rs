@@ -12,12 +12,12 @@ use super::terminal;
 use crate::builder::parse;
 use crate::formats::nets::reading::{Feature, ReadOptions};
 use crate::formats::questions::spec::{self, Spec};
-use crate::formats::questions::{predicate, property};
+use crate::formats::questions::{log, predicate, property};
 use crate::formats::results::{StoredReading, StoredResult};
-use crate::formats::text::json;
 use crate::formats::text::source::Source;
+use crate::formats::text::{json, number};
 use crate::model::distinct;
-use crate::model::{MarkingSet, Mode, Net, NodeKind, Predicate, Problem, limits, names};
+use crate::model::{MarkingSet, Mode, Net, NodeKind, Observation, Predicate, Problem, limits, names};
 use crate::report::summary;
 
 #[derive(Args)]
@@ -76,6 +76,10 @@ fn bound(text: &str) -> Result<Bound, String> {
         .ok_or(format!("the bound must be `auto`, `none` or a whole number from 0 to {}", limits::BOUND))
 }
 
+fn cost(text: &str) -> Result<i64, String> {
+    if number::is_fraction(text) { Err(format!("it {}", number::SCALE_COSTS)) } else { number::natural(text) }
+}
+
 /// Everything about a problem but `--counts`, which `sequences` uses for its vector.
 #[derive(Args)]
 #[command(next_help_heading = "The problem (these override the spec)")]
@@ -110,13 +114,13 @@ pub struct Query {
     /// A predicate that every marking on the way must keep; repeat for several
     #[arg(long, value_name = "PREDICATE", allow_hyphen_values = true)]
     always: Vec<String>,
-    /// What has fired already, as t,u,.. or as a JSON list; only sequences that start so count
+    /// What has fired already, as t,u,.., a JSON list or @FILE; only sequences that start so count
     #[arg(long, value_name = "TRANSITIONS", allow_hyphen_values = true)]
     after: Vec<String>,
-    /// The event that each transition shows, in JSON; the others are silent
-    #[arg(long, value_name = "JSON")]
+    /// The event that each transition shows, in JSON, the others being silent; or `labels` for the net's own
+    #[arg(long, value_name = "JSON|labels")]
     events: Option<String>,
-    /// What was seen, as a,b,.. or as a JSON list; only sequences whose events spell that count
+    /// What was seen, as a,b,.., a JSON list or @FILE; only sequences whose events spell that count
     #[arg(long, value_name = "EVENTS", allow_hyphen_values = true)]
     observed: Option<String>,
     /// The transitions that no supervisor can stop, for moves and markings --on-the-way
@@ -126,7 +130,7 @@ pub struct Query {
     #[arg(long, value_name = "JSON")]
     costs: Option<String>,
     /// The most that a solution may cost
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(i64).range(0..=limits::NUMBER))]
+    #[arg(long, value_name = "N", value_parser = cost)]
     max_cost: Option<i64>,
     /// Which solutions to report [default: minimal]
     #[arg(long, value_name = "MODE", value_parser = choice(&Mode::ALL, Mode::name))]
@@ -186,15 +190,14 @@ impl Query {
             })?;
         }
         if !self.after.is_empty() {
-            let names = transition_names("--after", &self.after, net)?;
+            let mut names = Vec::new();
+            for text in &self.after {
+                names.extend(self.logged("--after", text, |name| net.find(NodeKind::Transition, name).map(drop))?);
+            }
             problem.after = problem.transitions_named(names.iter().map(String::as_str))?;
         }
         if self.events.is_some() || self.observed.is_some() {
-            let read = |text: &String| json::read(&Source::flag("--events", text), |value| spec::events(value, net));
-            let events = self.events.as_ref().map(read).transpose()?;
-            let word = self.observed.as_ref().map(|text| listed("--observed", text)).transpose()?;
-            problem.observation =
-                problem.observation.changed(events, word).map_err(|cause| anyhow!("observed: {cause}"))?;
+            problem.observation = self.observation(&problem.observation, net)?;
         }
         if !self.uncontrollable.is_empty() {
             let names = transition_names("--uncontrollable", &self.uncontrollable, net)?;
@@ -214,6 +217,30 @@ impl Query {
             }
         }
         Ok(spec)
+    }
+
+    fn observation(&self, of_spec: &Observation, net: &Net) -> Result<Observation> {
+        let events = match self.events.as_deref() {
+            Some("labels") => Some(net.label_events().map_err(|cause| anyhow!("--events: {cause}"))?),
+            Some(text) => Some(json::read(&Source::flag("--events", text), |value| spec::events(value, net))?),
+            None => None,
+        };
+        let mistake = |cause| anyhow!("observed: {cause}");
+        let Some(text) = &self.observed else { return of_spec.changed(events, None).map_err(mistake) };
+        let wordless = of_spec.changed(events, Some(Vec::new())).map_err(mistake)?;
+        let word = self.logged("--observed", text, |name| wordless.find(name).map(drop))?;
+        wordless.changed(None, Some(word)).map_err(mistake)
+    }
+
+    /// The names in a flag, or in the file that it gives as `@FILE`. `find` says what is wrong with an unknown one.
+    fn logged(&self, flag: &str, text: &str, find: impl Fn(&str) -> Result<(), String>) -> Result<Vec<String>> {
+        let Err(cause) = find(text) else { return Ok(vec![text.into()]) };
+        if let Some(path) = text.strip_prefix('@') {
+            return Ok(log::read(&Source::read(Path::new(path), self.reading.encoding.as_deref())?, find)?);
+        } else if Path::new(text).is_file() {
+            bail!("{flag}: {cause}\nTo read the file of this name, write @{}", names::printable(text));
+        }
+        listed(flag, text)
     }
 
     fn target(&self, net: &Net) -> Result<MarkingSet> {
@@ -330,7 +357,9 @@ impl ProblemArguments {
 
     fn refuse_auto(&self) -> Result<()> {
         if self.query.bound == Some(Bound::Auto) {
-            bail!("-k auto works with solve and count only; give the K that it found");
+            bail!(
+                "-k auto works with solve, count and prove only; give the K that it found, or for plan, markings and moves -k none"
+            );
         }
         Ok(())
     }
@@ -357,7 +386,8 @@ fn listed(flag: &str, text: &str) -> Result<Vec<String>> {
     if text.trim_start().starts_with('[') {
         return Ok(json::read(&Source::flag(flag, text), spec::texts)?);
     }
-    Ok(text.split_terminator(',').map(|name| name.trim().into()).collect())
+    let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+    Ok(lines.flat_map(|line| line.split_terminator(',')).map(|name| name.trim().into()).collect())
 }
 
 fn is_json(text: &str) -> bool {

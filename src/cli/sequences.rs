@@ -11,6 +11,7 @@ use super::exit::{Exit, Outcome};
 use super::problem_arguments::{Bound, Query};
 use super::terminal::{self, Output};
 use crate::api::sequences::Sequences;
+use crate::control::StopReason;
 use crate::engine::{self, Options};
 use crate::formats::results::vectors::VectorReader;
 use crate::formats::text::json;
@@ -78,10 +79,15 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     for solution in sequences.by_ref() {
         is_empty = false;
         print(&solution, arguments, out)?;
+        if terminal::has_reader_gone(out) {
+            return Ok(Exit::Finished);
+        }
     }
     out.flush()?;
     if let engine::Outcome::Partial { reason, .. } = sequences.finish()? {
-        terminal::note(format!("the list is partial, as {reason}"));
+        let why =
+            if reason == StopReason::Limit { "the limit on sequences was reached".into() } else { reason.to_string() };
+        terminal::note(format!("the list is partial, as {why}"));
         return Ok(Exit::Partial);
     } else if is_empty {
         terminal::note(format!(

@@ -12,7 +12,7 @@ use clap::{Args, ValueEnum};
 
 use super::arguments::{self};
 use super::asking::Asking;
-use super::exit::Outcome;
+use super::exit::{Exit, Outcome};
 use super::listing::{Format, Listing, Scenarios};
 use super::terminal::{self, Output, Progress};
 use crate::atomic_file::AtomicFile;
@@ -124,7 +124,10 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     };
     let (mut summary, failure) = match settled {
         Some(summary) => (summary, None),
-        None => enumerate(problem, arguments, out, &mut take)?,
+        None => match enumerate(problem, arguments, out, &mut take)? {
+            Listed::Ended(summary, failure) => (*summary, failure),
+            Listed::Unread(exit) => return Ok(exit),
+        },
     };
     summary.truth_if_reached = truth_if_reached;
     arguments.asking.explain(problem, cost, &mut summary);
@@ -158,6 +161,18 @@ impl Arguments {
         Ok(())
     }
 
+    /// The exit code, if nothing is lost by ending now that nobody reads the list.
+    fn exit_unread(&self, so_far: &Summary) -> Option<Exit> {
+        if self.report.is_some() || self.scn.is_some() || self.tree_dot.is_some() {
+            None
+        } else if !self.asking.has_expectation() {
+            Some(Exit::Finished)
+        } else {
+            // One solution decides every expectation.
+            (so_far.solutions > 0).then(|| self.asking.exit(so_far))
+        }
+    }
+
     fn options(&self) -> Options {
         let record_tree = self.engine.partitions() && (self.tree || self.tree_dot.is_some() || self.report.is_some());
         Options {
@@ -172,14 +187,20 @@ impl Arguments {
     }
 }
 
-/// Streams the solutions to `take`. A failure after the first of them comes back beside the
-/// summary, so that the output can still be closed as a valid partial result.
+enum Listed {
+    /// A failure after the first solution comes beside the summary, so that the output can still be closed as a valid partial result.
+    Ended(Box<Summary>, Option<Error>),
+    /// The reader has closed the pipe.
+    Unread(Exit),
+}
+
+/// Streams the solutions to `take`.
 fn enumerate(
     problem: &Problem,
     arguments: &Arguments,
     out: &mut Output,
     take: &mut impl FnMut(usize, Solution, &mut Output) -> Result<()>,
-) -> Result<(Summary, Option<Error>)> {
+) -> Result<Listed> {
     let options = arguments.options();
     // The process ends soon, so there is no need to wait for the solvers to tidy up.
     let mut run: ManuallyDrop<Run> = ManuallyDrop::new(engine::solve(problem, &options));
@@ -189,6 +210,11 @@ fn enumerate(
         announce_long_list(&mut run);
     }
     loop {
+        if terminal::has_reader_gone(out)
+            && let Some(exit) = arguments.exit_unread(&summary)
+        {
+            return Ok(Listed::Unread(exit));
+        }
         match run.poll() {
             Poll::Ready(None) => break,
             Poll::Ready(Some(solution)) => {
@@ -207,7 +233,8 @@ fn enumerate(
         }
     }
     out.flush()?;
-    (summary.work, summary.proof) = (summary::work(run.work()), run.proof());
+    summary.work = summary::work(run.work());
+    summary.exhausted = run.exhausted();
     let nodes = || run.work().tree.lock().unwrap_or_else(PoisonError::into_inner).clone();
     summary.tree = options.record_tree.then(|| Tree::new(nodes(), problem.net()));
     let outcome = run.outcome();
@@ -220,7 +247,7 @@ fn enumerate(
             complete_to_length: run.complete_to_length(),
         }),
     };
-    Ok((summary, outcome.err()))
+    Ok(Listed::Ended(summary.into(), outcome.err()))
 }
 
 fn announce_long_list(run: &mut Run) {

@@ -1,4 +1,6 @@
 //! Standard output. Where its reader is likely to misread UTF-8, JSON goes out in ASCII, which means the same.
+//!
+//! Once the reader has closed the pipe, what is written is dropped. A command so always comes to its own exit code.
 
 use std::io::{self, IsTerminal, Write};
 
@@ -6,26 +8,44 @@ use crate::system;
 
 pub struct StandardOutput {
     escaper: Option<Escaper>,
+    is_closed: bool,
 }
 
 impl StandardOutput {
     pub fn new(is_json: bool) -> Self {
         let escapes = is_json && system::MISREADS_UTF8 && !io::stdout().is_terminal();
-        Self { escaper: escapes.then(Escaper::default) }
+        Self { escaper: escapes.then(Escaper::default), is_closed: false }
+    }
+
+    /// Whether the reader is known to have gone.
+    pub fn is_closed(&self) -> bool {
+        self.is_closed
+    }
+
+    /// Finds that out even where there is nothing to write.
+    pub fn look_for_reader(&mut self) {
+        self.is_closed |= system::has_reader_gone();
+    }
+
+    fn unless_closed(&mut self, write: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
+        if self.is_closed {
+            return Ok(());
+        }
+        let written = write();
+        self.is_closed = written.as_ref().is_err_and(system::is_closed_pipe);
+        if self.is_closed { Ok(()) } else { written }
     }
 }
 
 impl Write for StandardOutput {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match &mut self.escaper {
-            Some(escaper) => io::stdout().write_all(&escaper.escaped(bytes)?)?,
-            None => io::stdout().write_all(bytes)?,
-        }
+        let escaped = self.escaper.as_mut().map(|escaper| escaper.escaped(bytes)).transpose()?;
+        self.unless_closed(|| io::stdout().write_all(escaped.as_deref().unwrap_or(bytes)))?;
         Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        io::stdout().flush()
+        self.unless_closed(|| io::stdout().flush())
     }
 }
 

@@ -44,10 +44,15 @@ pub fn standard_output(is_json: bool) -> Output {
     BufWriter::with_capacity(1 << 16, StandardOutput::new(is_json))
 }
 
-/// Flushes, and fails if the reader has gone, even when there was nothing to write.
+/// Flushes, and notices if the reader has gone, even when there was nothing to write.
 pub fn flush_to_reader(out: &mut Output) -> io::Result<()> {
-    out.flush()?;
-    if system::has_reader_gone() { Err(io::ErrorKind::BrokenPipe.into()) } else { Ok(()) }
+    out.get_mut().look_for_reader();
+    out.flush()
+}
+
+/// A list without a verdict may then end.
+pub fn has_reader_gone(out: &Output) -> bool {
+    out.get_ref().is_closed()
 }
 
 /// A line on standard error. Unlike `eprintln!`, it does not panic if that is closed.

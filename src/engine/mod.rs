@@ -13,7 +13,7 @@ pub mod questions;
 pub mod run;
 
 pub use interface::options::{Engine, Options};
-pub use interface::outcome::{Outcome, StopReason};
+pub use interface::outcome::Outcome;
 pub use interface::threads::catching_panics;
 pub use interface::work::Work;
 pub use methods::smt::shortest_uncovered;

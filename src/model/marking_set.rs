@@ -47,6 +47,11 @@ impl MarkingSet {
         self.markings.iter().any(|member| member == marking) || self.predicates.iter().any(|p| p.formula.holds(marking))
     }
 
+    /// The numbers that `contains` may look at.
+    pub fn size(&self) -> usize {
+        self.markings.iter().map(Vec::len).chain(self.predicates.iter().map(|it| it.formula.size())).sum()
+    }
+
     /// The only member, if the set was given as one marking.
     pub fn single(&self) -> Option<&Marking> {
         self.markings.first().filter(|_| self.markings.len() == 1 && self.predicates.is_empty())

@@ -118,6 +118,8 @@ pub struct Net {
     pub(crate) finals: Vec<Marking>,
     /// `(place, capacity)`. Inhibitor arcs keep a firing within them, but not a source.
     pub(crate) capacities: Vec<(usize, i64)>,
+    /// By transition, whether it has a label and is not marked invisible. A label that equals the id is not stored.
+    pub(crate) is_labelled: Vec<bool>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -190,6 +192,16 @@ impl Net {
         node.label.as_deref().filter(|label| self.lookup(kind, label) == Some(index)).unwrap_or(&node.id)
     }
 
+    /// By transition, its label as its event.
+    pub(crate) fn label_events(&self) -> Result<Vec<Option<String>>, String> {
+        if !self.is_labelled.contains(&true) {
+            return Err("no transition of this net has a label, or all are invisible".into());
+        }
+        let event =
+            |(node, &is_labelled): (&Node, &bool)| is_labelled.then(|| node.label.as_ref().unwrap_or(&node.id).clone());
+        Ok(self.nodes(NodeKind::Transition).iter().zip(&self.is_labelled).map(event).collect())
+    }
+
     pub(crate) fn lookup(&self, kind: NodeKind, name: &str) -> Option<usize> {
         let nodes = &self.nodes[kind as usize];
         nodes.by_id.get(name).copied().or_else(|| *nodes.by_label.get(name)?)
@@ -237,6 +249,14 @@ impl Net {
     /// The markings that enable nothing.
     pub(crate) fn deadlock(&self) -> Formula {
         Formula::all(self.arcs.iter().map(|transition| transition.enabling().negated()))
+    }
+
+    /// The places that hold tokens, by id.
+    pub(crate) fn marked(&self, marking: &[i64]) -> Vec<(&str, u64)> {
+        self.places()
+            .zip(marking.iter().map(|tokens| tokens.unsigned_abs()))
+            .filter(|&(_, tokens)| tokens > 0)
+            .collect()
     }
 
     /// "{idle: 2, busy: 1}", for people.

@@ -17,6 +17,7 @@ pub enum ArcKind {
 /// A net under construction. Its errors are bare causes, to which a reader adds the location.
 #[derive(Debug, Clone, Default)]
 pub struct NetDraft {
+    invisible: Vec<usize>,
     net: Net,
     arcs: Vec<[BTreeMap<usize, i64>; 4]>,
     capacities: BTreeMap<usize, i64>,
@@ -48,6 +49,11 @@ impl NetDraft {
             NodeKind::Transition => self.arcs.push(Default::default()),
         }
         Ok(index)
+    }
+
+    /// Whatever its label, the transition shows no event.
+    pub fn make_invisible(&mut self, transition: usize) {
+        self.invisible.push(transition);
     }
 
     pub fn set_label(&mut self, kind: NodeKind, index: usize, label: String) {
@@ -108,6 +114,11 @@ impl NetDraft {
             self.net.arcs.push(Transition { pre, post, inhibit, effect });
         }
         self.net.capacities = self.capacities.into_iter().collect();
+        let is_labelled = |node: &Node| node.label.as_ref().is_some_and(|label| !label.is_empty());
+        self.net.is_labelled = self.net.nodes(NodeKind::Transition).iter().map(is_labelled).collect();
+        for &t in &self.invisible {
+            self.net.is_labelled[t] = false;
+        }
         for nodes in &mut self.net.nodes {
             for (index, node) in nodes.list.iter_mut().enumerate() {
                 node.label.take_if(|label| label.is_empty() || *label == node.id);

@@ -123,6 +123,13 @@ impl Problem {
         Self { observation: self.observation.changed(Some(shown), None).map_err(mistake)?, ..self.clone() }.checked()
     }
 
+    /// The same problem, where each transition's label is its event. Those without one, or marked invisible, are silent.
+    pub fn with_labels_as_events(&self) -> Result<Self> {
+        let observation = self.net.label_events().and_then(|events| self.observation.changed(Some(events), None));
+        Self { observation: observation.map_err(|cause| Error::Input(format!("events: {cause}")))?, ..self.clone() }
+            .checked()
+    }
+
     /// The same problem, where only sequences whose events spell exactly this word count.
     pub fn with_observed<'a>(&self, word: impl IntoIterator<Item = &'a str>) -> Result<Self> {
         let observation = self.observation.changed(None, Some(word.into_iter().map(String::from).collect()));
@@ -179,17 +186,27 @@ impl Problem {
     /// The state that these firings lead to, for each source from which they are legal. It is an
     /// error if there is none.
     pub(crate) fn states_after(&self, after: &[u32]) -> Result<Vec<Start>> {
+        self.follow(after).map(|(states, _)| states)
+    }
+
+    /// The same, and `(source, constraint)` for each source from which the firings have broken `always`.
+    pub(crate) fn follow(&self, after: &[u32]) -> Result<(Vec<Start>, Vec<(usize, usize)>)> {
         if !after.is_empty() && after.len() > self.largest_bound() {
-            return Err(Error::Limit(format!("after: at most {} firings are supported here", self.largest_bound())));
+            let most = self.largest_bound();
+            return Err(Error::Limit(format!("after: {most} firings are the greatest number that is supported here")));
         }
         let mut unseen = self.observation.word.as_ref().map(|word| word.iter());
         let start = |(source, marking): (usize, &Marking)| Start { source, marking: marking.clone(), progress: 0 };
         let mut states: Vec<_> = self.sources.iter().enumerate().map(start).collect();
+        let mut dropped = Vec::new();
+        let constraint = |index: usize| names::printable(&self.always[index].text);
         for (step, &t) in (1..).zip(after) {
-            let (transition, mut cause) = (&self.net.arcs[t as usize], String::new());
-            states.retain_mut(|Start { marking, progress, .. }| {
-                let constraint = |index: usize| names::printable(&self.always[index].text);
-                if let Some(broken) = self.first_broken(marking) {
+            let transition = &self.net.arcs[t as usize];
+            let mut cause = String::new();
+            states.retain_mut(|Start { source, marking, progress }| {
+                if step == 1
+                    && let Some(broken) = self.first_broken(marking)
+                {
                     cause = format!("starts from a source that breaks always {}", constraint(broken));
                     return false;
                 } else if !transition.is_enabled(marking) {
@@ -198,21 +215,28 @@ impl Problem {
                 }
                 transition.apply(marking, 1);
                 *progress = self.advance(*progress, marking);
-                self.first_broken(marking)
-                    .map(|broken| cause = format!("breaks always {}", constraint(broken)))
-                    .is_none()
+                let Some(broken) = self.first_broken(marking) else { return true };
+                cause = format!("breaks always {}", constraint(broken));
+                dropped.push((*source, broken));
+                false
             });
             if let (Some(unseen), Some(event)) = (&mut unseen, self.observation.event_of(t as usize))
                 && unseen.next() != Some(&event)
             {
-                (states, cause) = (Vec::new(), "shows an event that was not observed there".into());
+                states.clear();
+                cause = "shows an event that was not observed there".into();
             }
             if states.is_empty() {
                 let name = names::quoted(self.net.shown(NodeKind::Transition, t as usize));
                 return Err(Error::Input(format!("after, step {step}: {name} {cause}")));
             }
         }
-        Ok(states)
+        Ok((states, dropped))
+    }
+
+    /// The sources that keep `always`, with their numbers.
+    pub(crate) fn legal_sources(&self) -> impl Iterator<Item = (usize, &Marking)> {
+        self.sources.iter().enumerate().filter(|(_, marking)| self.keeps_always(marking))
     }
 
     /// One for each source from which `after` is legal.
@@ -262,8 +286,9 @@ impl Problem {
         self.sources.iter().map(|source| source[place]).max().unwrap_or(0)
     }
 
+    /// Only a sequence longer than the bound can pass the limit on numbers, and the cost then saturates.
     pub(crate) fn cost(&self, counts: &Counts) -> i64 {
-        counts.iter().map(|(t, count)| self.costs[t] * i64::from(count)).sum()
+        counts.iter().map(|(t, count)| self.costs[t].saturating_mul(count.into())).fold(0, i64::saturating_add)
     }
 
     /// The same solutions, each costing its length.

@@ -14,25 +14,35 @@ pub struct Observation {
 }
 
 impl Observation {
-    /// With other events, another word, or both.
+    /// With other events, another word, or both. Blanks around an event are dropped, and an empty one is silence.
     pub fn changed(&self, events: Option<Vec<Option<String>>>, word: Option<Vec<String>>) -> Result<Self, String> {
         let mut changed = self.clone();
         if let Some(events) = events {
-            changed.names = events.iter().flatten().cloned().collect();
+            let events = Vec::from_iter(events.iter().map(|name| name.as_deref().map_or("", str::trim)));
+            changed.names = events.iter().filter(|name| !name.is_empty()).map(|&name| name.into()).collect();
             changed.names.sort_unstable();
             changed.names.dedup();
-            changed.events = events.iter().map(|name| changed.find(name.as_ref()?).ok()).collect();
+            changed.events = events.iter().map(|name| changed.lookup(name)).collect();
         }
         let word = word.or_else(|| Some(self.word.as_ref()?.iter().map(|&event| self.name(event).into()).collect()));
         changed.word = word.map(|word| word.iter().map(|name| changed.find(name)).collect()).transpose()?;
         Ok(changed)
     }
 
+    pub fn lookup(&self, name: &str) -> Option<u32> {
+        self.names.binary_search_by(|other| other.as_str().cmp(name.trim())).ok().map(|event| event as u32)
+    }
+
     pub fn find(&self, name: &str) -> Result<u32, String> {
-        let found = self.names.binary_search_by(|other| other.as_str().cmp(name));
-        found
-            .map(|event| event as u32)
-            .map_err(|_| names::unknown("event", name, self.names.iter().map(String::as_str)))
+        self.lookup(name).ok_or_else(|| {
+            let unknown = names::unknown("event", name, self.names.iter().map(String::as_str));
+            if !self.names.is_empty() {
+                return unknown;
+            }
+            format!(
+                "{unknown}: every transition is silent. Give \"events\", or --events; \"labels\" takes the net's own"
+            )
+        })
     }
 
     pub fn name(&self, event: u32) -> &str {

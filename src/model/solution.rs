@@ -38,8 +38,10 @@ impl Solution {
     }
 
     /// The total cost of the firings; the length, if the problem gives no costs.
+    ///
+    /// A solution costs at most 2^62. The way to a marking may cost more, and from 2^63 - 1 on this is `u64::MAX`.
     pub fn cost(&self) -> u64 {
-        self.cost.unsigned_abs()
+        if self.cost == i64::MAX { u64::MAX } else { self.cost.unsigned_abs() }
     }
 
     /// Whether no other solution is element-wise below this one.
@@ -49,13 +51,12 @@ impl Solution {
 
     /// The marking that the witness starts in, without empty places.
     pub fn source(&self) -> impl Iterator<Item = (&str, u64)> {
-        let tokens = self.problem.sources[self.witness.source].iter().map(|tokens| tokens.unsigned_abs());
-        self.problem.net.places().zip(tokens).filter(|&(_, tokens)| tokens > 0)
+        self.problem.net.marked(&self.problem.sources[self.witness.source]).into_iter()
     }
 
     /// The marking that the witness ends in, without empty places.
     pub fn marking(&self) -> impl Iterator<Item = (&str, u64)> {
-        self.problem.net.places().zip(self.end().into_iter().map(i64::unsigned_abs)).filter(|&(_, tokens)| tokens > 0)
+        self.problem.net.marked(&self.end()).into_iter()
     }
 
     pub(crate) fn end(&self) -> Marking {

@@ -3,8 +3,10 @@
 use serde_json::{Map, Value, json};
 
 use super::plan::named;
+use super::pump;
 use super::table::witness_line;
 use super::why_empty::event_words;
+use crate::control::StopReason;
 use crate::engine::questions::markings::{Query, Tally};
 use crate::engine::questions::observer::Fired;
 use crate::model::{NodeKind, Problem, Solution, names};
@@ -32,8 +34,9 @@ pub fn entry_words(number: usize, way: &Solution) -> String {
 /// The keys that follow the list.
 pub fn footer(tally: &Tally, problem: &Problem) -> Map<String, Value> {
     let mut footer = Map::new();
-    footer.insert("status".into(), if tally.stopped_by.is_some() { "partial" } else { "complete" }.into());
-    footer.extend(tally.stopped_by.map(|reason| ("stopped_by".into(), reason.name().into())));
+    footer.insert("status".into(), if tally.ending.is_err() { "partial" } else { "complete" }.into());
+    footer.extend(tally.ending.err().map(|reason| ("stopped_by".into(), reason.name().into())));
+    footer.extend(tally.pump.as_ref().map(|it| ("unbounded".into(), pump::to_json(it, problem))));
     footer.insert("count".into(), tally.markings.to_string().into());
     footer.extend(tally.impossible_event.map(|index| ("impossible_event".into(), index.into())));
     if !tally.fired.is_empty() {
@@ -52,14 +55,24 @@ pub fn verdict(tally: &Tally, query: &Query, problem: &Problem) -> String {
         (true, false) => "that keep to safe states pass through",
     };
     let markings = names::plural(tally.markings, "marking");
-    let mut lines = vec![match tally.stopped_by {
+    let mut lines = vec![match tally.ending.err() {
         None if tally.markings == 0 && query.on_the_way && !problem.uncontrollable.is_empty() => {
             "No source is safe.".into()
         }
         None if tally.markings == 0 => format!("There is no solution{within}."),
         None => format!("Solutions{within} {how} exactly {markings}."),
+        Some(StopReason::Limit) => {
+            format!("Partial result, as the limit of {markings} was reached: solutions{within} {how} more.")
+        }
         Some(reason) => format!("Partial result, as {reason}: solutions{within} {how} at least {markings}."),
     }];
+    match tally.ending.err() {
+        Some(StopReason::Unbounded) => {
+            lines.push("Give -k for a bound, or --limit or --timeout to go on without one.".into())
+        }
+        Some(_) if tally.pump.is_some() => lines.push("The net is unbounded, so its states never run out.".into()),
+        _ => {}
+    }
     lines.extend(
         tally.impossible_event.map(|index| format!("The word is impossible: {}.", event_words(index, problem))),
     );

@@ -9,6 +9,7 @@ pub mod moves;
 pub mod plan;
 pub mod proof;
 pub mod property;
+pub mod pump;
 pub mod summary;
 pub mod table;
 pub mod totals;

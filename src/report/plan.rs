@@ -30,27 +30,36 @@ impl Costs {
         }
     }
 
-    /// One sentence. `stopped_as` says why the run has ended early, if it has.
-    pub fn verdict(self, problem: &Problem, stopped_as: Option<&str>) -> String {
+    /// `stop` has the name and the words for why the run has ended early, if it has.
+    pub fn verdict(self, problem: &Problem, stop: Option<(&str, &str)>) -> String {
         let within = format!("within {}", names::plural(problem.bound, "step"));
-        let (scope, bound) = (if problem.is_unbounded { "of any length" } else { &within }, self.lower_bound);
-        match (self.best.zip(self.gap()), stopped_as) {
-            (Some((best, _)), None) => format!("The plan costs {best}, and no plan {scope} costs less."),
-            (None, None) => format!("There is no plan {scope}."),
-            (Some((best, gap)), Some(why)) => format!(
+        let scope = if problem.is_unbounded { "of any length" } else { &within };
+        let bound = self.lower_bound;
+        let Some((name, why)) = stop else {
+            return match (self.best, problem.max_cost) {
+                (Some(best), _) => format!("The plan costs {best}, and no plan {scope} costs less."),
+                (None, Some(most)) => format!("There is no plan {scope} that costs at most {most}."),
+                (None, None) => format!("There is no plan {scope}."),
+            };
+        };
+        let mut words = match self.best.zip(self.gap()) {
+            Some((best, gap)) => format!(
                 "Partial result, as {why}: the plan costs {best}, and none costs less than {bound}; the gap is {gap:.1}%."
             ),
-            (None, Some(why)) => format!("Partial result, as {why}: no plan so far, and none costs less than {bound}."),
+            None => format!("Partial result, as {why}: no plan so far, and none costs less than {bound}."),
+        };
+        if name != "limit" && problem.is_unbounded && problem.costs.contains(&0) {
+            words += "\nFirings that cost nothing may give endless ways of one cost; a cost on them, or -k, ends that.";
         }
+        words
     }
 }
 
 /// The name for `stopped_by`, and the reason in words. `None` if the answer is proved.
 pub fn stop(ending: Ending) -> Option<(&'static str, String)> {
     match ending {
-        Ending::Proved(_) => None,
+        Ending::Optimal | Ending::NoPlan(_) => None,
         Ending::AtFirstPlan => Some(("limit", "only the first plan was asked for".into())),
-        Ending::AtLargestBound => Some(("limit", "the greatest possible bound was reached".into())),
         Ending::Stopped(reason) => Some((reason.name(), reason.to_string())),
     }
 }

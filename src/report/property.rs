@@ -34,12 +34,31 @@ pub struct Verdict {
     /// True for EF, and false for AG.
     pub truth_if_reached: bool,
     pub finding: Finding,
+    /// Whether the net itself is shown never to reach the target.
+    pub is_barred_by_net: bool,
 }
 
 impl Verdict {
+    /// The keys of the problem that narrow which of the net's sequences count, and that an empty answer may rest on.
+    fn narrowed_by(self, problem: &Problem) -> Vec<&'static str> {
+        if self.is_barred_by_net || matches!(self.finding, Finding::Solution | Finding::Undecided) {
+            return Vec::new();
+        }
+        let keys = [
+            ("max_cost", problem.max_cost.is_some()),
+            ("counts", !problem.counts.is_empty()),
+            ("waypoints", !problem.waypoints.is_empty()),
+            ("after", !problem.after.is_empty()),
+            ("observed", problem.observation.word.is_some()),
+        ];
+        keys.into_iter().filter(|key| key.1).map(|key| key.0).collect()
+    }
+
     /// The value of `verdict` in a result.
-    pub fn name(self) -> &'static str {
+    pub fn name(self, problem: &Problem) -> &'static str {
         match (self.finding, self.truth_if_reached) {
+            (Finding::NoneAtAll, false) if !self.narrowed_by(problem).is_empty() => "holds_within_constraints",
+            (Finding::NoneAtAll, true) if !self.narrowed_by(problem).is_empty() => "unmet_within_constraints",
             (Finding::Solution, true) | (Finding::NoneAtAll, false) => "holds",
             (Finding::Solution, false) | (Finding::NoneAtAll, true) => "violated",
             (Finding::NoneWithinBound { .. }, false) => "holds_within_bound",
@@ -49,8 +68,19 @@ impl Verdict {
     }
 
     pub fn words(self, problem: &Problem) -> String {
-        let within = names::plural(problem.bound, "step");
+        let keys = self.narrowed_by(problem).join(", ");
+        let under = if keys.is_empty() { keys } else { format!("the constraints ({keys})") };
+        let mut within = names::plural(problem.bound, "step");
+        if !under.is_empty() {
+            within = format!("{within} and {under}");
+        }
         match (self.finding, self.truth_if_reached) {
+            (Finding::NoneAtAll, false) if !under.is_empty() => {
+                format!("The property holds within {under}, whatever K is; without them that is not shown.")
+            }
+            (Finding::NoneAtAll, true) if !under.is_empty() => {
+                format!("The property is not met within {under}, whatever K is; without them that is not shown.")
+            }
             (Finding::Solution, false) => "The property is violated: each solution is a counterexample.".into(),
             (Finding::Solution, true) => "The property holds: each solution shows it.".into(),
             (Finding::NoneAtAll, false) => "The property holds for every K.".into(),
@@ -74,7 +104,7 @@ impl Verdict {
     pub fn to_json(self, problem: &Problem) -> Value {
         json!({
             "quantifier": if self.truth_if_reached { "EF" } else { "AG" },
-            "verdict": self.name(),
+            "verdict": self.name(problem),
             "for_every_bound": matches!(self.finding, Finding::Solution | Finding::NoneAtAll),
             "text": self.words(problem),
         })

@@ -11,7 +11,7 @@ use crate::formats::questions::spec;
 
 use super::tree::Tree;
 use super::why_empty;
-use crate::engine::interface::task::Proof;
+use crate::control::Exhausted;
 use crate::engine::questions::explain::{Cheaper, WhyEmpty};
 use crate::engine::run::planning::{Ending, Standing};
 use crate::engine::{self, Outcome, Work};
@@ -47,8 +47,8 @@ pub struct Summary {
     pub stop: Option<Stop>,
     /// Whether `-k auto` has shown that no bound has a solution.
     pub for_every_bound: bool,
-    /// How far the run has shown that nothing is left out.
-    pub proof: Proof,
+    /// How a complete run has shown that nothing is left out.
+    pub exhausted: Option<Exhausted>,
     pub time: Duration,
     pub first_solution: Option<Duration>,
     pub work: Map<String, Value>,
@@ -104,7 +104,7 @@ impl Summary {
         Self {
             solutions: standing.plan.iter().count(),
             stop: plan::stop(ending).map(|(name, words)| Stop { name, words, complete_to_length: None }),
-            proof: if let Ending::Proved(proof) = ending { proof } else { Proof::WithinBound },
+            exhausted: if let Ending::NoPlan(exhausted) = ending { Some(exhausted) } else { None },
             plan: Some(Costs::of(standing)),
             ..Self::default()
         }
@@ -129,7 +129,9 @@ impl Summary {
             },
         ]);
         footer.extend(entries(self.stop.as_ref().map(|stop| ("stopped_by", stop.name.into()))));
-        footer.extend(entries(self.why_empty.as_ref().map(|why| ("why_empty", why_empty::to_json(why, problem)))));
+        footer.extend(entries(
+            self.why_empty.as_ref().map(|why| ("why_empty", why_empty::to_json(why, problem, self.larger_bounds()))),
+        ));
         footer.extend(entries(self.property().map(|verdict| ("property", verdict.to_json(problem)))));
         footer.extend(entries(self.cheaper.map(|cheaper| ("cheaper_beyond_bound", why_empty::cheaper_json(cheaper)))));
         footer.extend(entries(self.tree.as_ref().map(|tree| ("tree", tree.to_json(problem.net())))));
@@ -150,12 +152,21 @@ impl Summary {
     }
 
     pub fn property(&self) -> Option<Verdict> {
-        self.truth_if_reached.map(|truth_if_reached| Verdict { truth_if_reached, finding: self.finding() })
+        let is_barred_by_net = self.why_empty.as_ref().is_some_and(WhyEmpty::rests_on_net_alone);
+        Some(Verdict { truth_if_reached: self.truth_if_reached?, finding: self.finding(), is_barred_by_net })
+    }
+
+    /// The flag with which this command looks past K.
+    fn larger_bounds(&self) -> &'static str {
+        if self.plan.is_some() { "-k none" } else { why_empty::LARGER_BOUNDS }
     }
 
     /// Why the list is empty, or what a larger bound would change.
     pub fn reason(&self, problem: &Problem) -> Option<String> {
-        self.why_empty.as_ref().map(|why| why_empty::words(why, problem)).or(self.cheaper.map(why_empty::cheaper_words))
+        self.why_empty
+            .as_ref()
+            .map(|why| why_empty::words(why, problem, self.larger_bounds()))
+            .or(self.cheaper.map(why_empty::cheaper_words))
     }
 
     /// What follows the verdict: that reason, and what the result means for the property.
@@ -167,7 +178,7 @@ impl Summary {
     /// One sentence that says how much was found and how complete that is.
     pub fn verdict(&self, problem: &Problem) -> String {
         if let Some(costs) = self.plan {
-            return costs.verdict(problem, self.stop.as_ref().map(|stop| &*stop.words));
+            return costs.verdict(problem, self.stop.as_ref().map(|stop| (stop.name, &*stop.words)));
         }
         let (found, within) =
             (names::plural(self.solutions, &problem.mode.noun()), names::plural(problem.bound, "step"));

@@ -6,7 +6,10 @@ use crate::engine::questions::explain::{Cheaper, Constraint, Obstacle, WhyEmpty}
 use crate::formats::text::json::big_number;
 use crate::model::{Net, NodeKind, Problem, describe_sum, names};
 
-pub fn words(why: &WhyEmpty, problem: &Problem) -> String {
+pub const LARGER_BOUNDS: &str = "-k auto";
+
+/// `larger_bounds` is the flag that looks past K.
+pub fn words(why: &WhyEmpty, problem: &Problem, larger_bounds: &str) -> String {
     match why {
         WhyEmpty::Impossible(obstacles) => match &obstacles[..] {
             [only] => format!("It is impossible for every K: {}.", obstacle_words(only, problem)),
@@ -26,11 +29,15 @@ pub fn words(why: &WhyEmpty, problem: &Problem) -> String {
                 return format!("{words}K is too small: the least K with a solution is {least}.");
             }
             format!(
-                "{words}K is too small: a solution needs at least {least} steps. Whether there is one is not known; -k auto keeps looking."
+                "{words}K is too small: a solution needs at least {least} steps. Whether there is one is not known; {larger_bounds} keeps looking."
             )
         }
         WhyEmpty::Conflict { constraints, for_every_bound, minimal, target_reached } => {
-            let scope = if *for_every_bound { "for any K".into() } else { format!("within {} steps", problem.bound) };
+            let scope = if *for_every_bound || problem.is_unbounded {
+                "for any K".into()
+            } else {
+                format!("within {} steps", problem.bound)
+            };
             let lines = constraints.iter().map(|&constraint| constraint_words(constraint, problem));
             let group = if constraints.len() == 1 { "this" } else { "all of these" };
             if !target_reached {
@@ -40,7 +47,7 @@ pub fn words(why: &WhyEmpty, problem: &Problem) -> String {
             let list = bullets(&format!("The target is reachable, but not {scope} with {group}:"), lines);
             if *minimal && constraints.len() > 1 { list + "\nAny smaller group of them can be kept." } else { list }
         }
-        WhyEmpty::Unknown => "Whether a larger K has one is not known; -k auto keeps looking.".into(),
+        WhyEmpty::Unknown => format!("Whether a larger K has one is not known; {larger_bounds} keeps looking."),
     }
 }
 
@@ -72,7 +79,7 @@ fn obstacle_words(obstacle: &Obstacle, problem: &Problem) -> String {
         }
         Obstacle::Event(index) => event_words(*index, problem),
         Obstacle::EmptyTarget => "the target contradicts itself".into(),
-        Obstacle::StateSpace => "the state space is exhausted without a solution".into(),
+        Obstacle::StateSpace => "a search of the states has ruled out every way to the target".into(),
         Obstacle::StateEquation => "the state equation, with siphons and traps, has no solution that can fire".into(),
     }
 }
@@ -94,7 +101,7 @@ fn constraint_words(constraint: Constraint, problem: &Problem) -> String {
     }
 }
 
-pub fn to_json(why: &WhyEmpty, problem: &Problem) -> Value {
+pub fn to_json(why: &WhyEmpty, problem: &Problem, larger_bounds: &str) -> Value {
     let mut data = match why {
         WhyEmpty::Impossible(obstacles) => {
             json!({"kind": "impossible", "reasons": obstacles.iter().map(|it| obstacle_json(it, problem.net())).collect::<Value>()})
@@ -116,7 +123,7 @@ pub fn to_json(why: &WhyEmpty, problem: &Problem) -> Value {
         }
         WhyEmpty::Unknown => json!({"kind": "unknown"}),
     };
-    data["text"] = words(why, problem).into();
+    data["text"] = words(why, problem, larger_bounds).into();
     data
 }
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::store::{Diagram, Set, ZERO_VECTOR, with_stack_for};
 use super::vector_set::VectorSet;
-use crate::analysis::tuning::Tuning;
+use crate::control::tuning::Tuning;
 use crate::model::{Counts, Tally};
 
 /// A diagram that knows, for each node, the level of its first transition and the number of its members.

@@ -12,7 +12,7 @@ use num_traits::ToPrimitive;
 use super::ordered::Splitter;
 use super::store::{EMPTY, Node, Set, ZERO_VECTOR, with_stack_for};
 use super::vector_set::VectorSet;
-use crate::analysis::tuning::Tuning;
+use crate::control::tuning::Tuning;
 use crate::model::Counts;
 
 /// The members that start with the same firings.

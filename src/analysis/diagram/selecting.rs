@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 
 use super::operations::Allowance;
 use super::store::{Diagram, EMPTY, Set, ZERO_VECTOR};
-use crate::analysis::ticks;
+use crate::control::ticks;
 
 /// Nodes or calls between two polls.
 const POLL_EVERY: usize = 1 << 14;

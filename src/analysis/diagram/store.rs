@@ -1,6 +1,6 @@
 //! The nodes, each stored once; the cache of results; and freeing dead nodes.
 
-use crate::analysis::ticks;
+use crate::control::ticks;
 
 /// A node's number. Children have smaller numbers than their parents.
 pub type Set = u32;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::*;
-use crate::analysis::tuning::Tuning;
+use crate::control::tuning::Tuning;
 use crate::model::{Counts, Totals};
 
 const LEVELS: usize = 6;

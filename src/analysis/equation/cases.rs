@@ -1,7 +1,7 @@
 //! A problem's equations: one for each source and each way to choose among the alternatives of its formulas.
 
 use super::system::{COST, Equation, Infeasible, LENGTH};
-use crate::analysis::tuning::Tuning;
+use crate::control::tuning::Tuning;
 use crate::model::{Atom, Formula, NodeKind, Predicate, Problem, Relation};
 
 /// A formula about the last marking, or about the counts.

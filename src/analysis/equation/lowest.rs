@@ -9,7 +9,7 @@
 //! fire*, so only the sweep may use this, and only once it has shown that.
 
 use super::system::{COST, Equation, Infeasible};
-use crate::analysis::ticks;
+use crate::control::ticks;
 
 /// Each round can fuse transitions, which lets the next see more.
 const MOST_ROUNDS: usize = 8;

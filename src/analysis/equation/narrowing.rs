@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use hashbrown::HashMap;
 
 use super::system::{Equation, Infeasible};
-use crate::analysis::ticks;
+use crate::control::ticks;
 
 /// Round a cycle the ranges can shrink by one at a time. Stopping early only leaves them wider.
 const MOST_VISITS_PER_TERM: usize = 40;

@@ -2,7 +2,7 @@
 
 use super::range::Range;
 use crate::analysis::siphons::Largest;
-use crate::analysis::ticks;
+use crate::control::ticks;
 use crate::model::{Counts, Problem, Start};
 
 /// The first two rows. The places follow, and then the comparisons of several terms.

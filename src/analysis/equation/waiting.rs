@@ -15,7 +15,7 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 
 use super::system::Equation;
-use crate::analysis::ticks;
+use crate::control::ticks;
 use crate::model::{Formula, Problem, Relation};
 
 /// Fusing ends once the steps have grown so many times over.

@@ -3,7 +3,7 @@
 use crate::analysis::bits::{Bits, SparseBits, ones};
 use crate::analysis::cursor::Cursor;
 use crate::analysis::dependencies::{Dependencies, Goal};
-use crate::analysis::ticks;
+use crate::control::ticks;
 use crate::model::{Problem, Progress};
 
 /// A legal transition makes the search branch; a blocked one only costs closure work.

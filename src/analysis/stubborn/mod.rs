@@ -26,8 +26,8 @@ mod seeds;
 use super::bits::{Bits, ones};
 use super::cursor::Cursor;
 use super::dependencies::Dependencies;
-use super::ticks;
-use super::tuning::Tuning;
+use crate::control::ticks;
+use crate::control::tuning::Tuning;
 use crate::model::{Problem, Progress, Script};
 use closure::{Closure, State};
 pub use seeds::Finish;
@@ -115,6 +115,7 @@ impl<'a> Stubborn<'a> {
         }
         for word in 0..legal.0.len() {
             for t in ones(word, legal.0[word]).filter(|&t| !guards_at_risk[t].is_empty()) {
+                ticks::spend(guards_at_risk[t].iter().map(|&g| guards[g].size).sum());
                 legal.set(t, cursor.peek(t, |after| guards_at_risk[t].iter().all(|&g| guards[g].goal.holds(after))));
             }
         }

@@ -7,7 +7,7 @@
 use super::closure::{Scapegoat, Seed, State, Strategy};
 use crate::analysis::bits::Bits;
 use crate::analysis::dependencies::{Dependencies, Goal};
-use crate::analysis::tuning::Tuning;
+use crate::control::tuning::Tuning;
 
 const STRATEGIES: [Strategy; 6] = [
     Strategy { scapegoat: Scapegoat::Cheapest, takes_producers: false },

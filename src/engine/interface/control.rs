@@ -4,13 +4,14 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Acquire, O
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::control::Budget;
 use crate::model::Problem;
 
 /// What the driver shares with the engines of one pass.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Control {
-    pub deadline: Option<Instant>,
-    pub memory_limit: u64,
+    /// The run's, which is also over once the pass is stopped.
+    pub budget: Budget,
     /// The furthest that any engine has come, as in [`Event::SettledBelow`].
     pub settled_below: AtomicUsize,
     /// What the best plan so far costs, plus one; zero while there is none.
@@ -21,13 +22,24 @@ pub struct Control {
     /// A smaller problem with the same solutions, once one is known.
     pub reduced: OnceLock<Arc<Problem>>,
     reporting: Mutex<()>,
-    stopped: AtomicBool,
+    stopped: Arc<AtomicBool>,
     wake: (Mutex<()>, Condvar),
 }
 
 impl Control {
-    pub fn new(deadline: Option<Instant>, memory_limit: u64) -> Self {
-        Self { deadline, memory_limit, ..Self::default() }
+    pub fn new(budget: &Budget) -> Self {
+        let stopped = Arc::<AtomicBool>::default();
+        Self {
+            budget: budget.until(Arc::clone(&stopped)),
+            settled_below: AtomicUsize::new(0),
+            above_best_cost: AtomicU64::new(0),
+            solver_held_until: AtomicU64::new(0),
+            started: OnceLock::new(),
+            reduced: OnceLock::new(),
+            reporting: Mutex::default(),
+            stopped,
+            wake: Default::default(),
+        }
     }
 
     pub fn settled_below(&self) -> usize {
@@ -55,7 +67,7 @@ impl Control {
     }
 
     pub fn is_stopped(&self) -> bool {
-        self.stopped.load(Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.budget.check_time().is_err()
     }
 
     /// Keeps the solver waiting for `time` more, but never for longer than the run has lasted, or

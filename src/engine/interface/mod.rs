@@ -1,6 +1,5 @@
 //! What an engine is given, and how it reports.
 
-pub mod budget;
 pub mod control;
 pub mod options;
 pub mod outcome;

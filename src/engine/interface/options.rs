@@ -1,11 +1,11 @@
 //! How to solve: the engine and the limits.
 
 use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
-use crate::analysis::tuning::Tuning;
+use crate::control::tuning::Tuning;
+use crate::control::{Budget, Limits};
 use crate::model::{Counts, Witness};
 
 /// A method of enumeration. Every engine gives the same vectors in the same order.
@@ -69,7 +69,7 @@ impl Engine {
 #[non_exhaustive]
 pub struct Options {
     pub(crate) engine: Engine,
-    pub(crate) timeout: Option<Duration>,
+    pub(crate) limits: Limits,
     pub(crate) limit: Option<usize>,
     pub(crate) first_plan: bool,
     /// The counts of a plan, which a finished list must hold or beat.
@@ -77,9 +77,6 @@ pub struct Options {
     pub(crate) by_cost: bool,
     /// The size and the seed.
     pub(crate) sample: Option<(usize, u64)>,
-    pub(crate) memory: Option<u64>,
-    pub(crate) threads: Option<usize>,
-    pub(crate) cancel: Option<Arc<AtomicBool>>,
     pub(crate) record_tree: bool,
     pub(crate) invariant_rows: bool,
     pub(crate) tuning: Tuning,
@@ -99,7 +96,7 @@ impl Options {
 
     /// Stops after this much wall-clock time.
     pub fn timeout(self, timeout: Duration) -> Self {
-        Self { timeout: Some(timeout), ..self }
+        Self { limits: Limits { timeout: Some(timeout), ..self.limits }, ..self }
     }
 
     /// Stops after the first so many solutions, however many there are in all.
@@ -131,17 +128,17 @@ impl Options {
     /// Stops when the process has grown by this many bytes. The default is half of what is
     /// available, and at most 4 GiB.
     pub fn memory(self, bytes: u64) -> Self {
-        Self { memory: Some(bytes), ..self }
+        Self { limits: Limits { memory: Some(bytes), ..self.limits }, ..self }
     }
 
     /// Runs at most this many solvers or searches at a time.
     pub fn threads(self, threads: usize) -> Self {
-        Self { threads: Some(threads), ..self }
+        Self { limits: Limits { threads: Some(threads), ..self.limits }, ..self }
     }
 
     /// Stops soon after another thread or a signal handler sets `flag`.
     pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
-        Self { cancel: Some(flag), ..self }
+        Self { limits: Limits { cancel: Some(flag), ..self.limits }, ..self }
     }
 
     /// For the crate's own tests; not part of the stable interface.
@@ -157,13 +154,19 @@ impl Options {
         Self { planted: Some(Witness { source: 0, sequence }), ..self }
     }
 
-    pub(crate) fn is_cancelled(&self) -> bool {
-        self.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed))
+    /// Its time starts now.
+    pub(crate) fn budget(&self) -> Budget {
+        Budget::new(&self.limits, self.tuning)
+    }
+
+    /// The default engine, within what is left of the budget.
+    pub(crate) fn within(budget: &Budget) -> Self {
+        Self { limits: budget.limits_left(), tuning: *budget.tuning(), ..Self::default() }
     }
 
     pub(crate) fn thread_count(&self) -> usize {
         // Asking the system takes several files.
         static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-        self.threads.unwrap_or_else(|| *CORES).max(1)
+        self.limits.threads.unwrap_or_else(|| *CORES).max(1)
     }
 }

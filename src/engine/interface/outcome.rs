@@ -1,6 +1,6 @@
 //! How a run ended.
 
-use std::fmt;
+use crate::control::StopReason;
 
 /// Whether the solutions listed are all of them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,46 +23,5 @@ impl Outcome {
     /// For work that settles no lengths.
     pub(crate) fn stopped(reason: StopReason) -> Self {
         Self::Partial { reason, complete_to_length: None }
-    }
-}
-
-/// What stopped a run early.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
-pub enum StopReason {
-    /// The time limit.
-    Timeout,
-    /// The limit on the number of solutions.
-    Limit,
-    /// The memory limit.
-    Memory,
-    /// The caller, or a signal.
-    Interrupted,
-    /// Only a sample was asked for.
-    Sample,
-}
-
-impl StopReason {
-    /// The value of `stopped_by` in a result.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Timeout => "timeout",
-            Self::Limit => "limit",
-            Self::Memory => "memory",
-            Self::Interrupted => "interrupted",
-            Self::Sample => "sample",
-        }
-    }
-}
-
-impl fmt::Display for StopReason {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Timeout => "the time limit was reached",
-            Self::Limit => "the limit on solutions was reached",
-            Self::Memory => "the memory limit was reached",
-            Self::Interrupted => "the run was interrupted",
-            Self::Sample => "only a sample was asked for",
-        })
     }
 }

@@ -7,11 +7,12 @@ use std::time::Duration;
 
 use super::control::Control;
 use super::solution_set::SolutionSet;
-use super::task::{Halt, Proof, Task};
+use super::task::{Halt, Task};
 use super::turns::{Clock, TimeShare};
 use super::work::Work;
-use crate::analysis::ticks;
-use crate::analysis::tuning::{Tuning, microseconds};
+use crate::control::Exhausted;
+use crate::control::ticks;
+use crate::control::tuning::{Tuning, microseconds};
 use crate::model::Witness;
 
 pub enum Event {
@@ -23,7 +24,7 @@ pub enum Event {
     Found(Witness),
     /// Everything wanted that is shorter than this has been reported. For a plan: none costs less.
     SettledBelow(usize),
-    Ended(Result<Proof, Halt>),
+    Ended(Result<Exhausted, Halt>),
 }
 
 pub struct Message {
@@ -90,14 +91,19 @@ impl Sink {
     }
 
     /// Runs the method on the task, and from the start again if a reduced problem turns up meanwhile.
-    pub fn run_reducible(&self, task: &Task, run: impl Fn(&Task) -> Result<Proof, Halt>) -> Result<Proof, Halt> {
+    pub fn run_reducible(
+        &self,
+        task: &Task,
+        run: impl Fn(&Task) -> Result<Exhausted, Halt>,
+    ) -> Result<Exhausted, Halt> {
         self.awaits_reduction.store(true, Relaxed);
         let ending = self.checkpoint().and_then(|()| run(task));
         let (Err(Halt::Outdated), Some(problem)) = (&ending, self.control.reduced.get()) else { return ending };
         self.awaits_reduction.store(false, Relaxed);
         self.settled_below.store(0, Relaxed);
+        run(&Task { problem: Arc::clone(problem), ..task.clone() })?;
         // The reduction may rest on K.
-        run(&Task { problem: Arc::clone(problem), ..task.clone() }).map(|_| Proof::WithinBound)
+        Ok(Exhausted::within_limits(&task.problem)?)
     }
 
     /// A checkpoint before a solver call, which also waits while the search holds the solver back.
@@ -112,6 +118,7 @@ impl Sink {
         {
             self.sleep(hold)?;
         }
+        self.control.budget.check(0)?;
         self.checkpoint()
     }
 
@@ -128,7 +135,8 @@ impl Sink {
     pub fn most_bytes(&self) -> usize {
         // Beyond this, the 32-bit numbers of states and edges could run out.
         const ADDRESSABLE: u64 = 16 << 30;
-        (self.control.memory_limit / if self.is_helper.load(Relaxed) { 6 } else { 2 }).min(ADDRESSABLE) as usize
+        (self.control.budget.memory_limit() / if self.is_helper.load(Relaxed) { 6 } else { 2 }).min(ADDRESSABLE)
+            as usize
     }
 
     /// A checkpoint for a native search whose tables have reserved `bytes`.
@@ -196,7 +204,7 @@ impl Sink {
         Ok(())
     }
 
-    pub fn end(self, ending: Result<Proof, Halt>) {
+    pub fn end(self, ending: Result<Exhausted, Halt>) {
         let ending = if self.control.is_stopped() { Err(Halt::Stopped) } else { ending };
         let _driver_may_be_gone = self.events.send(self.message(Event::Ended(ending)));
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::control::{Budget, StopReason};
 use crate::engine::Options;
 use crate::error::Error;
 use crate::model::{Mode, Problem};
@@ -41,13 +42,12 @@ pub struct Task {
     pub aim: Aim,
     /// The problem's `max_cost`, or the least cost once that is known.
     pub max_cost: Option<i64>,
-    /// The problem's bound only keeps the arithmetic safe: a proof for every K is what is wanted.
-    pub unbounded: bool,
     /// Whether solutions must say if they are minimal. Counting them does not need that.
     pub flags_minimal: bool,
     /// For a plan: it is known that none costs less than this.
     pub none_below: usize,
     pub options: Options,
+    pub budget: Budget,
 }
 
 impl Task {
@@ -56,11 +56,11 @@ impl Task {
         Self {
             aim: Aim::first_for(problem.mode),
             max_cost: problem.max_cost,
-            unbounded: problem.is_unbounded,
             problem: Arc::new(problem),
             flags_minimal: true,
             none_below: 0,
             options: options.clone(),
+            budget: options.budget(),
         }
     }
 
@@ -68,18 +68,6 @@ impl Task {
     pub fn bound(&self) -> usize {
         self.problem.bound.min(self.problem.affordable_length(self.max_cost).unwrap_or(usize::MAX))
     }
-}
-
-/// How an engine knows that it has left nothing out.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-pub enum Proof {
-    /// Only as far as the bound.
-    #[default]
-    WithinBound,
-    /// For every K: the search ran out of states.
-    StateSpace,
-    /// For every K: the state equation, with siphons and traps, has no further solution.
-    StateEquation,
 }
 
 /// Why an engine ended without finishing.
@@ -92,14 +80,24 @@ pub enum Halt {
     Superfluous,
     /// It is to start again, on the reduced problem.
     Outdated,
-    /// It was asked about every K, and can say nothing of those past the greatest that is supported.
-    AtLargestBound,
+    /// It has nothing left to try, but a limit of ours has kept something out.
+    AtOwnLimit(StopReason),
     Failed(Error),
 }
 
 impl From<Error> for Halt {
     fn from(error: Error) -> Self {
         Self::Failed(error)
+    }
+}
+
+impl From<StopReason> for Halt {
+    fn from(reason: StopReason) -> Self {
+        match reason {
+            StopReason::Memory => Self::OutOfMemory,
+            _ if reason.is_own_limit() => Self::AtOwnLimit(reason),
+            _ => Self::Stopped,
+        }
     }
 }
 

@@ -5,8 +5,8 @@
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::analysis::ticks;
-use crate::analysis::tuning::{Tuning, microseconds};
+use crate::control::ticks;
+use crate::control::tuning::{Tuning, microseconds};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Clock {

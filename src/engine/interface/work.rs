@@ -14,7 +14,7 @@ pub struct Work {
     /// Vectors from the state equation that turned out not to fire.
     pub spurious: AtomicU64,
     pub states: AtomicU64,
-    /// The native work, in [ticks](crate::analysis::ticks).
+    /// The native work, in [ticks](crate::control::ticks).
     pub ticks: AtomicU64,
     /// The method that has brought the answer furthest.
     pub method: Mutex<Option<&'static str>>,

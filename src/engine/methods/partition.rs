@@ -12,11 +12,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
+use crate::control::Exhausted;
 use crate::engine::interface::sink::Sink;
-use crate::engine::interface::task::{Aim, Halt, Proof, Task};
+use crate::engine::interface::task::{Aim, Halt, Task};
 use crate::engine::interface::threads::{STACK_BYTES, catching_panics};
 use crate::engine::interface::tree::{Branch, TreeNode};
 use crate::engine::interface::work::count;
+use crate::engine::methods::plan::findings::Findings;
 use crate::model::{Counts, Witness};
 
 /// A box of count vectors.
@@ -74,7 +76,7 @@ pub fn enumerate(
     sink: &Sink,
     threads: usize,
     worker: impl Fn(&Partition) -> Result<(), Halt> + Sync,
-) -> Result<Proof, Halt> {
+) -> Result<Exhausted, Halt> {
     let frontier = Frontier {
         open: BTreeMap::from([((0, 1), Node { region: Region::default(), parent: None })]),
         being_solved: BTreeSet::new(),
@@ -98,7 +100,10 @@ pub fn enumerate(
         }
         work();
     });
-    partition.frontier().halt.take().map_or(Ok(Proof::WithinBound), Err)
+    match partition.frontier().halt.take() {
+        Some(halt) => Err(halt),
+        None => Ok(Exhausted::within_limits(&task.problem)?),
+    }
 }
 
 impl Partition<'_> {
@@ -155,12 +160,14 @@ impl Partition<'_> {
         };
         let best = Counts::of_sequence(&witness.sequence);
         node.region.check_holds(&best)?;
+        if self.task.aim == Aim::LeastCost {
+            return Findings::new(self.task, self.sink).report(witness);
+        }
         self.sink.found(witness)?;
         match self.task.aim {
-            Aim::LeastCost => return Ok(()),
             Aim::Shortest => frontier.max_length = frontier.max_length.min(best.length()),
             Aim::Minimal => frontier.blocked.push(best.clone()),
-            Aim::All | Aim::Cheapest => {}
+            Aim::All | Aim::Cheapest | Aim::LeastCost => {}
         }
         for (branch, region) in node.region.split(&best, self.task.aim.wants_dominated()) {
             frontier.nodes_made += 1;

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use super::tightening::{Depth, tighten};
 use crate::analysis::equation::{Equation, Range, cases};
 use crate::analysis::siphons::Largest;
-use crate::analysis::tuning::percent;
+use crate::control::tuning::percent;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Halt, Task};
 use crate::model::{Arcs, Comparison, Formula, Marking, MarkingSet, Net, Predicate, Problem, Transition};

@@ -6,7 +6,7 @@
 use super::highs::{Draft, Model, Status};
 use super::search::graph::bounds::potential::SCALE;
 use crate::analysis::equation::{COST, Equation, Infeasible, LENGTH, Range, Row};
-use crate::analysis::ticks;
+use crate::control::ticks;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::Halt;
 

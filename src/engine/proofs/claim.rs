@@ -23,7 +23,7 @@ impl Claim {
     }
 
     pub fn impossible(problem: &Problem) -> Self {
-        let problem = Problem { bound: problem.largest_bound(), ..problem.clone() };
+        let problem = problem.without_bound();
         Self { problem, listed: Vec::new(), for_every_bound: true }
     }
 

@@ -1,11 +1,11 @@
 //! The proof over the counts: the relaxation allows only listed vectors, and some that cannot fire.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::claim::Claim;
 use crate::analysis::fireability::{Fireability, POLL_EVERY};
+use crate::control::Budget;
 use crate::engine::Options;
-use crate::engine::interface::budget::Budget;
 use crate::engine::interface::task::{Halt, Task};
 use crate::engine::methods::smt::{self, Learnt};
 use crate::error::Result;
@@ -25,10 +25,7 @@ pub fn find(claim: &Claim, mut work_left: usize, budget: &Budget) -> Result<Opti
         return Ok(None);
     }
     let problem = &claim.problem;
-    let task = Task {
-        unbounded: claim.for_every_bound,
-        ..Task::new(problem.clone(), &Options::new().tuned(*budget.tuning()))
-    };
+    let task = Task::new(problem.clone(), &Options::within(budget));
     let time = budget.time_left().map_or(TIME_WITHOUT_LIMIT, |left| left.mul_f64(TIME_SHARE));
     let mut refuted = Vec::new();
     let refute = |counts: &Counts| {
@@ -46,7 +43,7 @@ pub fn find(claim: &Claim, mut work_left: usize, budget: &Budget) -> Result<Opti
         refuted.push(counts.clone());
         Ok(())
     };
-    match smt::exhaust(&task, &claim.listed, problem.mode == Mode::Minimal, Instant::now().checked_add(time), refute) {
+    match smt::exhaust(&task, &claim.listed, problem.mode == Mode::Minimal, &budget.at_most(time), refute) {
         Ok(cuts) => Ok(Some(CountProof { cuts, refuted })),
         Err(Halt::Failed(error)) => Err(error),
         Err(_) => Ok(None),

@@ -11,7 +11,7 @@ pub use claim::Claim;
 pub use counts::CountProof;
 pub use states::{Position, Potential, StateProof};
 
-use crate::engine::interface::budget::Budget;
+use crate::control::Budget;
 use crate::error::Result;
 
 pub enum Proof {

@@ -7,8 +7,8 @@ use hashbrown::{HashMap, HashSet};
 
 use super::claim::Claim;
 use crate::analysis::dominance::Dominance;
-use crate::analysis::tuning::Tuning;
-use crate::engine::interface::budget::Budget;
+use crate::control::Budget;
+use crate::control::tuning::Tuning;
 use crate::engine::methods::search::graph::bounds::lp::Lp;
 use crate::engine::methods::search::graph::bounds::potential::{self, SCALE, Stop};
 use crate::engine::methods::search::graph::edges::{Edges, State};
@@ -112,7 +112,7 @@ pub fn find(claim: &Claim, most_work: usize, budget: &Budget) -> Option<StatePro
     let mut states: Vec<Position> = Vec::new();
     for source in problem.sources.iter().filter(|source| problem.keeps_always(source)) {
         graph.roots.push((0, states.len() as u32));
-        graph.states.push(State { depth: 0, first_edge: 0, edge_count: 0, is_goal: false });
+        graph.states.push(State::at_depth(0));
         states.push((source.clone(), 0, 0));
     }
     let mut numbers: HashMap<Position, u32> = states.iter().cloned().zip(0..).collect();
@@ -125,10 +125,11 @@ pub fn find(claim: &Claim, most_work: usize, budget: &Budget) -> Option<StatePro
         if work > most_work || (claim.for_every_bound && (is_goal || steps_after.is_none())) {
             return None;
         }
-        budget.check(states.len() * (16 * net.place_count() + 100)).ok()?;
+        budget.check(states.len() * 100).ok()?;
         for (t, transition) in net.arcs.iter().enumerate() {
             let Some(position) = script.next(fired, t) else { continue };
             let Some(steps) = steps_after.filter(|_| transition.is_enabled(&marking)) else { continue };
+            budget.spend(50 + 4 * marking.len()).ok()?;
             let mut after = marking.clone();
             transition.apply(&mut after, 1);
             work += firing_work;
@@ -143,7 +144,7 @@ pub fn find(claim: &Claim, most_work: usize, budget: &Budget) -> Option<StatePro
                     continue;
                 }
                 numbers.insert(state.clone(), states.len() as u32);
-                graph.states.push(State { depth: depth + 1, first_edge: 0, edge_count: 0, is_goal: false });
+                graph.states.push(State::at_depth(depth + 1));
                 states.push(state.clone());
             }
             graph.edges.push(Edge { transition: t as u32, to: numbers[&state] });
@@ -157,7 +158,9 @@ pub fn find(claim: &Claim, most_work: usize, budget: &Budget) -> Option<StatePro
 
 /// Whether the checker can follow all ways along the edges with this much work.
 fn can_walk(claim: &Claim, graph: &Edges, most_work: usize, budget: &Budget) -> bool {
-    let (problem, steps_left) = (&claim.problem, graph.turned_round().steps_from(graph.goals()));
+    let problem = &claim.problem;
+    let steps_left = graph.turned_round(budget).and_then(|arriving| arriving.steps_from(graph.goals(), budget));
+    let Ok(steps_left) = steps_left else { return false };
     let comparing_work = 1 + problem.net.transition_count() / 100;
     // Set 0 has the listed solutions, and set s + 1 the earlier vectors of state s.
     let (mut below, mut earlier_counts) = (Dominance::new(problem.net.transition_count()), vec![0; graph.states.len()]);

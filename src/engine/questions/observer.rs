@@ -1,13 +1,11 @@
 //! Where the plant can be after the events so far. Only that is kept, so the work for an event does not grow with the word.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::sync::Arc;
 
-use hashbrown::HashMap;
-
-use crate::engine::StopReason;
-use crate::engine::interface::budget::Budget;
-use crate::model::{Marking, Problem};
+use super::explorer::{Explorable, Explorer, Step};
+use crate::analysis::monitors::Cap;
+use crate::control::{Budget, StopReason};
+use crate::model::{Formula, Marking, MarkingSet, Net, Problem};
 
 /// In how many of the solutions a transition fires.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,46 +30,86 @@ impl Fired {
     }
 }
 
-/// A marking, with a bit for each watched transition that has fired on the way there.
-type State = (Marking, u64);
-
 #[derive(Debug, Clone)]
 pub struct Estimate {
-    /// At most 64.
+    /// Every legal sequence solves it. After the net's own places it has one for each watched transition, which is marked
+    /// once that has fired. Under a bound each firing costs 1, and the bound is the most that a way may cost.
+    problem: Problem,
+    places: usize,
     watched: Vec<usize>,
     /// Each with the fewest firings that lead there; zero where there is no bound.
-    states: HashMap<State, usize>,
+    states: Vec<(Marking, i64)>,
     pub events_seen: usize,
 }
 
 impl Estimate {
     /// After the problem's own `after` and word. If that word cannot have happened, it ends empty at the event that fails.
     pub fn new(problem: &Problem, watched: Vec<usize>, budget: &Budget) -> Result<Self, StopReason> {
-        let sources = problem.sources.iter().filter(|source| problem.keeps_always(source));
-        let states = sources.map(|source| ((source.clone(), 0), 0)).collect();
-        let mut estimate = Self { watched, states, events_seen: problem.observation.shown_by(&problem.after).count() };
-        for &t in &problem.after {
-            let fired =
-                estimate.states.iter().filter_map(|(state, &depth)| estimate.fire(problem, state, depth, t as usize));
-            estimate.states = fired.collect();
+        let places = problem.net.place_count();
+        let mut arcs = problem.net.arcs.clone();
+        for (place, &t) in (places..).zip(&watched) {
+            arcs[t].post.push((place, 1));
+            arcs[t].effect.push((place, 1));
         }
-        estimate.states = estimate.closed(problem, estimate.states.clone().into_iter().collect(), budget)?;
+        let net = Arc::new(Net::unnamed(places + watched.len(), arcs));
+        let unwatched = vec![0; watched.len()];
+        let shown = Vec::from_iter(problem.observation.shown_by(&problem.after));
+        let mut estimate = Self {
+            problem: Problem {
+                always: problem.always.clone(),
+                observation: problem.observation.clone(),
+                max_cost: if problem.is_unbounded { None } else { Some(problem.bound as i64) },
+                ..Problem::plain(net, MarkingSet::unspelt(Formula::TRUE), 0)
+            },
+            places,
+            watched,
+            states: problem.sources.iter().map(|source| ([&source[..], &unwatched].concat(), 0)).collect(),
+            events_seen: 0,
+        };
+        estimate.problem.observation.word = None;
+        estimate.follow(&problem.after, shown, budget)?;
         for &event in problem.observation.word.iter().flatten().skip(estimate.events_seen) {
             if !estimate.is_empty() {
-                estimate.see(problem, event, budget)?;
+                estimate.see(event, budget)?;
             }
         }
         Ok(estimate)
     }
 
     /// At a limit, nothing is changed.
-    pub fn see(&mut self, problem: &Problem, event: u32, budget: &Budget) -> Result<(), StopReason> {
-        let mut arrivals = Vec::new();
-        for t in (0..problem.net.transition_count()).filter(|&t| problem.observation.event_of(t) == Some(event)) {
-            arrivals.extend(self.states.iter().filter_map(|(state, &depth)| self.fire(problem, state, depth, t)));
+    pub fn see(&mut self, event: u32, budget: &Budget) -> Result<(), StopReason> {
+        self.follow(&[], vec![event], budget)
+    }
+
+    /// Moves on to where the sequences end that start with `after` and show the word.
+    fn follow(&mut self, after: &[u32], word: Vec<u32>, budget: &Budget) -> Result<(), StopReason> {
+        let events = word.len();
+        let marking_bytes = 8 * self.problem.net.place_count() + 40;
+        budget.check(self.states.len() * marking_bytes)?;
+        let (sources, spent) = self.states.iter().cloned().unzip();
+        let mut problem = Problem { sources, after: after.to_vec(), ..self.problem.clone() };
+        problem.observation.word = Some(word);
+        let flag = |place| Cap { place, tokens: 1, is_fatal: false };
+        let flags = (self.places..self.places + self.watched.len()).map(flag).collect();
+        let explorable = Explorable::resumed(problem, spent, flags, budget.tuning());
+        let mut explorer = Explorer::new(&explorable, false, budget);
+        let mut goals = Vec::new();
+        loop {
+            match explorer.step()? {
+                Step::State { state, is_goal, .. } => goals.extend(is_goal.then_some(state)),
+                Step::Unbounded(_) => return Err(StopReason::Unbounded),
+                Step::Done(_) => break,
+            }
         }
-        self.states = self.closed(problem, arrivals, budget)?;
-        self.events_seen += 1;
+        budget.check(goals.len() * marking_bytes)?;
+        let mut states = Vec::with_capacity(goals.len());
+        for goal in goals {
+            budget.spend(marking_bytes)?;
+            explorer.space.load(goal);
+            states.push((explorer.space.marking().to_vec(), explorer.least_cost(goal)));
+        }
+        self.states = states;
+        self.events_seen += events;
         Ok(())
     }
 
@@ -80,61 +118,25 @@ impl Estimate {
     }
 
     /// Distinct, and in order.
-    pub fn markings(&self) -> Vec<&Marking> {
-        let mut markings = Vec::from_iter(self.states.keys().map(|state| &state.0));
+    pub fn markings(&self) -> Vec<&[i64]> {
+        let mut markings = Vec::from_iter(self.states.iter().map(|(marking, _)| &marking[..self.places]));
         markings.sort_unstable();
         markings.dedup();
         markings
     }
 
     /// Nothing, if there is no state.
-    pub fn fired(&self) -> impl Iterator<Item = (usize, Fired)> {
-        let masks = || self.states.keys().map(|state| state.1);
-        let (in_some, in_all) = (masks().fold(0, |a, b| a | b), masks().fold(u64::MAX, |a, b| a & b));
-        self.watched.iter().enumerate().filter(|_| !self.is_empty()).map(move |(bit, &t)| {
-            let fired = if in_some >> bit & 1 == 0 { Fired::Never } else { Fired::Sometimes };
-            (t, if in_all >> bit & 1 == 1 { Fired::Always } else { fired })
-        })
-    }
-
-    /// With all that silent firings lead to. The nearest come first, so each state gets its fewest firings.
-    fn closed(
-        &self,
-        problem: &Problem,
-        arrivals: Vec<(State, usize)>,
-        budget: &Budget,
-    ) -> Result<HashMap<State, usize>, StopReason> {
-        let silent =
-            Vec::from_iter((0..problem.net.transition_count()).filter(|&t| problem.observation.event_of(t).is_none()));
-        let mut open = BinaryHeap::from_iter(arrivals.into_iter().map(|(state, depth)| (Reverse(depth), state)));
-        let mut states = HashMap::new();
-        while let Some((Reverse(depth), state)) = open.pop() {
-            if states.contains_key(&state) {
-                continue;
-            } else if state.0.iter().any(|&tokens| tokens > crate::model::limits::NUMBER / 2) && problem.is_unbounded {
-                return Err(StopReason::Limit);
-            } else if states.len().is_multiple_of(256) {
-                budget.check((states.len() + open.len()) * (8 * state.0.len() + 80))?;
+    pub fn fired(&self) -> Vec<(usize, Fired)> {
+        let mut fired = Vec::new();
+        for (place, &t) in (self.places..).zip(&self.watched) {
+            match self.states.iter().filter(|(marking, _)| marking[place] > 0).count() {
+                _ if self.is_empty() => {}
+                0 => fired.push((t, Fired::Never)),
+                all if all == self.states.len() => fired.push((t, Fired::Always)),
+                _ => fired.push((t, Fired::Sometimes)),
             }
-            let next = silent.iter().filter_map(|&t| self.fire(problem, &state, depth, t));
-            open.extend(
-                next.filter(|(next, _)| !states.contains_key(next)).map(|(next, depth)| (Reverse(depth), next)),
-            );
-            states.insert(state, depth);
         }
-        Ok(states)
-    }
-
-    fn fire(&self, problem: &Problem, (marking, fired): &State, depth: usize, t: usize) -> Option<(State, usize)> {
-        if !problem.net.arcs[t].is_enabled(marking) || (!problem.is_unbounded && depth == problem.bound) {
-            return None;
-        }
-        let mut next = marking.clone();
-        problem.net.arcs[t].apply(&mut next, 1);
-        let bits = self.watched.iter().enumerate().map(|(bit, &watched)| u64::from(watched == t) << bit);
-        problem
-            .keeps_always(&next)
-            .then(|| ((next, bits.fold(*fired, |a, b| a | b)), depth + usize::from(!problem.is_unbounded)))
+        fired
     }
 }
 
@@ -142,5 +144,5 @@ impl Estimate {
 pub fn impossible_event(problem: &Problem, budget: &Budget) -> Option<usize> {
     problem.observation.word.as_ref()?;
     let estimate = Estimate::new(&problem.without_bound(), Vec::new(), budget).ok()?;
-    estimate.events_seen.checked_sub(1).filter(|_| estimate.is_empty())
+    if estimate.is_empty() { estimate.events_seen.checked_sub(1) } else { None }
 }

@@ -1,14 +1,17 @@
 //! The one driver above the engines: it keeps the limits and streams what the ledger releases.
 
+use std::sync::Arc;
 use std::task::Poll;
 
 use super::ledger::{Ledger, Part};
 use super::planning::{Ending, Planning};
-use super::workers::{Account, News, Workers};
+use super::workers::{News, Workers};
+use crate::control::Exhausted;
+use crate::control::StopReason;
+use crate::engine::Outcome;
 use crate::engine::interface::sink::Event;
-use crate::engine::interface::task::{Aim, Proof, Task};
+use crate::engine::interface::task::{Aim, Task};
 use crate::engine::interface::work::Work;
-use crate::engine::{Outcome, StopReason};
 use crate::error::{Error, Result};
 use crate::model::Counts;
 
@@ -24,21 +27,24 @@ pub struct Driver {
     task: Task,
     pass: Pass,
     ledger: Ledger,
-    account: Account,
-    proof: Proof,
+    work: Arc<Work>,
+    /// Once the list is complete.
+    exhausted: Option<Exhausted>,
     ending: Option<Result<Outcome>>,
 }
 
 impl Driver {
     pub fn start(mut task: Task) -> Self {
         task.options.first_plan = false;
-        let account = Account::open(&task.options);
+        let work = Arc::default();
         let (pass, ending) = match task.aim {
-            _ if task.unbounded => (Pass::Refused, Some(Err(Error::Input("a list of solutions needs a bound".into())))),
-            Aim::LeastCost => (Pass::Planning(Planning::under(&task, &account).into()), None),
-            _ => (Pass::Listing(Workers::start(&task, &account).into()), None),
+            _ if task.problem.is_unbounded => {
+                (Pass::Refused, Some(Err(Error::Input("a list of solutions needs a bound".into()))))
+            }
+            Aim::LeastCost => (Pass::Planning(Planning::under(&task, &work).into()), None),
+            _ => (Pass::Listing(Workers::start(&task, &work).into()), None),
         };
-        Self { pass, ledger: Ledger::new(&task), account, proof: Proof::WithinBound, ending, task }
+        Self { pass, ledger: Ledger::new(&task), work, exhausted: None, ending, task }
     }
 
     /// How the run ended. If parts were left untaken, it is stopped and counts as interrupted.
@@ -98,11 +104,11 @@ impl Driver {
     }
 
     pub fn work(&self) -> &Work {
-        &self.account.work
+        &self.work
     }
 
-    pub fn proof(&self) -> Proof {
-        self.proof
+    pub fn exhausted(&self) -> Option<Exhausted> {
+        self.exhausted
     }
 
     /// Once the least cost is known, all that costs as much is listed.
@@ -110,7 +116,7 @@ impl Driver {
         let Pass::Planning(planning) = &self.pass else { return Ok(()) };
         let Some(ending) = planning.ending().cloned().transpose()? else { return Ok(()) };
         match (ending, planning.standing().plan.clone()) {
-            (Ending::Proved(_), Some(plan)) => {
+            (Ending::Optimal, Some(plan)) => {
                 let known = self.task.options.known_plan.replace(plan.counts);
                 if known.is_some_and(|known| self.task.problem.cost(&known) < plan.cost) {
                     return Err(Error::Failure("a known plan costs less than the optimum found".into()));
@@ -119,11 +125,11 @@ impl Driver {
                 let Task { problem, options, .. } = &mut self.task;
                 options.planted.take_if(|planted| problem.cost(&Counts::of_sequence(&planted.sequence)) > plan.cost);
                 self.ledger = Ledger::new(&self.task);
-                self.pass = Pass::Listing(Workers::start(&self.task, &self.account).into());
+                self.pass = Pass::Listing(Workers::start(&self.task, &self.work).into());
             }
-            (Ending::Proved(proof), None) => self.complete(proof)?,
+            (Ending::NoPlan(exhausted), _) => self.complete(exhausted)?,
             (Ending::Stopped(reason), _) => self.stop(reason),
-            (Ending::AtFirstPlan | Ending::AtLargestBound, _) => self.stop(StopReason::Limit),
+            _ => return Err(Error::Failure("the search for the least cost ended without it".into())),
         }
         Ok(())
     }
@@ -139,19 +145,22 @@ impl Driver {
                 self.ledger.settle_below(length);
                 // An empty answer waits for the engine's last word, which may be a proof for every K.
                 if self.ledger.settled_below() > self.ledger.last_length() && self.ledger.has_had_solution() {
-                    self.complete(Proof::WithinBound)?;
+                    match Exhausted::within_limits(&self.task.problem) {
+                        Ok(exhausted) => self.complete(exhausted)?,
+                        Err(reason) => self.stop(reason),
+                    }
                 }
             }
-            News::Finished(proof) => self.complete(proof)?,
+            News::Finished(exhausted) => self.complete(exhausted)?,
             News::Stopped(reason) => self.stop(reason),
-            News::AtLargestBound | News::Said(Event::Ended(_)) => self.stop(StopReason::Limit),
+            News::Said(Event::Ended(_)) => return Err(Error::Failure("an engine's end was not dealt with".into())),
         }
         Ok(())
     }
 
-    fn complete(&mut self, proof: Proof) -> Result<()> {
+    fn complete(&mut self, exhausted: Exhausted) -> Result<()> {
         self.ledger.close()?;
-        self.proof = proof;
+        self.exhausted = Some(exhausted);
         self.end(Ok(Outcome::Complete));
         Ok(())
     }

@@ -13,10 +13,11 @@ use super::sample::Sample;
 use super::unpacking::{Batch, Break, Origin, Unpacker, opened};
 use super::workers::TICK;
 use crate::analysis::diagram::Members;
-use crate::engine::interface::budget::Budget;
+use crate::control::Exhausted;
+use crate::control::StopReason;
 use crate::engine::interface::options::Options;
-use crate::engine::interface::outcome::{Outcome, StopReason};
-use crate::engine::interface::task::{Proof, Task};
+use crate::engine::interface::outcome::Outcome;
+use crate::engine::interface::task::Task;
 use crate::engine::interface::work::Work;
 use crate::error::Result;
 use crate::model::{Mode, Problem, Solution};
@@ -76,7 +77,7 @@ impl Run {
         } else {
             Selection::InOrder
         };
-        let unpacker = Unpacker::new(problem, Budget::new(options));
+        let unpacker = Unpacker::new(problem, task.budget.clone());
         let (driver, last_tick) = (Driver::start(task), Instant::now());
         Self { driver, selection, members: None, unpacker, listed: 0, unlisted_from: None, last_tick, ending: None }
     }
@@ -156,8 +157,8 @@ impl Run {
         self.driver.work()
     }
 
-    pub(crate) fn proof(&self) -> Proof {
-        self.driver.proof()
+    pub(crate) fn exhausted(&self) -> Option<Exhausted> {
+        self.driver.exhausted()
     }
 
     fn is_at_limit(&self) -> bool {

@@ -2,15 +2,16 @@
 
 use std::time::Duration;
 
-use crate::analysis::tuning::microseconds;
+use crate::control::Exhausted;
+use crate::control::tuning::microseconds;
 use crate::engine::interface::sink::Sink;
-use crate::engine::interface::task::{Aim, Halt, Proof, Task};
+use crate::engine::interface::task::{Aim, Halt, Task};
 use crate::engine::interface::turns::{Clock, TimeShare};
 use crate::engine::methods::{ilp, plan, reduction, search, smt, sweep};
 use crate::engine::{Engine, Options};
 
 /// The interface of an engine: report to the sink until nothing is left.
-type Run = fn(&Task, &Sink) -> Result<Proof, Halt>;
+type Run = fn(&Task, &Sink) -> Result<Exhausted, Halt>;
 
 pub struct Method {
     /// For the statistics.
@@ -63,7 +64,7 @@ pub fn time_alone(task: &Task, time_shares: &[Option<TimeShare>]) -> Duration {
     }
 }
 
-fn states(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+fn states(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     if task.aim == Aim::LeastCost {
         return plan::states::run(task, sink);
     }
@@ -71,7 +72,7 @@ fn states(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
     sink.run_reducible(task, |task| search::run(task, sink))
 }
 
-fn counts(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+fn counts(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     if task.aim == Aim::LeastCost
         && let Some(proof) = plan::counts::run(task, sink)?
     {
@@ -85,29 +86,29 @@ fn counts(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
     }
 }
 
-fn counts_after_head_start(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+fn counts_after_head_start(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     sink.hold_solver(task.options.tuning.search_head_start);
     sink.pause(task.options.tuning.lp_head_start)?;
     counts(task, sink)
 }
 
-fn other_view_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+fn other_view_after_delay(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     let backward: Run = |task, sink| sink.run_reducible(task, |task| search::run_backward(task, sink));
     let run = if task.aim == Aim::LeastCost { plan::states::run_other } else { backward };
     help(task, sink, task.options.tuning.helper_delay, run)
 }
 
-fn unreduced_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+fn unreduced_after_delay(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     let mut task = task.clone();
     task.options.tuning.stubborn_sets = false;
     help(&task, sink, task.options.tuning.helper_delay, states)
 }
 
-fn sweep_after_delay(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+fn sweep_after_delay(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     help(task, sink, task.options.tuning.sweep_delay, sweep_or_reduce)
 }
 
-fn sweep_or_reduce(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+fn sweep_or_reduce(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     match sweep::run(task, sink) {
         Err(Halt::Superfluous | Halt::OutOfMemory) if task.options.tuning.reduction => {}
         ending => return ending,
@@ -119,7 +120,7 @@ fn sweep_or_reduce(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
 }
 
 /// Runs a further method after `delay` microseconds, in a small part of the memory. The run does not depend on it.
-fn help(task: &Task, sink: &Sink, delay: usize, run: Run) -> Result<Proof, Halt> {
+fn help(task: &Task, sink: &Sink, delay: usize, run: Run) -> Result<Exhausted, Halt> {
     sink.start_after(delay)?;
     sink.make_helper();
     match run(task, sink) {

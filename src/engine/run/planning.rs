@@ -3,11 +3,13 @@
 use std::sync::Arc;
 use std::task::Poll;
 
-use super::workers::{Account, News, Workers};
+use super::workers::{News, Workers};
+use crate::control::Exhausted;
+use crate::control::StopReason;
+use crate::engine::Options;
 use crate::engine::interface::sink::Event;
-use crate::engine::interface::task::{Aim, Proof, Task};
+use crate::engine::interface::task::{Aim, Task};
 use crate::engine::interface::work::Work;
-use crate::engine::{Options, StopReason};
 use crate::error::{Error, Result};
 use crate::model::{Problem, Replayer, Solution};
 
@@ -20,12 +22,11 @@ pub struct Standing {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Ending {
-    /// The plan is a cheapest one, or there is none.
-    Proved(Proof),
+    /// The plan is a cheapest one.
+    Optimal,
+    NoPlan(Exhausted),
     /// Only the first plan was asked for.
     AtFirstPlan,
-    /// There is no bound, and a plan longer than the greatest that is supported may be cheaper.
-    AtLargestBound,
     Stopped(StopReason),
 }
 
@@ -41,17 +42,17 @@ pub struct Planning {
 
 impl Planning {
     pub fn start(problem: Problem, options: &Options) -> Self {
-        Self::under(&Task::new(problem, options), &Account::open(options))
+        Self::under(&Task::new(problem, options), &Arc::default())
     }
 
     /// The task's own aim is passed over.
-    pub fn under(task: &Task, account: &Account) -> Self {
+    pub fn under(task: &Task, work: &Arc<Work>) -> Self {
         let (engine, task) = (task.options.engine, Task { aim: Aim::LeastCost, ..task.clone() });
-        let refusal = (task.unbounded && engine.partitions())
+        let refusal = (task.problem.is_unbounded && engine.partitions())
             .then(|| Error::Input(format!("the engine {} unrolls K steps, so it needs a bound", engine.name())));
         Self {
-            workers: refusal.is_none().then(|| Workers::start(&task, account)),
-            work: Arc::clone(&account.work),
+            workers: refusal.is_none().then(|| Workers::start(&task, work)),
+            work: Arc::clone(work),
             replayer: Replayer::new(Arc::clone(&task.problem)),
             stops_at_first: task.options.first_plan,
             standing: Standing { plan: None, lower_bound: task.none_below as i64 },
@@ -111,26 +112,26 @@ impl Planning {
             }
             News::Said(Event::SettledBelow(bound)) => *lower_bound = (bound as i64).max(*lower_bound),
             News::Said(_) => return Err(Error::Failure("an engine gave a list where a plan was wanted".into())),
-            News::Finished(proof) => return Ok(Some(self.proved(proof))),
-            News::AtLargestBound => return Ok(Some(Ending::AtLargestBound)),
+            News::Finished(exhausted) if plan.is_none() => return Ok(Some(Ending::NoPlan(exhausted))),
+            News::Finished(_) => return Ok(Some(self.optimal())),
             News::Stopped(reason) => return Ok(Some(Ending::Stopped(reason))),
         }
         match plan.as_ref().map(|plan| plan.cost) {
             Some(cost) if cost < *lower_bound => {
                 Err(Error::Failure(format!("a plan costs {cost}, though none was to cost less than {lower_bound}")))
             }
-            Some(cost) if cost == *lower_bound => Ok(Some(self.proved(Proof::WithinBound))),
+            Some(cost) if cost == *lower_bound => Ok(Some(self.optimal())),
             Some(_) if self.stops_at_first => Ok(Some(Ending::AtFirstPlan)),
             _ => Ok(None),
         }
     }
 
-    fn proved(&mut self, proof: Proof) -> Ending {
+    fn optimal(&mut self) -> Ending {
         if let Some(plan) = &mut self.standing.plan {
             self.standing.lower_bound = plan.cost;
             // A vector below it would be cheaper.
             plan.minimal = plan.counts.iter().all(|(t, _)| plan.problem.costs[t] > 0);
         }
-        Ending::Proved(proof)
+        Ending::Optimal
     }
 }

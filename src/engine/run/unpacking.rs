@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::analysis::diagram::VectorSet;
 use crate::analysis::fireability::Fireability;
-use crate::engine::interface::budget::Budget;
-use crate::engine::interface::outcome::StopReason;
+use crate::control::Budget;
+use crate::control::StopReason;
 use crate::engine::interface::solution_set::{SolutionSet, WitnessFinder};
 use crate::error::Error;
 use crate::model::{Counts, Problem, Replayer, Solution};

@@ -8,52 +8,29 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::lineup::{Method, methods, time_alone, time_shares};
+use crate::control::Budget;
+use crate::control::Exhausted;
+use crate::control::StopReason;
 use crate::engine::interface::control::Control;
 use crate::engine::interface::sink::{Event, Message, Sink};
-use crate::engine::interface::task::{Halt, Proof, Task};
+use crate::engine::interface::task::{Halt, Task};
 use crate::engine::interface::threads::{STACK_BYTES, catching_panics};
 use crate::engine::interface::turns::TimeShare;
 use crate::engine::interface::work::{Work, count};
-use crate::engine::{Options, StopReason};
 use crate::error::{Error, Result};
-use crate::memory;
 
-/// How often the memory and the cancel flag are looked at.
+/// How often the budget is looked at.
 pub const TICK: Duration = Duration::from_millis(20);
 /// Events that may wait for a slow reader before the engines pause.
 const QUEUE: usize = 32;
 /// A solver that ignores its interrupt for this long is left to end by itself.
-const PATIENCE: Duration = Duration::from_secs(2);
+const PATIENCE: Duration = Duration::from_millis(500);
 const MOMENT: Duration = Duration::from_micros(200);
-
-/// The limits of a run and the work done under them, which its passes share.
-#[derive(Clone)]
-pub struct Account {
-    pub work: Arc<Work>,
-    options: Options,
-    deadline: Option<Instant>,
-    memory_limit: u64,
-    resident_at_start: u64,
-}
-
-impl Account {
-    pub fn open(options: &Options) -> Self {
-        Self {
-            work: Arc::default(),
-            options: options.clone(),
-            deadline: options.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
-            memory_limit: memory::limit(options.memory),
-            resident_at_start: memory::resident(),
-        }
-    }
-}
 
 pub enum News {
     /// Anything but the end of an engine.
     Said(Event),
-    Finished(Proof),
-    /// Every engine has ended, and one for want of a greater K than is supported.
-    AtLargestBound,
+    Finished(Exhausted),
     Stopped(StopReason),
 }
 
@@ -67,7 +44,8 @@ struct Unstarted {
 pub struct Workers {
     events: Receiver<Message>,
     control: Arc<Control>,
-    account: Account,
+    budget: Budget,
+    work: Arc<Work>,
     running: usize,
     threads: Vec<JoinHandle<()>>,
     /// The methods that have no thread yet, and when they get one.
@@ -83,19 +61,21 @@ pub struct Workers {
 }
 
 impl Workers {
-    pub fn start(task: &Task, account: &Account) -> Self {
-        let control = Control::new(account.deadline, account.memory_limit);
+    pub fn start(task: &Task, work: &Arc<Work>) -> Self {
+        let control = Control::new(&task.budget);
+        let stoppable = Task { budget: control.budget.clone(), ..task.clone() };
         let (sender, events) = mpsc::sync_channel(QUEUE);
         let methods = methods(task);
         let time_shares = time_shares(methods.len(), &task.options);
         control.settled_below.store(task.none_below, Relaxed);
         let others_due = Instant::now() + time_alone(task, &time_shares);
         let unstarted =
-            |(method, time_share)| Unstarted { method, task: task.clone(), time_share, events: sender.clone() };
+            |(method, time_share)| Unstarted { method, task: stoppable.clone(), time_share, events: sender.clone() };
         let mut workers = Self {
             events,
             control: Arc::new(control),
-            account: account.clone(),
+            budget: task.budget.clone(),
+            work: Arc::clone(work),
             running: methods.len(),
             threads: Vec::new(),
             unstarted: methods.into_iter().zip(time_shares).map(unstarted).collect(),
@@ -112,7 +92,7 @@ impl Workers {
     }
 
     fn spawn(&mut self, Unstarted { method: Method { name, run }, task, time_share, events }: Unstarted) {
-        let (control, work) = (Arc::clone(&self.control), Arc::clone(&self.account.work));
+        let (control, work) = (Arc::clone(&self.control), Arc::clone(&self.work));
         let sink = Sink::new(name, events, control, work, task.options.tuning, time_share);
         let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
             let ending = catching_panics(|| run(&task, &sink)).map_err(Halt::from).flatten();
@@ -145,11 +125,11 @@ impl Workers {
                 }
             }
             let until = |time: Instant| time.saturating_duration_since(Instant::now());
-            let left = self.control.deadline.map_or(TICK, until);
+            let left = self.budget.time_left().unwrap_or(TICK);
             let to_others = if self.unstarted.is_empty() { TICK } else { until(self.others_due) };
             let news = match self.events.recv_timeout(left.min(to_others).min(TICK)) {
                 Ok(Message { event, method, ticks }) => {
-                    count(&self.account.work.ticks, ticks);
+                    count(&self.work.ticks, ticks);
                     self.give_credit(&event, method);
                     self.news_of(event)?
                 }
@@ -164,12 +144,9 @@ impl Workers {
             }
         }
         self.last_tick = Instant::now();
-        Ok(if self.account.options.is_cancelled() {
-            Poll::Ready(News::Stopped(StopReason::Interrupted))
-        } else if memory::resident().saturating_sub(self.account.resident_at_start) > self.control.memory_limit {
-            Poll::Ready(News::Stopped(StopReason::Memory))
-        } else {
-            Poll::Pending
+        Ok(match self.budget.check(0) {
+            Ok(()) => Poll::Pending,
+            Err(reason) => Poll::Ready(News::Stopped(reason)),
         })
     }
 
@@ -179,13 +156,15 @@ impl Workers {
             Event::Ended(Ok(_)) => {}
             _ => return,
         }
-        *self.account.work.method.lock().unwrap_or_else(PoisonError::into_inner) = Some(method);
+        *self.work.method.lock().unwrap_or_else(PoisonError::into_inner) = Some(method);
     }
 
     fn news_of(&mut self, event: Event) -> Result<Option<News>> {
         let halt = match event {
-            Event::Ended(Ok(proof)) => return Ok(Some(News::Finished(proof))),
-            Event::Ended(Err(Halt::Stopped)) => return Ok(Some(News::Stopped(StopReason::Timeout))),
+            Event::Ended(Ok(exhausted)) => return Ok(Some(News::Finished(exhausted))),
+            Event::Ended(Err(Halt::Stopped)) => {
+                return Ok(Some(News::Stopped(self.budget.check_time().err().unwrap_or(StopReason::Interrupted))));
+            }
             Event::Ended(Err(halt)) => halt,
             said => return Ok(Some(News::Said(said))),
         };
@@ -198,7 +177,7 @@ impl Workers {
         match worst {
             _ if self.running > 0 => self.setback = Some(worst),
             Halt::Failed(error) => return Err(error),
-            Halt::AtLargestBound => return Ok(Some(News::AtLargestBound)),
+            Halt::AtOwnLimit(reason) => return Ok(Some(News::Stopped(reason))),
             _ => return Ok(Some(News::Stopped(StopReason::Memory))),
         }
         Ok(None)

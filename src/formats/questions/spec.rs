@@ -15,6 +15,7 @@ use crate::formats::nets::inline::named;
 use crate::formats::nets::reading::{Feature, ReadOptions, Remarks};
 use crate::formats::nets::{foreign, inline};
 use crate::formats::text::json::{self, Json};
+use crate::formats::text::number;
 use crate::formats::text::source::Source;
 use crate::model::distinct;
 use crate::model::{Comparison, Formula, Marking, MarkingSet, Mode, Net, NodeKind, Predicate, Problem, limits, names};
@@ -175,7 +176,7 @@ impl Spec {
             let word = observed.map(texts).transpose()?;
             problem.observation = problem.observation.changed(events, word).map_err(|cause| at.error(cause))?;
         }
-        problem.max_cost = max_cost.map(Json::natural).transpose()?.or(problem.max_cost);
+        problem.max_cost = max_cost.map(cost).transpose()?.or(problem.max_cost);
         problem.mode = solutions.map_or(Ok(problem.mode), |mode| mode.choice(&Mode::ALL, Mode::name))?;
         Ok(())
     }
@@ -283,16 +284,30 @@ pub fn texts(list: Json) -> Result<Vec<String>> {
     list.items()?.into_iter().map(|name| name.text().map(String::from)).collect()
 }
 
-/// `{transition: event}`, by transition.
+/// `{transition: event}` or `"labels"`, by transition.
 pub fn events(value: Json, net: &Net) -> Result<Vec<Option<String>>> {
+    if value.as_text() == Some("labels") {
+        return net.label_events().map_err(|cause| value.error(cause));
+    } else if !value.is_object() {
+        return Err(value.expected("{transition: event} or \"labels\""));
+    }
     let mut events = vec![None; net.transition_count()];
     for entry in value.entries()? {
         let t = net.find(NodeKind::Transition, entry.key).map_err(|cause| entry.key_error(cause))?;
-        if events[t].replace(entry.text()?.into()).is_some() {
+        let event = if entry.is_null() { "" } else { entry.text()? };
+        if events[t].replace(event.into()).is_some() {
             return Err(entry.key_error("duplicate transition: it is given by its id and by its label"));
         }
     }
     Ok(events)
+}
+
+/// A cost, or a limit on costs.
+fn cost(value: Json) -> Result<i64> {
+    value.natural().map_err(|error| match value.as_number() {
+        Some(text) if number::is_fraction(text) => value.error(format!("{text} {}", number::SCALE_COSTS)),
+        _ => error,
+    })
 }
 
 fn transitions(list: Json, net: &Net) -> Result<Vec<u32>> {
@@ -303,6 +318,7 @@ fn transitions(list: Json, net: &Net) -> Result<Vec<u32>> {
 /// A number for each node: `{name: number}` with `default` for the others, or a full vector.
 pub fn by_name(value: Json, net: &Net, kind: NodeKind, default: i64) -> Result<Vec<i64>> {
     let size = net.nodes(kind).len();
+    let read = |value| if kind == NodeKind::Transition { cost(value) } else { value.natural() };
     if !value.is_object() {
         let items =
             value.items().map_err(|_| value.expected(&format!("{{{}: number}} or a list of numbers", kind.word())))?;
@@ -311,7 +327,7 @@ pub fn by_name(value: Json, net: &Net, kind: NodeKind, default: i64) -> Result<V
                 format!("the vector has length {}, but the net has {}", items.len(), names::plural(size, kind.word()));
             return Err(value.error(cause));
         }
-        return items.into_iter().map(Json::natural).collect();
+        return items.into_iter().map(read).collect();
     }
     let (mut numbers, mut given) = (vec![default; size], HashSet::new());
     for entry in value.entries()? {
@@ -321,7 +337,7 @@ pub fn by_name(value: Json, net: &Net, kind: NodeKind, default: i64) -> Result<V
                 entry.key_error(format!("duplicate {0}: this {0} is given by its id and by its label", kind.word()))
             );
         }
-        numbers[index] = entry.natural()?;
+        numbers[index] = read(entry)?;
     }
     Ok(numbers)
 }

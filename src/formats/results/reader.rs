@@ -109,7 +109,7 @@ pub struct StoredResult {
     lower_bound: Option<i64>,
     pub fingerprint: Option<String>,
     pub sorted_by: Option<String>,
-    /// Only the output of `count` has this, and that lists nothing.
+    /// Only the outputs of `count` and `markings` have this.
     count: Option<serde::de::IgnoredAny>,
     #[serde(default)]
     pub statistics: StoredStatistics,
@@ -200,7 +200,9 @@ impl StoredResult {
             .map_err(invalid)?;
         let mut result = Self::deserialize(&mut stream).map_err(invalid)?;
         if result.count.is_some() {
-            return Err(source.error("this is the output of `count`, which lists no solutions; give that of `solve`"));
+            let command = if result.complete_to_length == no_length() { "markings" } else { "count" };
+            return Err(source
+                .error(format!("this is the output of `{command}`, which lists no solutions; give that of `solve`")));
         }
         result.solutions.extend(lines);
         if versions.last().is_some_and(|last| last.is_plan) {

@@ -96,6 +96,10 @@ impl<'a> Json<'a> {
         matches!(self.value, Value::Object(_))
     }
 
+    pub fn is_null(self) -> bool {
+        matches!(self.value, Value::NullKeyword(_))
+    }
+
     /// A list that starts with a number.
     pub fn is_vector(self) -> bool {
         matches!(self.value, Value::Array(list) if matches!(list.elements.first(), Some(Value::NumberLit(_))))

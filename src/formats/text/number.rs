@@ -29,6 +29,14 @@ pub fn natural(text: &str) -> Result<i64, String> {
     value.filter(|&value| value <= limits::NUMBER).ok_or_else(|| format!("{} is above the limit of 2^62", shown()))
 }
 
+/// What to say of a cost that [`is_fraction`].
+pub const SCALE_COSTS: &str =
+    "is not a whole number; multiply all costs, and max_cost, by 10 or 100 to count in a smaller unit";
+
+pub fn is_fraction(text: &str) -> bool {
+    text.trim().parse::<f64>().is_ok_and(|value| value > 0.0 && value.is_finite() && value.fract() != 0.0)
+}
+
 /// The same, with either sign.
 pub fn integer(text: &str) -> Result<i64, String> {
     match text.trim().strip_prefix('-') {

@@ -172,7 +172,7 @@ fn banner(problem: &Problem, summary: &Summary, whole: &WholeSet, is_cut: bool) 
         }
         _ => summary.verdict(problem),
     };
-    let tone = match summary.property().map(|verdict| verdict.name()) {
+    let tone = match summary.property().map(|verdict| verdict.name(problem)) {
         Some("holds") => "good",
         Some("violated") => "bad",
         None if whole.size().is_some() && is_cut => "plain",

@@ -6,11 +6,11 @@ use std::time::Duration;
 use num_bigint::BigUint;
 use serde_json::{Value, json};
 
-use crate::engine::interface::budget::Budget;
+use crate::control::Budget;
 use crate::engine::interface::task::Task;
 use crate::engine::questions::totals::gather;
 use crate::engine::run::driver::Driver;
-use crate::engine::{self, Engine, Options, Outcome};
+use crate::engine::{self, Options, Outcome};
 use crate::model::{Counts, Mode, Problem, Solution, Totals, Usage};
 use crate::report::summary::{Stop, Summary};
 use crate::report::totals::{length_groups, share, short, spelt};
@@ -39,11 +39,8 @@ impl WholeSet {
         } else if summary.stop.is_none() && listed.len() == summary.solutions {
             return Self { has_cheapest: true, ..Self::tallied(listed.iter(), None) };
         }
-        let time = options.timeout.unwrap_or(Duration::MAX).min(LEAST_TIME.max(summary.time));
-        let budget = Budget::new(
-            &Options { engine: Engine::Auto, record_tree: false, ..options.without_selection() }.timeout(time),
-        );
-        let task = Task { flags_minimal: false, ..Task::new(problem.clone(), &budget.share(2)) };
+        let budget = options.budget().at_most(LEAST_TIME.max(summary.time));
+        let task = Task { flags_minimal: false, ..Task::new(problem.clone(), &Options::within(&budget.share(2))) };
         match gather(&mut Driver::start(task), |_| {}) {
             Ok((totals, Outcome::Complete)) => {
                 let mut whole = Self { totals, ..Self::default() };
@@ -78,10 +75,10 @@ impl WholeSet {
         };
         let least = self.totals.costs.map(|(least, _)| least);
         if problem.mode != Mode::Cheapest && listed.iter().all(|solution| Some(solution.cost) > least) {
-            add("cheap", budget.share(1).sort_by_cost().limit(CHEAPEST));
+            add("cheap", Options::within(budget).sort_by_cost().limit(CHEAPEST));
         }
         if wants_sample {
-            add("random", budget.share(1).sample(SAMPLED, 0));
+            add("random", Options::within(budget).sample(SAMPLED, 0));
         }
         self.has_cheapest =
             listed.iter().chain(self.extras.iter().map(|extra| &extra.1)).any(|it| Some(it.cost) == least);

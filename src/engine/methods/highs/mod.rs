@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 use std::ptr::null_mut;
 
 use super::libraries::HIGHS;
-use crate::analysis::ticks;
+use crate::control::ticks;
 use crate::engine::interface::control::Control;
 use crate::engine::interface::task::Halt;
 use crate::memory;

@@ -12,12 +12,13 @@ pub use solving::check_decidable;
 
 use super::partition::{self, BoxSolver, Region, Verdict};
 use crate::analysis::invariants;
+use crate::control::Exhausted;
 use crate::engine::interface::sink::Sink;
-use crate::engine::interface::task::{Aim, Halt, Proof, Task};
+use crate::engine::interface::task::{Aim, Halt, Task};
 use crate::model::Counts;
 use crate::model::program::{Row, Sense};
 
-pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     let mut formulation = Formulation::new(&task.problem, task.max_cost, task.aim == Aim::LeastCost)?;
     if task.options.invariant_rows {
         let ends = task.problem.complemented_ends("--alpha")?;

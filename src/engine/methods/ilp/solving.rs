@@ -1,7 +1,5 @@
 //! Solving a program to proven optimality in HiGHS.
 
-use std::time::Instant;
-
 use super::rows::too_large_for_doubles;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::Halt;
@@ -33,9 +31,9 @@ pub fn minimise(program: &Program, extra_rows: &[Row], sink: &Sink) -> Result<Op
     model.set(c"mip_feasibility_tolerance", TOLERANCE)?;
     // Presolve calls some feasible nodes infeasible, which would cut the enumeration silently.
     model.set(c"presolve", "off")?;
-    if let Some(deadline) = sink.control.deadline {
+    if let Some(left) = sink.control.budget.time_left() {
         // A little late, so that the driver's own clock is what ends the run.
-        model.set(c"time_limit", deadline.saturating_duration_since(Instant::now()).as_secs_f64() + 0.1)?;
+        model.set(c"time_limit", left.as_secs_f64() + 0.1)?;
     }
     model.stop_with(&sink.control);
     count(&sink.work.solver_calls, 1);

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use super::trimming::trimmed;
 use crate::analysis::fireability::Fireability;
+use crate::control::Horizon;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Halt, Task};
-use crate::model::{Counts, Replayer, Witness, limits};
+use crate::model::{Counts, Problem, Replayer, Witness, limits};
 
 pub struct Findings<'a> {
     pub task: &'a Task,
@@ -27,9 +29,21 @@ impl<'a> Findings<'a> {
         self.best_cost().map(|best| best - 1).or(self.task.max_cost).unwrap_or(limits::NUMBER)
     }
 
-    /// Whether the ceiling is a plan's or the user's, and not only the limit on numbers.
-    pub fn has_limit(&self) -> bool {
-        self.best_cost().or(self.task.max_cost).is_some()
+    /// Tells the horizon of the best plan so far.
+    pub fn update(&self, horizon: &mut Horizon) {
+        if let Some(best) = self.best_cost() {
+            horizon.beat(best);
+        }
+    }
+
+    /// For a method that has the user's limits as constraints on the counts, and none of ours.
+    pub fn horizon_of_counts(problem: &Problem) -> Horizon {
+        let horizon = Horizon::of(problem);
+        horizon.assume_cut_by_cost();
+        if !problem.is_unbounded {
+            horizon.cut_by_length(0);
+        }
+        horizon
     }
 
     /// No plan costs less.
@@ -44,8 +58,12 @@ impl<'a> Findings<'a> {
 
     /// Says whether the witness is a plan, and reports it if it is the best so far.
     pub fn offer(&mut self, witness: Witness) -> Result<bool, Halt> {
-        let Ok(plan) = self.replayer.replay(witness) else { return Ok(false) };
+        let Ok(mut plan) = self.replayer.replay(witness) else { return Ok(false) };
         if plan.cost <= self.ceiling() {
+            let has_free_firing = plan.counts.iter().any(|(t, _)| plan.problem.costs[t] == 0);
+            if self.task.options.tuning.trimming && (has_free_firing || plan.cost > self.floor()) {
+                plan = trimmed(plan, &mut self.replayer, &self.task.budget);
+            }
             self.sink.plan(plan.witness, plan.cost)?;
         }
         Ok(true)

@@ -10,3 +10,4 @@
 pub mod counts;
 pub mod findings;
 pub mod states;
+mod trimming;

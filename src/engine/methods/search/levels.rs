@@ -2,21 +2,26 @@
 
 use super::graph::backward;
 use super::graph::growth::Graph;
-use super::truncation::Truncation;
 use super::walks::listing::Listing;
-use crate::analysis::ticks;
+use crate::control::Horizon;
+use crate::control::ticks;
+use crate::control::{Exhausted, Proof};
 use crate::engine::interface::sink::Sink;
-use crate::engine::interface::task::{Aim, Halt, Proof, Task};
+use crate::engine::interface::task::{Aim, Halt, Task};
 
 /// With `reversed`, the graph is grown for that task, from the other end.
-pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof, Halt> {
-    let (started, tuning, truncation) = (ticks::now(), &task.options.tuning, Truncation::default());
+pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Exhausted, Halt> {
+    let (started, tuning, horizon) = (ticks::now(), &task.options.tuning, Horizon::of(&task.problem));
+    // The graph and the walks drop what is too dear, for every K alike.
+    horizon.assume_cut_by_cost();
     let mut listing = Listing::new(task, sink);
-    let mut graph = Graph::new(reversed.unwrap_or(task), sink, &truncation);
+    let mut graph = Graph::new(reversed.unwrap_or(task), sink, &horizon);
     let turned_forward = |graph: &mut Graph| {
-        reversed?;
+        if reversed.is_none() {
+            return Ok(None);
+        }
         let goals = graph.goal_markings();
-        Some(backward::turned_forward(graph.edges(), &goals, &task.problem))
+        backward::turned_forward(graph.edges(), &goals, &task.problem, &task.budget).map(Some)
     };
     let prunes_by_solutions = task.aim == Aim::Minimal && tuning.dominated_states;
     let mut next_listing = if prunes_by_solutions { tuning.first_minimal_listing } else { tuning.first_listing };
@@ -26,7 +31,7 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
         if let Err(halt) = graph.complete_level(level) {
             // What the finished levels prove is still worth having.
             if matches!(halt, Halt::OutOfMemory) && level > 0 && graph.has_goal() && reversed.is_none() {
-                listing.list(&graph.into_edges(), level - 1, &truncation, 0)?;
+                listing.list(&graph.into_edges(), level - 1, &horizon, 0)?;
             }
             return Err(halt);
         }
@@ -42,11 +47,16 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
             && growth_ahead(&sizes, task.bound() - level)
                 .is_none_or(|growth| 100.0 * growth > tuning.nearly_done_percent as f64);
         if is_due || (stops_early && (past_first + 1).is_power_of_two()) {
-            let turned = turned_forward(&mut graph);
+            let turned = turned_forward(&mut graph)?;
             // This listing is cut short by the level, which says nothing about K.
-            listing.list(turned.as_ref().unwrap_or(graph.edges()), level, &Truncation::default(), graph.bytes())?;
+            listing.list(
+                turned.as_ref().unwrap_or(graph.edges()),
+                level,
+                &Horizon::of(&task.problem),
+                graph.bytes(),
+            )?;
             if listing.is_done() {
-                return Ok(Proof::WithinBound);
+                return Ok(Exhausted::within_limits(&task.problem)?);
             }
             next_listing = next_listing.max(ticks::since(started) * tuning.listing_backoff);
             let found = std::mem::take(&mut listing.found);
@@ -56,11 +66,11 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Proof
         }
     }
     if !graph.is_exhausted() {
-        truncation.note();
+        horizon.cut_by_length(0);
     }
-    let edges = turned_forward(&mut graph).unwrap_or_else(|| graph.into_edges());
-    listing.list(&edges, task.bound(), &truncation, 0)?;
-    Ok(truncation.proof())
+    let edges = turned_forward(&mut graph)?.unwrap_or_else(|| graph.into_edges());
+    listing.list(&edges, task.bound(), &horizon, 0)?;
+    Ok(horizon.conclude(Proof::StateSpace)?)
 }
 
 /// A guess from the sizes after each level so far. It looks two levels back, since in many nets every other one is empty.

@@ -18,25 +18,28 @@
 //!   sums that `counts` looks at. So where two prefixes agree on those, and one is below the other
 //!   (for `shortest`, shorter and no dearer; for `cheapest`, no longer and cheaper), every completion
 //!   of the other is beaten too.
+//!
+//! K can stop it in four places, and each tells the [`Horizon`](crate::control::Horizon): the graph leaves out a state, the routes
+//! an edge, the walk a step, or the pruning a prefix that has too few steps left to keep `counts`.
 
 pub mod graph;
 mod levels;
-mod truncation;
 mod walks;
 
 use std::sync::Arc;
 
+use crate::control::Exhausted;
 use crate::engine::interface::options::Options;
 use crate::engine::interface::sink::Sink;
-use crate::engine::interface::task::{Halt, Proof, Task};
+use crate::engine::interface::task::{Halt, Task};
 
-pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     let reversed = if task.options.tuning.goes_backward { reversed(task) } else { None };
     levels::search(task, reversed.as_ref(), sink)
 }
 
 /// The same from the target back, where that can be done.
-pub fn run_backward(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+pub fn run_backward(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     levels::search(task, Some(&reversed(task).ok_or(Halt::Superfluous)?), sink)
 }
 

@@ -7,13 +7,14 @@ use super::relaxation::{Proposal, Relaxation};
 use super::terms::int;
 use crate::analysis::fireability::Fireability;
 use crate::analysis::ordering::Orderer;
+use crate::control::{Exhausted, Horizon, Proof};
 use crate::engine::interface::sink::Sink;
-use crate::engine::interface::task::{Halt, Proof, Task};
+use crate::engine::interface::task::{Halt, Task};
 use crate::engine::interface::work::count;
 use crate::engine::methods::plan::findings::Findings;
 use crate::model::{Counts, Start};
 
-pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     interruptible(&sink.control, || {
         let (problem, tuning, relaxation) = (&*task.problem, &task.options.tuning, Relaxation::new(task, sink)?);
         let mut planner = Planner {
@@ -25,15 +26,13 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
             starts: if problem.after.is_empty() { problem.starts() } else { Vec::new() },
             floor: 0,
             best_cost: None,
-            is_cut: false,
+            horizon: Findings::horizon_of_counts(problem),
         };
         while let Some(cheapest) = planner.cheapest_left()? {
             planner.exhaust_cost(cheapest)?;
         }
-        match planner.is_cut {
-            true => Err(Halt::AtLargestBound),
-            false => Ok(if task.unbounded { Proof::StateEquation } else { Proof::WithinBound }),
-        }
+        planner.findings.update(&mut planner.horizon);
+        Ok(planner.horizon.conclude(Proof::StateEquation)?)
     })
 }
 
@@ -48,8 +47,7 @@ struct Planner<'a> {
     /// What Z3 has been told: every cheaper vector is dealt with, and none as dear as the best plan is wanted.
     floor: i64,
     best_cost: Option<i64>,
-    /// Whether a vector past the greatest bound was left undecided, so that the floor is no longer a proof.
-    is_cut: bool,
+    horizon: Horizon,
 }
 
 impl Planner<'_> {
@@ -118,7 +116,9 @@ impl Planner<'_> {
         if let Some(Proposal::PastBound) = proposal {
             let is_within = self.relaxation.no_longer_than(self.findings.task.problem.bound);
             proposal = self.relaxation.propose_with(assumptions, &is_within)?;
-            self.is_cut |= proposal.is_none();
+            if proposal.is_none() {
+                self.horizon.cut_by_length(self.floor);
+            }
         }
         let Some(counts) = proposal.map(Proposal::within_bound).transpose()? else { return Ok(None) };
         for start in &self.starts {
@@ -143,6 +143,6 @@ impl Planner<'_> {
         }
         self.floor = floor;
         self.relaxation.session.assert(self.cost.ge(int(floor)));
-        if self.is_cut { Ok(()) } else { self.findings.raise_floor(floor) }
+        self.findings.raise_floor(self.horizon.with_what_was_cut(floor))
     }
 }

@@ -33,7 +33,7 @@ thread_local! {
     static TOLERATES_ERRORS: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Runs `work` while a second thread interrupts this thread's Z3 context once the run has stopped.
+/// Runs `work` while a second thread interrupts this thread's Z3 context once the budget is spent.
 /// It keeps on interrupting, because Z3 forgets an interrupt that comes between two calls.
 pub fn interruptible<T>(control: &Control, work: impl FnOnce() -> Result<T, Halt>) -> Result<T, Halt> {
     Z3.load()?;
@@ -60,7 +60,7 @@ fn watched<T>(control: &Control, work: impl FnOnce() -> Result<T, Halt>) -> Resu
         let watch = move || {
             while done.recv_timeout(WATCH_EVERY) == Err(RecvTimeoutError::Timeout) {
                 let mut alarm = lock(&alarm);
-                if control.is_stopped() || alarm.at.is_some_and(|at| Instant::now() >= at) {
+                if control.budget.check(0).is_err() || alarm.at.is_some_and(|at| Instant::now() >= at) {
                     alarm.has_rung = true;
                     handle.interrupt();
                 }
@@ -140,7 +140,7 @@ mod tests {
 
     #[test]
     fn an_error_in_z3_is_a_failure() {
-        let outcome = interruptible(&Control::default(), || {
+        let outcome = interruptible(&Control::new(&Default::default()), || {
             let (solver, mut parameters) = (z3::Optimize::new(), z3::Params::new());
             parameters.set_bool("no_such_parameter", true);
             solver.set_params(&parameters);
@@ -151,7 +151,7 @@ mod tests {
 
     #[test]
     fn a_late_interrupt_loses_no_assertion() {
-        let outcome = interruptible(&Control::default(), || {
+        let outcome = interruptible(&Control::new(&Default::default()), || {
             assert!(within(Duration::ZERO, || while !ALARM.with(|alarm| lock(alarm).has_rung) {})?.is_none());
             let solver = Solver::new();
             solver.assert(z3::ast::Bool::from_bool(false));

@@ -7,12 +7,13 @@ use super::context::interruptible;
 use super::relaxation::{Proposal, Relaxation};
 use super::terms::int;
 use crate::analysis::fireability::Fireability;
+use crate::control::Exhausted;
 use crate::engine::interface::sink::Sink;
-use crate::engine::interface::task::{Aim, Halt, Proof, Task};
+use crate::engine::interface::task::{Aim, Halt, Task};
 use crate::engine::interface::work::count;
 use crate::model::Counts;
 
-pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     interruptible(&sink.control, || {
         let fireability = Fireability::new(&task.problem, task.options.tuning.stubborn_sets, &task.options.tuning);
         Enumerator { task, sink, relaxation: Relaxation::new(task, sink)?, fireability, least: 0 }.run()
@@ -29,18 +30,18 @@ struct Enumerator<'a> {
 }
 
 impl Enumerator<'_> {
-    fn run(mut self) -> Result<Proof, Halt> {
+    fn run(mut self) -> Result<Exhausted, Halt> {
         let mut near = 0;
         loop {
             self.catch_up()?;
             let shortest = match self.shortest_left(near)? {
                 Some(Proposal::Within(shortest)) => shortest,
-                None | Some(Proposal::PastBound) => return Ok(Proof::WithinBound),
+                None | Some(Proposal::PastBound) => return Ok(Exhausted::within_limits(&self.task.problem)?),
             };
             self.least = shortest.length();
             let solved = self.exhaust_length(shortest)?;
             if solved && self.task.aim == Aim::Shortest {
-                return Ok(Proof::WithinBound);
+                return Ok(Exhausted::within_limits(&self.task.problem)?);
             }
             near = if solved && !self.task.aim.wants_dominated() { 0 } else { self.task.options.tuning.near_lengths };
             self.raise_least(self.least + 1)?;

@@ -15,7 +15,7 @@ pub fn shortest_uncovered(
     whole: &Formula,
     parts: &[(Formula, Option<usize>)],
 ) -> Result<Option<usize>> {
-    let search = on_own_thread(None, |session| {
+    let search = on_own_thread(&Default::default(), |session| {
         let counts: Vec<Int> = (0..transitions).map(|_| Int::fresh_const("count")).collect();
         counts.iter().for_each(|count| session.assert(count.ge(int(0))));
         let length = sum(&counts);

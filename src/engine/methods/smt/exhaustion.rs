@@ -1,10 +1,9 @@
 //! Empties the relaxation, for a proof that an answer is whole.
 
-use std::time::Instant;
-
 use super::cuts::Learnt;
 use super::relaxation::{Proposal, Relaxation};
 use super::session::with_own_sink;
+use crate::control::{Budget, StopReason};
 use crate::engine::interface::task::{Halt, Task};
 use crate::model::Counts;
 
@@ -14,10 +13,10 @@ pub fn exhaust(
     task: &Task,
     listed: &[Counts],
     with_all_above: bool,
-    deadline: Option<Instant>,
+    budget: &Budget,
     mut refute: impl FnMut(&Counts) -> Result<(), Halt> + Send,
 ) -> Result<Vec<Learnt>, Halt> {
-    with_own_sink(deadline, |sink| {
+    with_own_sink(budget, |sink| {
         // The checker takes no transition for dead without a cut that says so.
         let mut relaxation = Relaxation::over(task, sink, (0..task.problem.net.transition_count()).collect())?;
         let other_than = |relaxation: &Relaxation, counts: &Counts| {
@@ -28,7 +27,7 @@ pub fn exhaust(
             relaxation.session.assert(clause);
         }
         while let Some(proposal) = relaxation.propose(&[])? {
-            let Proposal::Within(counts) = proposal else { return Err(Halt::AtLargestBound) };
+            let Proposal::Within(counts) = proposal else { return Err(StopReason::own_bound(&task.problem).into()) };
             refute(&counts)?;
             relaxation.session.assert(other_than(&relaxation, &counts));
         }

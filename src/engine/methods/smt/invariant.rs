@@ -5,14 +5,14 @@ use z3::ast::{Bool, Int};
 
 use super::session::{Session, on_own_thread, value};
 use super::terms::{int, sum, weighted_sum};
-use crate::engine::interface::budget::Budget;
+use crate::control::Budget;
 use crate::engine::interface::task::Halt;
 use crate::model::{Atom, Net, Relation};
 
 /// Weights y with `y * C = 0`, such that no marking that satisfies the atoms has the source's
 /// weighted sum. `None` if there are none, or none was found in time.
 pub fn broken_invariant(net: &Net, source: &[i64], atoms: &[&Atom], budget: &Budget) -> Option<Vec<(usize, i64)>> {
-    let search = on_own_thread(budget.deadline(), |session| {
+    let search = on_own_thread(budget, |session| {
         let weights: Vec<Int> = source.iter().map(|_| Int::fresh_const("y")).collect();
         for transition in &net.arcs {
             session.assert(weighted_sum(transition.effect.iter().map(|&(p, change)| (change, &weights[p]))).eq(int(0)));

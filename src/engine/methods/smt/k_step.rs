@@ -12,12 +12,13 @@ use super::context::interruptible;
 use super::relaxation::Relaxation;
 use super::terms::{Sort, int};
 use super::unrolling::{Envelope, Unrolling};
+use crate::control::Exhausted;
 use crate::engine::interface::sink::Sink;
-use crate::engine::interface::task::{Aim, Halt, Proof, Task};
+use crate::engine::interface::task::{Aim, Halt, Task};
 use crate::engine::methods::partition::{self, BoxSolver, Region, Verdict};
 use crate::model::Counts;
 
-pub fn run(task: &Task, sink: &Sink, sort: Sort) -> Result<Proof, Halt> {
+pub fn run(task: &Task, sink: &Sink, sort: Sort) -> Result<Exhausted, Halt> {
     partition::enumerate(task, sink, task.options.thread_count(), |partition| {
         interruptible(&sink.control, || {
             partition.drain(&mut NodeSolver { task, sink, sort, relaxation: Relaxation::new(task, sink)?, blocked: 0 })

@@ -22,14 +22,15 @@ pub use exhaustion::exhaust;
 pub use invariant::broken_invariant;
 pub use stuck::never_gets_stuck;
 
+use crate::control::Exhausted;
 use crate::engine::interface::sink::Sink;
-use crate::engine::interface::task::{Halt, Proof, Task};
+use crate::engine::interface::task::{Halt, Task};
 use terms::Sort;
 
-pub fn run_bit_vectors(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+pub fn run_bit_vectors(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     k_step::run(task, sink, Sort::BitVector)
 }
 
-pub fn run_integers(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+pub fn run_integers(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     k_step::run(task, sink, Sort::Integer)
 }

@@ -81,14 +81,14 @@ impl<'a> Relaxation<'a> {
         let (rows, always) = (net.incidence_rows(), Predicate::conjunction(&problem.always));
         for set in std::iter::once(&problem.target).chain(&problem.waypoints) {
             sink.checkpoint()?;
-            let stage = this.new_stage(&rows);
+            let stage = this.new_stage(&rows, sink)?;
             this.session.assert(holds_on_integers(&set.formula(), &stage.marking));
             this.stages.push(stage);
         }
         this.stages.iter().for_each(|stage| this.session.assert(holds_on_integers(&always, &stage.marking)));
         this.order_stages();
         if !problem.after.is_empty() {
-            let (stage, fired) = (this.new_stage(&rows), Counts::of_sequence(&problem.after));
+            let (stage, fired) = (this.new_stage(&rows, sink)?, Counts::of_sequence(&problem.after));
             for &t in &this.live {
                 this.session.assert(stage.counts[t].eq(int(fired.get(t))));
                 this.session.assert(this.stages[END].counts[t].ge(int(fired.get(t))));
@@ -101,7 +101,7 @@ impl<'a> Relaxation<'a> {
         if let Some(most) = task.max_cost {
             this.session.assert(this.cost().le(int(most)));
         }
-        if !task.unbounded {
+        if !task.problem.is_unbounded {
             this.session.assert(this.length.le(int(task.bound() as u64)));
         }
         Ok(this)
@@ -186,19 +186,24 @@ impl<'a> Relaxation<'a> {
         self.stages.push(Stage { counts: vec![int(0); net.transition_count()], marking });
     }
 
-    fn new_stage(&mut self, rows: &[Vec<(usize, i64)>]) -> Stage {
+    fn new_stage(&mut self, rows: &[Vec<(usize, i64)>], sink: &Sink) -> Result<Stage, Halt> {
+        /// The ticks that Z3 takes for a term.
+        const TERM_WORK: usize = 2000;
         let Stage { counts, marking: start } = &self.stages[START];
         let mut counts = counts.clone();
         for &t in &self.live {
+            sink.control.budget.spend(TERM_WORK)?;
             counts[t] = Int::fresh_const("count");
             self.session.assert(counts[t].ge(int(0)));
         }
-        let tokens = |(row, start): (&Vec<(usize, i64)>, &Int)| {
-            weighted_sum(row.iter().map(|&(t, change)| (change, &counts[t])).chain([(1, start)]))
-        };
-        let marking: Vec<Int> = rows.iter().zip(start).map(tokens).collect();
-        marking.iter().for_each(|tokens| self.session.assert(tokens.ge(int(0))));
-        Stage { counts, marking }
+        let mut marking = Vec::new();
+        for (row, start) in rows.iter().zip(start) {
+            sink.control.budget.spend(TERM_WORK * (1 + row.len()))?;
+            let tokens = weighted_sum(row.iter().map(|&(t, change)| (change, &counts[t])).chain([(1, start)]));
+            self.session.assert(tokens.ge(int(0)));
+            marking.push(tokens);
+        }
+        Ok(Stage { counts, marking })
     }
 
     fn order_stages(&mut self) {

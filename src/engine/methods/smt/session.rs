@@ -2,13 +2,14 @@
 
 use std::sync::mpsc;
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use z3::ast::{Ast, Bool};
 use z3::{Model, Params, SatResult, Solver};
 
 use super::context::{interruptible, settings, within};
-use crate::analysis::tuning::{Tuning, microseconds};
+use crate::control::Budget;
+use crate::control::tuning::{Tuning, microseconds};
 use crate::engine::interface::control::Control;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::Halt;
@@ -17,22 +18,18 @@ use crate::engine::interface::work::count;
 
 const MOST_EXCUSED_SWITCHES: u32 = 16;
 
-/// Runs one job on a fresh thread, and so in a fresh Z3 context, until the deadline.
+/// Runs one job on a fresh thread, and so in a fresh Z3 context, within the budget.
 pub fn on_own_thread<T: Send>(
-    deadline: Option<Instant>,
+    budget: &Budget,
     job: impl FnOnce(&mut Session) -> Result<T, Halt> + Send,
 ) -> Result<T, Halt> {
-    with_own_sink(deadline, |sink| job(&mut Session::new(sink)))
+    with_own_sink(budget, |sink| job(&mut Session::new(sink)))
 }
 
 /// The same for a job that makes its own session.
-pub fn with_own_sink<T: Send>(
-    deadline: Option<Instant>,
-    job: impl FnOnce(&Sink) -> Result<T, Halt> + Send,
-) -> Result<T, Halt> {
+pub fn with_own_sink<T: Send>(budget: &Budget, job: impl FnOnce(&Sink) -> Result<T, Halt> + Send) -> Result<T, Halt> {
     let (events, _unused) = mpsc::sync_channel(0);
-    let sink =
-        Sink::new("z3", events, Control::new(deadline, u64::MAX).into(), Default::default(), Tuning::DEFAULT, None);
+    let sink = Sink::new("z3", events, Control::new(budget).into(), Default::default(), Tuning::DEFAULT, None);
     thread::scope(|scope| {
         let work = || interruptible(&sink.control, || job(&sink));
         let thread =

@@ -10,7 +10,7 @@ use crate::analysis::diagram::{Diagram, EMPTY, Set, ZERO_VECTOR};
 use crate::analysis::equation::{Equation, Range, Row};
 use crate::analysis::key_set::KeySet;
 use crate::analysis::packed::Layout;
-use crate::analysis::ticks;
+use crate::control::ticks;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Halt, Task};
 

@@ -17,16 +17,17 @@ use answer::Answer;
 use super::smt;
 use super::tightening::{Depth, tighten};
 use crate::analysis::equation::{Equation, Infeasible, LENGTH, Removable, cases, never_gets_stuck};
+use crate::control::Exhausted;
 use crate::engine::Engine;
 use crate::engine::interface::sink::Sink;
-use crate::engine::interface::task::{Aim, Halt, Proof, Task};
+use crate::engine::interface::task::{Aim, Halt, Task};
 
 /// The equation cannot tell whether a waypoint is met, or in which order events come.
 fn may_apply(task: &Task) -> bool {
     task.options.tuning.sweep && task.problem.waypoints.is_empty() && task.problem.observation.word.is_none()
 }
 
-pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
+pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     if !may_apply(task) {
         return Err(Halt::Superfluous);
     }
@@ -39,7 +40,7 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Proof, Halt> {
     }
     let sweeper = Sweeper { task, sink };
     sweeper.answer(equations)?.report(task, sink)?;
-    Ok(Proof::WithinBound)
+    Ok(Exhausted::within_limits(&task.problem)?)
 }
 
 struct Sweeper<'a> {

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use super::layers::Layers;
 use crate::analysis::equation::Equation;
-use crate::analysis::ticks;
+use crate::control::ticks;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Halt, Task};
 

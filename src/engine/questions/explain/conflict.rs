@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::why::{Constraint, WhyEmpty};
-use crate::engine::interface::budget::Budget;
+use crate::control::Budget;
 use crate::engine::questions::reach::{self, Reach};
 use crate::formats::questions::predicate;
 use crate::model::{Problem, limits};
@@ -11,11 +11,13 @@ use crate::model::{Problem, limits};
 /// `None` unless the target alone is reachable.
 pub(super) fn find(problem: &Problem, for_every_bound: bool, budget: &Budget) -> Option<WhyEmpty> {
     let solvable = |kept: &[Constraint], shares: usize| {
-        let (problem, options) = (keeping(problem, kept)?, budget.share(shares));
+        let problem = keeping(problem, kept)?;
+        let share = budget.share(shares);
+        budget.check_time().ok()?;
         if !for_every_bound {
-            return reach::solvable(&problem, &options).ok()?;
+            return reach::solvable(&problem, &share).ok()?.ok();
         }
-        match reach::any(&problem, &options).ok()? {
+        match reach::any(&problem, &share).ok()? {
             Reach::Found(_) => Some(true),
             Reach::Never(_) => Some(false),
             Reach::Undecided { .. } => None,
@@ -46,7 +48,7 @@ pub(super) fn find(problem: &Problem, for_every_bound: bool, budget: &Budget) ->
 /// For a problem that no K solves: unless that is so without `max_cost` too, the proof may rest on it.
 pub(super) fn with_max_cost(problem: &Problem, budget: &Budget) -> Option<WhyEmpty> {
     problem.max_cost?;
-    if let Ok(Reach::Never(_)) = reach::any(&Problem { max_cost: None, ..problem.clone() }, &budget.share(1)) {
+    if let Ok(Reach::Never(_)) = reach::any(&Problem { max_cost: None, ..problem.clone() }, budget) {
         return None;
     }
     let constraints = constraints(problem);

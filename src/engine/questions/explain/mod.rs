@@ -4,19 +4,16 @@ mod conflict;
 mod obstacle;
 mod why;
 
-use std::time::Duration;
-
 pub use why::{Constraint, Obstacle, WhyEmpty};
 
 use super::observer::impossible_event;
-use super::reach::{self, Proof, Reach};
-use crate::engine::Options;
-use crate::engine::interface::budget::Budget;
+use super::reach::{self, Reach};
+use crate::control::{Budget, Exhausted};
 use crate::model::Problem;
 
-/// Explains a problem that is known to have no solution within its bound. `proof` is one for every
-/// K, if the caller has it. A question that fails or runs out of time only makes the answer weaker.
-pub fn explain(problem: &Problem, mut proof: Option<Proof>, options: &Options) -> WhyEmpty {
+/// Explains a problem that is known to have no solution within its bound. `exhausted` is how that
+/// was shown, if the caller knows. A question that fails or runs out of time only makes the answer weaker.
+pub fn explain(problem: &Problem, exhausted: Option<Exhausted>, budget: &Budget) -> WhyEmpty {
     if let Some(mut broken) =
         problem.sources.iter().map(|source| problem.first_broken(source)).collect::<Option<Vec<_>>>()
     {
@@ -24,37 +21,37 @@ pub fn explain(problem: &Problem, mut proof: Option<Proof>, options: &Options) -
         broken.dedup();
         return WhyEmpty::Impossible(vec![Obstacle::SourceBreaksAlways(broken)]);
     }
-    let budget = Budget::new(options);
+    let mut never = exhausted.filter(|exhausted| exhausted.for_every_bound().is_some());
     let mut least = problem.bound + 1;
-    if options.timeout != Some(Duration::ZERO) {
-        if let Some(event) = impossible_event(problem, &Budget::new(&budget.share(2))) {
+    if budget.check_time().is_ok() {
+        if let Some(event) = impossible_event(problem, &budget.share(2)) {
             return WhyEmpty::Impossible(vec![Obstacle::Event(event)]);
-        } else if proof.is_none() {
+        } else if never.is_none() {
             match reach::shortest_beyond_bound(problem, &budget.share(2)) {
-                Ok(Reach::Found(solution)) => return bound_too_small(problem, solution.length(), true, &budget),
-                Ok(Reach::Never(never)) => proof = Some(never),
+                Ok(Reach::Found(solution)) => return bound_too_small(problem, solution.length(), true, budget),
+                Ok(Reach::Never(exhausted)) => never = Some(exhausted),
                 Ok(Reach::Undecided { at_least, .. }) => least = least.max(at_least),
                 Err(_) => {}
             }
         }
-        if let Some(conflict) = conflict::find(problem, proof.is_some(), &budget) {
+        if let Some(conflict) = conflict::find(problem, never.is_some(), budget) {
             return conflict;
-        } else if let Some(obstacles) = obstacle::find(problem, &budget) {
+        } else if let Some(obstacles) = obstacle::find(problem, budget) {
             return WhyEmpty::Impossible(obstacles);
         }
     }
-    match proof {
+    match never.and_then(Exhausted::for_every_bound) {
         Some(proof) => {
-            conflict::with_max_cost(problem, &budget).unwrap_or(WhyEmpty::Impossible(vec![Obstacle::from(proof)]))
+            conflict::with_max_cost(problem, budget).unwrap_or(WhyEmpty::Impossible(vec![Obstacle::from(proof)]))
         }
-        None if least > problem.bound + 1 => bound_too_small(problem, least, false, &budget),
+        None if least > problem.bound + 1 => bound_too_small(problem, least, false, budget),
         None => WhyEmpty::Unknown,
     }
 }
 
 fn bound_too_small(problem: &Problem, least: usize, exact: bool, budget: &Budget) -> WhyEmpty {
     let only_for_max_cost = problem.max_cost.is_some()
-        && reach::solvable(&Problem { max_cost: None, ..problem.clone() }, &budget.share(1)) == Ok(Some(true));
+        && reach::solvable(&Problem { max_cost: None, ..problem.clone() }, budget) == Ok(Ok(true));
     WhyEmpty::BoundTooSmall { least, exact, only_for_max_cost }
 }
 
@@ -71,11 +68,11 @@ pub enum Cheaper {
 }
 
 /// Looks for a solution of any length that costs less than `cost`.
-pub fn cheaper_than(problem: &Problem, cost: i64, options: &Options) -> Cheaper {
+pub fn cheaper_than(problem: &Problem, cost: i64, budget: &Budget) -> Cheaper {
     if cost == 0 || !problem.has_costs() {
         return Cheaper::Never;
     }
-    match reach::shortest(&Problem { max_cost: Some(cost - 1), ..problem.clone() }, options) {
+    match reach::shortest(&Problem { max_cost: Some(cost - 1), ..problem.clone() }, budget) {
         Ok(Reach::Found(solution)) => Cheaper::Within { bound: solution.length(), cost: solution.cost },
         Ok(Reach::Never(_)) => Cheaper::Never,
         Ok(Reach::Undecided { .. }) | Err(_) => Cheaper::Unknown,

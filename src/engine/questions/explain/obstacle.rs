@@ -4,7 +4,7 @@ use num_integer::Integer;
 
 use super::why::Obstacle;
 use crate::analysis::siphons::{Largest, Shape};
-use crate::engine::interface::budget::Budget;
+use crate::control::Budget;
 use crate::engine::methods::smt;
 use crate::model::{Atom, Formula, Marking, Net, Problem};
 

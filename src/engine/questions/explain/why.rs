@@ -1,6 +1,6 @@
 //! Why a problem has no solution, as data. `report` puts it into words.
 
-use crate::engine::interface::task::Proof;
+use crate::control::Proof;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum WhyEmpty {
@@ -29,6 +29,17 @@ pub enum WhyEmpty {
 impl WhyEmpty {
     pub fn holds_for_every_bound(&self) -> bool {
         matches!(self, Self::Impossible(_) | Self::Conflict { for_every_bound: true, .. })
+    }
+
+    /// Whether no sequence at all leads to the target, whatever else the problem asks for.
+    pub fn rests_on_net_alone(&self) -> bool {
+        let Self::Impossible(obstacles) = self else { return false };
+        obstacles.iter().all(|obstacle| {
+            matches!(
+                obstacle,
+                Obstacle::Invariant { .. } | Obstacle::Siphon(_) | Obstacle::Trap(_) | Obstacle::EmptyTarget
+            )
+        })
     }
 }
 

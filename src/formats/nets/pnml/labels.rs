@@ -25,6 +25,20 @@ pub fn original_name(node: &Element) -> Option<&str> {
     own.child("original")?.attribute("name")
 }
 
+/// ProM and pm4py say so in their own data, other editors in a label.
+pub fn is_invisible(transition: &Element) -> bool {
+    let is_set = |owner: &Element, name: &str| match text(owner, name) {
+        Some(value) => value.trim().eq_ignore_ascii_case("true") || value.trim() == "1",
+        None => owner.child(name).is_some(),
+    };
+    let mut owners = std::iter::once(transition).chain(transition.children_named("toolspecific"));
+    owners.any(|owner| {
+        owner.attribute("activity").is_some_and(|activity| activity.contains("$invisible$"))
+            || is_set(owner, "invisible")
+            || is_set(owner, "silent")
+    })
+}
+
 /// TAPAAL puts an arc's time interval where others put its weight.
 pub fn interval_inscription(arc: &Element) -> Option<&str> {
     arc.attribute("inscription").map(str::trim).filter(|text| text.starts_with(['[', '(']))

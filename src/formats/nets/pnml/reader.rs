@@ -129,6 +129,8 @@ impl<'a, 'r> Reader<'a, 'r> {
         let index = self.draft.add_node(kind, Node { id, label, position }).map_err(Mistake::at(element.offset))?;
         if kind == NodeKind::Place {
             self.fill_place(shared.unwrap_or(element), index)?;
+        } else if name.is_none() || labels::is_invisible(element) {
+            self.draft.make_invisible(index);
         }
         Ok(index)
     }

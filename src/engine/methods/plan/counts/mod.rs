@@ -7,8 +7,9 @@ mod solving;
 
 use super::findings::Findings;
 use crate::analysis::ordering::Orderer;
+use crate::control::{Exhausted, Proof};
 use crate::engine::interface::sink::Sink;
-use crate::engine::interface::task::{Halt, Proof, Task};
+use crate::engine::interface::task::{Halt, Task};
 use crate::model::{Counts, Formula, Start};
 use program::Program;
 use solving::{Relaxed, Solver};
@@ -23,7 +24,7 @@ struct Case<'a> {
 }
 
 /// `None` if this leaves the question open.
-pub fn run(task: &Task, sink: &Sink) -> Result<Option<Proof>, Halt> {
+pub fn run(task: &Task, sink: &Sink) -> Result<Option<Exhausted>, Halt> {
     let (problem, tuning) = (&*task.problem, &task.options.tuning);
     let (starts, target) = (problem.starts(), problem.target.formula());
     if !tuning.plans_by_lp || starts.len() > tuning.most_programs {
@@ -46,8 +47,10 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Option<Proof>, Halt> {
     cases.sort_by_key(|case| case.bound);
     let mut findings = Findings::new(task, sink);
     let least = cases.first().map_or(i64::MAX, |case| case.bound);
-    if !task.unbounded && least > problem.costs.iter().copied().fold(0, i64::max).saturating_mul(problem.bound as i64) {
-        return Ok(Some(Proof::WithinBound));
+    if !task.problem.is_unbounded
+        && least > problem.costs.iter().copied().fold(0, i64::max).saturating_mul(problem.bound as i64)
+    {
+        return Ok(Some(Exhausted::within_limits(problem)?));
     } else if !cases.is_empty() {
         findings.raise_floor(least)?;
     }
@@ -57,8 +60,13 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Option<Proof>, Halt> {
             try_case(case, &solver, &orderer, &mut findings)?;
         }
     }
-    let proof = if task.unbounded { Proof::StateEquation } else { Proof::WithinBound };
-    Ok((cases.is_empty() || (least > findings.ceiling() && findings.has_limit())).then_some(proof))
+    let mut horizon = Findings::horizon_of_counts(problem);
+    findings.update(&mut horizon);
+    if !cases.is_empty() && horizon.admits_cost(least) {
+        return Ok(None);
+    }
+    // Past a limit of ours, Z3 may still show that there is no plan at all.
+    Ok(horizon.conclude(Proof::StateEquation).ok())
 }
 
 fn try_case(case: &Case, solver: &Solver, orderer: &Orderer, findings: &mut Findings) -> Result<(), Halt> {

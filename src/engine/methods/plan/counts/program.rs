@@ -54,7 +54,7 @@ impl Program {
             live,
             transitions: net.transition_count(),
             legs,
-            most_firings: (!task.unbounded).then(|| problem.bound as i128 - problem.after.len() as i128),
+            most_firings: (!task.problem.is_unbounded).then(|| problem.bound as i128 - problem.after.len() as i128),
         };
         let (incidence, always) = (net.incidence_rows(), Predicate::conjunction(&problem.always));
         let stops = ahead.iter().map(|&w| problem.waypoints[w].formula()).chain([end.clone()]);

@@ -1,7 +1,7 @@
 //! What HiGHS suggests for a program, in floating point.
 
 use super::program::Program;
-use crate::analysis::tuning::microseconds;
+use crate::control::tuning::microseconds;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::work::count;
 use crate::engine::methods::highs::{Draft, FROM_ZERO, Model, Solution, Status};

@@ -11,10 +11,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::estimates::{Estimates, Left};
-use super::labels::{Label, Labels};
+use super::surplus::Surplus;
 use super::view::View;
 use crate::analysis::bits::Bits;
-use crate::analysis::ticks;
+use crate::control::ticks;
+use crate::control::{Horizon, StopReason};
+use crate::engine::methods::search::graph::labels::{Arrival, Label, Labels};
 use crate::engine::methods::search::graph::space::{Edge, Space};
 use crate::model::Witness;
 
@@ -51,21 +53,36 @@ pub struct BestFirst<'a> {
     /// By state.
     left: Vec<Left>,
     open: BinaryHeap<Open>,
-    /// The least that a plan may cost which K has kept out.
-    pub cut_at: Option<i64>,
+    pub horizon: Horizon,
+    surplus: Surplus,
     allowed: Bits,
     edges: Vec<Edge>,
 }
 
 impl<'a> BestFirst<'a> {
     pub fn new(view: &'a View, order: Order) -> Self {
-        let (problem, space) = (&view.task.problem, view.space());
-        let (allowed, (labels, left, open, edges)) = (space.live().clone(), Default::default());
-        let mut search = Self { view, order, space, labels, left, open, cut_at: None, allowed, edges };
-        for (source, marking) in (0..).zip(&problem.sources).filter(|(_, marking)| problem.keeps_always(marking)) {
+        Self::with_labels(view, order, Labels::new(false))
+    }
+
+    fn with_labels(view: &'a View, order: Order, labels: Labels) -> Self {
+        let problem = &view.task.problem;
+        let space = view.space();
+        let mut search = Self {
+            view,
+            order,
+            allowed: space.live().clone(),
+            space,
+            labels,
+            left: Vec::new(),
+            open: BinaryHeap::new(),
+            horizon: Horizon::of(problem),
+            surplus: Surplus::new(problem, view.task.options.tuning.surplus),
+            edges: Vec::new(),
+        };
+        for (source, marking) in problem.legal_sources() {
             let state = search.space.add_source(marking);
             search.left.resize(search.left.len().max(state as usize + 1), Left::default());
-            search.add(Label { state, cost: 0, depth: 0, from: 0, by: source }, 0);
+            search.add(Label { state, cost: 0, depth: 0 }, Arrival::at_source(source), 0);
         }
         search
     }
@@ -83,22 +100,28 @@ impl<'a> BestFirst<'a> {
         self.open.peek().map(|open| open.rank.0)
     }
 
-    /// Works until the clock of ticks shows `until`.
-    pub fn run(&mut self, estimates: &mut Estimates, ceiling: i64, until: usize) -> Pause {
+    /// Works until the clock of ticks shows `until`. `best_cost` is that of the best plan so far.
+    pub fn run(
+        &mut self,
+        estimates: &mut Estimates,
+        best_cost: Option<i64>,
+        until: usize,
+    ) -> Result<Pause, StopReason> {
         let is_exact = matches!(self.order, Order::Exact);
         loop {
-            if is_exact && self.cut_at.is_some() && !self.labels.minds_depth && self.has_depth_to_mind() {
-                *self = Self::new(self.view, self.order);
-                self.labels.minds_depth = true;
+            if let Some(cost) = best_cost {
+                self.horizon.beat(cost);
             }
-            if self.least_open().is_none_or(|least| is_exact && least > ceiling) {
-                return Pause::Exhausted;
+            if is_exact && self.must_mind_depth() {
+                *self = Self::with_labels(self.view, self.order, Labels::new(true));
+            } else if self.least_open().is_none_or(|least| is_exact && !self.horizon.admits_cost(least)) {
+                return Ok(Pause::Exhausted);
             } else if ticks::now() > until {
-                return Pause::OutOfTicks;
+                return Ok(Pause::OutOfTicks);
             } else if let Some(open) = self.open.pop()
-                && let Some(goal) = self.visit(&open, estimates, ceiling)
+                && self.visit(&open, estimates)?
             {
-                return Pause::Goal(self.labels.witness(goal));
+                return Ok(Pause::Goal(self.labels.tree.witness(open.label)));
             }
         }
     }
@@ -108,72 +131,93 @@ impl<'a> BestFirst<'a> {
         own + self.space.bytes() + self.labels.bytes()
     }
 
-    fn has_depth_to_mind(&self) -> bool {
-        !self.view.task.unbounded && self.view.task.problem.has_costs()
+    fn must_mind_depth(&self) -> bool {
+        let problem = &self.view.task.problem;
+        let is_cut = self.horizon.cheapest_too_long().is_some();
+        is_cut && !self.labels.minds_depth() && !problem.is_unbounded && problem.has_costs()
     }
 
-    /// Gives the label if it is a goal's.
-    fn visit(&mut self, open: &Open, estimates: &mut Estimates, ceiling: i64) -> Option<Label> {
+    /// Says whether the way ends in a goal.
+    fn visit(&mut self, open: &Open, estimates: &mut Estimates) -> Result<bool, StopReason> {
         ticks::spend(200);
-        let (problem, Reverse(rank)) = (&*self.view.task.problem, open.rank);
-        let label = self.labels.get(open.label)?;
-        let (progress, steps_in_hand) = (self.space.load(label.state), problem.bound as u32 - label.depth);
-        let cost = if matches!(self.order, Order::Exact) { rank } else { ceiling } - label.cost;
+        let problem = &*self.view.task.problem;
+        let Reverse(rank) = open.rank;
+        let Some(label) = self.labels.get(open.label) else { return Ok(false) };
+        let progress = self.space.load(label.state);
+        let steps_in_hand = problem.bound as u32 - label.depth;
+        let cost = if matches!(self.order, Order::Exact) { rank } else { self.horizon.most_cost() } - label.cost;
         let steps = if problem.has_costs() { steps_in_hand } else { cost.clamp(0, steps_in_hand.into()) as u32 };
-        let left = estimates.measure(self.space.marking(), progress, Left { cost, steps })?;
+        let Some(left) = estimates.measure(self.space.marking(), progress, Left { cost, steps }) else {
+            return Ok(false);
+        };
         let left = left.max(self.left[label.state as usize]);
         self.left[label.state as usize] = left;
-        if label.cost.saturating_add(left.cost) > ceiling {
-            return None;
+        let least_cost = label.cost.saturating_add(left.cost);
+        if !self.horizon.admits_cost(least_cost) {
+            return Ok(false);
         } else if left.steps > steps_in_hand {
-            self.note_cut(label.cost.saturating_add(left.cost));
-            return None;
+            self.horizon.cut_by_length(least_cost);
+            return Ok(false);
         } else if self.rank(label, left) > rank {
             self.queue(open.label, label, rank);
-            return None;
-        }
-        let is_done = left.steps == 0 && self.space.is_through() && progress == problem.full_progress();
-        if is_done && problem.target.contains(self.space.marking()) {
-            return Some(label);
+            return Ok(false);
+        } else if left.steps == 0 && self.space.is_goal() {
+            return Ok(true);
         } else if steps_in_hand == 0 {
             // One more firing could pass the number limit, which holds only for K steps.
             if self.space.enabled().iter().next().is_some() {
-                self.note_cut(rank);
+                self.horizon.cut_by_length(rank.max(label.cost.saturating_add(estimates.least_price)));
             }
-            return None;
+            return Ok(false);
         }
-        self.allowed.0.copy_from_slice(&self.space.live().0);
-        estimates.bar_dearer(ceiling - label.cost, &mut self.allowed);
-        if !self.view.task.unbounded && (self.labels.minds_depth || !problem.has_costs()) {
-            let affordable = self.allowed.clone();
-            estimates.bar_longer(steps_in_hand, &mut self.allowed);
-            if self.allowed != affordable {
-                self.note_cut(rank);
-            }
-        }
-        self.expand(open.label, label, rank, estimates, ceiling);
-        None
+        self.choose_allowed(label, rank, estimates);
+        self.expand(open.label, label, rank, estimates)?;
+        Ok(false)
     }
 
-    fn expand(&mut self, number: u32, label: Label, rank: i64, estimates: &Estimates, ceiling: i64) {
-        let (costs, mut edges) = (&self.view.task.problem.costs, std::mem::take(&mut self.edges));
-        let Self { space, left, allowed, .. } = self;
+    /// Leaves in `allowed` what a wanted plan may still fire.
+    fn choose_allowed(&mut self, label: Label, rank: i64, estimates: &Estimates) {
+        let problem = &self.view.task.problem;
+        self.allowed.0.copy_from_slice(&self.space.live().0);
+        estimates.bar_dearer(self.horizon.most_cost() - label.cost, &mut self.allowed);
+        if self.allowed != *self.space.live() {
+            self.horizon.cut_by_cost();
+        }
+        self.surplus.bar(self.space.marking(), label.cost, &self.horizon, &mut self.allowed);
+        if !problem.is_unbounded && (self.labels.minds_depth() || !problem.has_costs()) {
+            let affordable = self.allowed.clone();
+            estimates.bar_longer(problem.bound as u32 - label.depth, &mut self.allowed);
+            if self.allowed != affordable {
+                self.horizon.cut_by_length(rank);
+            }
+        }
+    }
+
+    fn expand(&mut self, number: u32, label: Label, rank: i64, estimates: &Estimates) -> Result<(), StopReason> {
+        let costs = &self.view.task.problem.costs;
+        let mut edges = std::mem::take(&mut self.edges);
+        let Self { space, left, allowed, horizon, .. } = self;
         space.expand(allowed, &mut edges, |t, _, progress| {
-            let is_affordable = |left: &Left| (label.cost + costs[t]).saturating_add(left.cost) <= ceiling;
-            estimates.after(t, progress).filter(is_affordable).map(|new| left.push(new)).is_some()
-        });
+            let Some(new) = estimates.after(t, progress) else { return false };
+            let is_wanted = horizon.admits_cost((label.cost + costs[t]).saturating_add(new.cost));
+            if is_wanted {
+                left.push(new);
+            }
+            is_wanted
+        })?;
         for Edge { transition, to } in edges.drain(..) {
             let cost = label.cost + costs[transition as usize];
-            if cost.saturating_add(self.left[to as usize].cost) <= ceiling {
-                self.add(Label { state: to, cost, depth: label.depth + 1, from: number, by: transition }, rank);
+            if self.horizon.admits_cost(cost.saturating_add(self.left[to as usize].cost)) {
+                self.add(Label { state: to, cost, depth: label.depth + 1 }, Arrival::after(number, transition), rank);
             }
         }
         self.edges = edges;
+        Ok(())
     }
 
-    fn add(&mut self, label: Label, rank_before: i64) {
+    fn add(&mut self, label: Label, arrival: Arrival, rank_before: i64) {
         ticks::spend(40);
-        if let Some(number) = self.labels.add(label) {
+        if let Some(number) = self.labels.add(label, arrival) {
             self.queue(number, label, rank_before);
         }
     }
@@ -196,9 +240,5 @@ impl<'a> BestFirst<'a> {
                 (FINENESS * (label.cost as f64 + per_cost * left.cost as f64 + per_step * f64::from(left.steps))) as i64
             }
         }
-    }
-
-    fn note_cut(&mut self, least_cost: i64) {
-        self.cut_at = Some(self.cut_at.map_or(least_cost, |earlier| earlier.min(least_cost)));
     }
 }

@@ -1,7 +1,7 @@
 //! Lower bounds on the steps and on the cost that are left from a state.
 
 use crate::analysis::bits::Bits;
-use crate::analysis::ticks;
+use crate::control::ticks;
 use crate::engine::interface::task::Task;
 use crate::engine::methods::search::graph::bounds::heuristic::{Heuristic, lp_delay};
 use crate::engine::methods::search::graph::bounds::potentials::Potentials;
@@ -24,7 +24,7 @@ pub struct Estimates<'a> {
     steps: Heuristic<'a>,
     /// Where costs differ from steps.
     costs: Option<(Potentials<'a>, Effort<'a>)>,
-    least_price: i64,
+    pub least_price: i64,
     /// Of the state that was measured last.
     progress: Progress,
 }

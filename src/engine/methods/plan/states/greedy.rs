@@ -7,10 +7,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::best_first::Pause;
-use super::labels::{Label, Labels};
 use super::view::View;
 use crate::analysis::bits::Bits;
-use crate::analysis::ticks;
+use crate::control::ticks;
+use crate::control::{Horizon, StopReason};
+use crate::engine::methods::search::graph::labels::{Arrival, Label, Labels};
 use crate::engine::methods::search::graph::space::{Edge, Space};
 use crate::model::{Formula, MarkingSet, Problem, Progress, Relation};
 
@@ -22,10 +23,11 @@ pub struct Greedy<'a> {
     /// Only the first way to each state, so a state and its label have one number.
     labels: Labels,
     is_expanded: Vec<bool>,
-    open: BinaryHeap<(Reverse<u32>, u32)>,
+    /// By the guess, and then between stops by the cost so far, so that a vehicle goes to the nearest.
+    open: BinaryHeap<(Reverse<(u32, u32)>, u32)>,
     random: fastrand::Rng,
     rounds: usize,
-    has_cut: bool,
+    pub horizon: Horizon,
 }
 
 impl<'a> Greedy<'a> {
@@ -33,33 +35,41 @@ impl<'a> Greedy<'a> {
         let (problem, space) = (&*view.task.problem, view.space());
         let (guess, live, random) = (Guess::new(problem), space.live().clone(), fastrand::Rng::with_seed(0));
         let (labels, is_expanded, open) = Default::default();
-        let mut search =
-            Self { view, guess, space, live, labels, is_expanded, open, random, rounds: 0, has_cut: false };
-        for (source, marking) in (0..).zip(&problem.sources).filter(|(_, marking)| problem.keeps_always(marking)) {
+        let mut search = Self {
+            view,
+            guess,
+            space,
+            live,
+            labels,
+            is_expanded,
+            open,
+            random,
+            rounds: 0,
+            horizon: Horizon::of(problem),
+        };
+        for (source, marking) in problem.legal_sources() {
             let state = search.space.add_source(marking);
-            if search.labels.add(Label { state, cost: 0, depth: 0, from: 0, by: source }).is_some() {
-                search.open.push((Reverse(search.guess.of(marking, 0)), state));
+            if search.labels.add(Label { state, cost: 0, depth: 0 }, Arrival::at_source(source)).is_some() {
+                search.open.push((Reverse((search.guess.of(marking, 0), 0)), state));
                 search.is_expanded.push(false);
             }
         }
         search
     }
 
-    /// Whether, once it is exhausted, no state has been left out for its cost or its depth.
-    pub fn has_seen_all(&self) -> bool {
-        !self.has_cut
-    }
-
     /// Works until the clock of ticks shows `until`.
-    pub fn run(&mut self, ceiling: i64, until: usize) -> Pause {
+    pub fn run(&mut self, until: usize) -> Result<Pause, StopReason> {
         let mut edges = Vec::new();
-        while let Some(&(Reverse(score), best)) = self.open.peek() {
+        while let Some(&(Reverse((score, _)), best)) = self.open.peek() {
             if ticks::now() > until {
-                return Pause::OutOfTicks;
+                return Ok(Pause::OutOfTicks);
             }
             ticks::spend(100);
             self.rounds += 1;
-            let is_random = score > 0 && self.rounds.is_multiple_of(self.view.task.options.tuning.random_every);
+            let is_stalled =
+                !self.view.is_between_stops() || self.rounds > self.view.task.options.tuning.nearest_first_states;
+            let is_random =
+                score > 0 && is_stalled && self.rounds.is_multiple_of(self.view.task.options.tuning.random_every);
             let state = if is_random { self.open.as_slice()[self.random.usize(..self.open.len())].1 } else { best };
             if state == best {
                 self.open.pop();
@@ -67,36 +77,42 @@ impl<'a> Greedy<'a> {
             let was_expanded = std::mem::replace(&mut self.is_expanded[state as usize], true);
             let Some(label) = self.labels.get(state).filter(|_| !was_expanded) else { continue };
             self.space.load(state);
-            if label.cost <= ceiling && score == 0 && self.space.is_through() {
-                return Pause::Goal(self.labels.witness(label));
-            } else if label.cost > ceiling || label.depth as usize >= self.view.task.problem.bound {
-                self.has_cut = true;
-            } else {
-                self.expand(label, &mut edges);
+            if !self.horizon.admits_cost(label.cost) {
+                continue;
+            } else if score == 0 && self.space.is_through() {
+                return Ok(Pause::Goal(self.labels.tree.witness(state)));
+            } else if self.horizon.admits_length(label.depth as usize + 1) {
+                self.expand(label, &mut edges)?;
             }
         }
-        Pause::Exhausted
+        Ok(Pause::Exhausted)
     }
 
     pub fn bytes(&self) -> usize {
-        self.space.bytes() + self.labels.bytes() + self.open.capacity() * 8
+        self.space.bytes() + self.labels.bytes() + self.open.capacity() * 12
     }
 
-    fn expand(&mut self, label: Label, edges: &mut Vec<Edge>) {
+    fn expand(&mut self, label: Label, edges: &mut Vec<Edge>) -> Result<(), StopReason> {
         let Self { guess, space, open, is_expanded, .. } = self;
         let mut next = is_expanded.len() as u32;
-        space.expand(&self.live, edges, |_, marking, progress| {
-            open.push((Reverse(guess.of(marking, progress)), is_expanded.len() as u32));
+        let costs = &self.view.task.problem.costs;
+        space.expand(&self.live, edges, |t, marking, progress| {
+            let cost = if self.view.is_between_stops() { label.cost + costs[t] } else { 0 };
+            open.push((
+                Reverse((guess.of(marking, progress), u32::try_from(cost).unwrap_or(u32::MAX))),
+                is_expanded.len() as u32,
+            ));
             is_expanded.push(false);
             true
-        });
+        })?;
         for Edge { transition: by, to } in edges.drain(..) {
             if to == next {
                 let cost = label.cost + self.view.task.problem.costs[by as usize];
-                self.labels.add(Label { state: to, cost, depth: label.depth + 1, from: label.state, by });
+                self.labels.add(Label { state: to, cost, depth: label.depth + 1 }, Arrival::after(label.state, by));
                 next += 1;
             }
         }
+        Ok(())
     }
 }
 

@@ -14,8 +14,8 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 use std::sync::Arc;
 
-use crate::analysis::ticks;
-use crate::analysis::tuning::{Tuning, percent};
+use crate::control::ticks;
+use crate::control::tuning::{Tuning, percent};
 use crate::model::{
     Arcs, Atom, Comparison, Formula, MarkingSet, Net, Predicate, Problem, Relation, Start, Transition, Witness,
 };

@@ -5,8 +5,9 @@ use super::best_first::{BestFirst, Order, Pause};
 use super::estimates::{Estimates, Left};
 use super::greedy::Greedy;
 use super::view::View;
-use crate::analysis::ticks;
-use crate::engine::interface::task::{Halt, Proof};
+use crate::control::ticks;
+use crate::control::{Exhausted, Proof};
+use crate::engine::interface::task::Halt;
 use crate::engine::interface::work::count;
 
 /// A guided run takes the estimate at the source to be this much of the best plan's cost.
@@ -33,7 +34,7 @@ struct Turns<'a> {
     guided_runs: usize,
 }
 
-pub fn search(view: &View, findings: &mut Findings) -> Result<Proof, Halt> {
+pub fn search(view: &View, findings: &mut Findings) -> Result<Exhausted, Halt> {
     let (tuning, exact) = (&view.task.options.tuning, BestFirst::new(view, Order::Exact));
     let mut members = vec![(Member::Exact, 0)];
     members.extend(tuning.greedy_search.then_some((Member::Greedy, 0)));
@@ -57,52 +58,61 @@ pub fn search(view: &View, findings: &mut Findings) -> Result<Proof, Halt> {
         };
         let began = ticks::now();
         let until = began + tuning.plan_slice;
-        let proof = match member {
+        let exhausted = match member {
             Member::Exact => turns.run_exact(findings, until)?,
             Member::Greedy => turns.run_greedy(findings, until)?,
             Member::Guided => turns.run_guided(findings, until).map(|()| None)?,
         };
-        if let Some(proof) = proof {
-            return Ok(proof);
+        if let Some(exhausted) = exhausted {
+            return Ok(exhausted);
         }
         turns.members.iter_mut().filter(|it| it.0 == member).for_each(|it| it.1 += 1 + ticks::since(began));
     }
 }
 
 impl<'a> Turns<'a> {
-    fn run_exact(&mut self, findings: &mut Findings, until: usize) -> Result<Option<Proof>, Halt> {
+    fn run_exact(&mut self, findings: &mut Findings, until: usize) -> Result<Option<Exhausted>, Halt> {
         let (view, Some(search)) = (self.view, &mut self.exact) else { return Ok(None) };
-        let (ceiling, states_before) = (view.ceiling(findings), search.states());
-        let pause = search.run(&mut self.estimates, ceiling, until);
+        let states_before = search.states();
+        let pause = search.run(&mut self.estimates, view.best_cost(findings), until)?;
         count(&findings.sink.work.states, search.states().saturating_sub(states_before));
-        // Without a bound, what the greatest K has cut is still wanted.
-        let cut_at = search.cut_at.filter(|&cost| view.task.unbounded && cost <= ceiling);
         match pause {
             Pause::OutOfTicks => {
-                view.raise_floor(search.least_open().into_iter().chain(cut_at).min().unwrap_or(0), findings)?
+                view.raise_floor(search.horizon.with_what_was_cut(search.least_open().unwrap_or(0)), findings)?
             }
             Pause::Goal(witness) => {
                 let cost = witness.sequence.iter().map(|&t| view.task.problem.costs[t as usize]).sum();
                 if !view.offer(witness, findings)? {
-                    view.raise_floor(cut_at.map_or(cost, |cut_at| cut_at.min(cost)), findings)?;
+                    view.raise_floor(search.horizon.with_what_was_cut(cost), findings)?;
                     return Err(Halt::Superfluous);
                 }
                 return self.run_exact(findings, until);
             }
-            Pause::Exhausted if cut_at.is_some() => return Err(Halt::AtLargestBound),
-            Pause::Exhausted if search.cut_at.is_some() => return Ok(Some(Proof::WithinBound)),
-            Pause::Exhausted => return Ok(Some(Proof::StateSpace)),
+            Pause::Exhausted => {
+                let conclusion = search.horizon.conclude(Proof::StateSpace);
+                if conclusion.is_err() {
+                    view.raise_floor(search.horizon.with_what_was_cut(search.horizon.most_cost() + 1), findings)?;
+                }
+                return Ok(Some(conclusion?));
+            }
         }
         Ok(None)
     }
 
-    fn run_greedy(&mut self, findings: &mut Findings, until: usize) -> Result<Option<Proof>, Halt> {
+    fn run_greedy(&mut self, findings: &mut Findings, until: usize) -> Result<Option<Exhausted>, Halt> {
         let search = self.greedy.get_or_insert_with(|| Greedy::new(self.view));
-        match search.run(self.view.ceiling(findings), until) {
+        match search.run(until)? {
             Pause::OutOfTicks => return Ok(None),
             Pause::Goal(witness) => drop(self.view.offer(witness, findings)?),
-            Pause::Exhausted if search.has_seen_all() => return Ok(Some(Proof::StateSpace)),
-            Pause::Exhausted => {}
+            Pause::Exhausted => {
+                // It keeps only the first way to each state, so a cut may have lost a shorter or a cheaper one.
+                if let Ok(exhausted) = search.horizon.conclude(Proof::StateSpace)
+                    && exhausted.for_every_bound().is_some()
+                    && !exhausted.rests_on_max_cost()
+                {
+                    return Ok(Some(exhausted));
+                }
+            }
         }
         self.dismiss(Member::Greedy);
         Ok(None)
@@ -111,7 +121,7 @@ impl<'a> Turns<'a> {
     fn run_guided(&mut self, findings: &mut Findings, until: usize) -> Result<(), Halt> {
         let (mut search, allowance) = self.guided.take().unwrap_or_else(|| self.next_guided_run(findings));
         let began = ticks::now();
-        match search.run(&mut self.estimates, self.view.ceiling(findings), until) {
+        match search.run(&mut self.estimates, self.view.best_cost(findings), until)? {
             Pause::OutOfTicks if ticks::since(began) < allowance => {
                 self.guided = Some((search, allowance - ticks::since(began)));
             }
@@ -152,8 +162,8 @@ impl<'a> Turns<'a> {
         let enough = Left { cost: i64::MAX, steps: u32::MAX };
         let at_source = self.estimates.measure(&problem.sources[0], 0, enough).unwrap_or_default();
         let (cycle, setting) = (self.guided_runs / (2 * TRUSTS.len()), self.guided_runs % (2 * TRUSTS.len()));
-        let worth = |estimate: f64| match findings.best_cost() {
-            Some(_) => TRUSTS[setting / 2] * self.view.ceiling(findings) as f64 / estimate.max(1.0),
+        let worth = |estimate: f64| match self.view.best_cost(findings) {
+            Some(best) => TRUSTS[setting / 2] * (best - 1) as f64 / estimate.max(1.0),
             None => BLIND_TRUST,
         };
         let order = match setting % 2 == 0 && at_source.cost > 0 {

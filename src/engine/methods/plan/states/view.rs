@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::super::findings::Findings;
 use super::roads::{self, Contraction};
-use crate::analysis::monitors::{Monitored, monitored};
+use crate::analysis::monitors::{Cap, Monitored, monitored};
 use crate::engine::interface::task::{Halt, Task};
 use crate::engine::methods::search::graph::backward;
 use crate::engine::methods::search::graph::space::Space;
@@ -21,7 +21,7 @@ enum Way {
 pub struct View {
     /// Its problem has no `counts`.
     pub task: Task,
-    caps: Vec<(usize, i64)>,
+    caps: Vec<Cap>,
     /// What each plan costs more than its counterpart here.
     spent: i64,
     way: Way,
@@ -30,12 +30,12 @@ pub struct View {
 impl View {
     pub fn forward(task: &Task) -> Result<Self, Halt> {
         let too_large = || Error::Limit("a sum in counts could pass 2^62, which the search does not support".into());
-        Ok(Self::new(task, monitored(&task.problem).ok_or_else(too_large)?, Way::Forward))
+        Ok(Self::new(task, monitored(&task.problem).ok_or_else(too_large)?, 0, Way::Forward))
     }
 
     pub fn backward(task: &Task) -> Option<Self> {
         let reversed = backward::reversed(&task.problem)?;
-        Some(Self::new(task, monitored(&reversed)?, Way::Backward(reversed.into())))
+        Some(Self::new(task, monitored(&reversed)?, 0, Way::Backward(reversed.into())))
     }
 
     /// A relaxation: its bounds hold, but its plans may not replay.
@@ -44,25 +44,27 @@ impl View {
             return None;
         }
         let (problem, contraction) = roads::contract(&monitored(&task.problem)?.problem, &task.options.tuning)?;
-        let mut view = Self::new(task, Monitored { problem, caps: Vec::new() }, Way::BetweenStops(contraction));
-        view.spent = task.problem.cost(&Counts::of_sequence(&task.problem.after));
-        Some(view)
+        let spent = task.problem.cost(&Counts::of_sequence(&task.problem.after));
+        Some(Self::new(task, Monitored { problem, caps: Vec::new() }, spent, Way::BetweenStops(contraction)))
     }
 
-    fn new(task: &Task, Monitored { mut problem, caps }: Monitored, way: Way) -> Self {
-        let steps = problem.largest_bound();
-        let unbounded = problem.is_unbounded || steps < problem.bound;
-        problem.bound = problem.bound.min(steps);
-        let task = Task { problem: Arc::new(problem), unbounded, max_cost: None, ..task.clone() };
-        Self { task, caps, spent: 0, way }
+    fn new(task: &Task, Monitored { mut problem, caps }: Monitored, spent: i64, way: Way) -> Self {
+        problem.max_cost = task.problem.max_cost.map(|most| most - spent);
+        let task = Task { problem: Arc::new(problem), max_cost: None, ..task.clone() };
+        Self { task, caps, spent, way }
     }
 
     pub fn space(&self) -> Space<'_> {
-        Space::new(&self.task.problem, &self.task.options.tuning).with_caps(&self.caps)
+        Space::new(&self.task.problem, &self.task.options.tuning, &self.task.budget).with_caps(&self.caps)
     }
 
-    pub fn ceiling(&self, findings: &Findings) -> i64 {
-        findings.ceiling() - self.spent
+    pub fn is_between_stops(&self) -> bool {
+        matches!(self.way, Way::BetweenStops(_))
+    }
+
+    /// What the best plan so far costs in this view.
+    pub fn best_cost(&self, findings: &Findings) -> Option<i64> {
+        findings.best_cost().map(|cost| cost - self.spent)
     }
 
     pub fn raise_floor(&self, bound: i64, findings: &Findings) -> Result<(), Halt> {

@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use super::edges::Edges;
+use crate::control::{Budget, StopReason};
 use crate::model::{Marking, MarkingSet, Problem, Witness};
 
 /// `None` unless the target is a list of markings, and no waypoint holds at either end: a waypoint
@@ -48,16 +49,21 @@ pub fn turned_round(witness: &Witness, problem: &Problem) -> Option<Witness> {
 }
 
 /// The graph of the reversed problem as one of `problem`, given the markings of its goals.
-pub fn turned_forward(graph: &Edges, goals: &[(usize, Marking)], problem: &Problem) -> Edges {
-    let mut forward = graph.turned_round();
+pub fn turned_forward(
+    graph: &Edges,
+    goals: &[(usize, Marking)],
+    problem: &Problem,
+    budget: &Budget,
+) -> Result<Edges, StopReason> {
+    let mut forward = graph.turned_round(budget)?;
     for (goal, marking) in goals {
         forward
             .roots
             .extend(problem.sources.iter().position(|source| source == marking).map(|source| (source, *goal as u32)));
     }
-    let depths = forward.steps_from(goals.iter().map(|&(goal, _)| goal));
+    let depths = forward.steps_from(goals.iter().map(|&(goal, _)| goal), budget)?;
     for (number, (state, depth)) in forward.states.iter_mut().zip(depths).enumerate() {
         (state.depth, state.is_goal) = (depth, number < graph.roots.len());
     }
-    forward
+    Ok(forward)
 }

@@ -9,8 +9,8 @@ use super::bounds::Effort;
 use super::landmarks::{Landmarks, MOST_MARKS, Marks};
 use super::space::Space;
 use crate::analysis::bits::Bits;
-use crate::analysis::ticks;
-use crate::analysis::tuning::Tuning;
+use crate::control::ticks;
+use crate::control::tuning::Tuning;
 use crate::engine::interface::task::Task;
 use crate::model::{Counts, Progress};
 

@@ -14,11 +14,11 @@ use super::edges::{Edges, State};
 use super::space::Space;
 use super::spending::Spending;
 use crate::analysis::bits::Bits;
-use crate::analysis::ticks;
+use crate::control::ticks;
+use crate::control::{Horizon, StopReason};
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Halt, Task};
 use crate::engine::interface::work::count;
-use crate::engine::methods::search::truncation::Truncation;
 use crate::model::{Counts, Progress};
 
 /// States taken from the queue between checkpoints.
@@ -44,7 +44,7 @@ struct Queue<'a> {
     levels: BTreeMap<u32, Vec<u32>>,
     level: u32,
     bound: u32,
-    truncation: &'a Truncation,
+    horizon: &'a Horizon,
 }
 
 impl Queue<'_> {
@@ -52,7 +52,7 @@ impl Queue<'_> {
     fn level_of(&self, depth: u32, steps_left: Steps) -> Option<u32> {
         let Steps::AtLeast(steps_left) = steps_left else { return None };
         if depth + steps_left > self.bound {
-            self.truncation.note();
+            self.horizon.cut_by_length(0);
             return None;
         }
         Some(self.level.max(depth + steps_left))
@@ -83,9 +83,9 @@ pub struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(task: &'a Task, sink: &'a Sink, truncation: &'a Truncation) -> Self {
+    pub fn new(task: &'a Task, sink: &'a Sink, horizon: &'a Horizon) -> Self {
         let (problem, tuning) = (&*task.problem, &task.options.tuning);
-        let space = Space::new(problem, tuning);
+        let space = Space::new(problem, tuning, &task.budget);
         let mut graph = Self {
             task,
             sink,
@@ -94,17 +94,16 @@ impl<'a> Graph<'a> {
             dominated: None,
             edges: Edges::default(),
             estimates: Vec::new(),
-            queue: Queue { levels: BTreeMap::new(), level: 0, bound: task.bound() as u32, truncation },
+            queue: Queue { levels: BTreeMap::new(), level: 0, bound: task.bound() as u32, horizon },
             expands_goals: task.aim.wants_dominated() || !problem.counts.is_empty(),
             has_goal: false,
             allowed: space.live().clone(),
             space,
         };
-        for (source, marking) in problem.sources.iter().enumerate().filter(|(_, marking)| problem.keeps_always(marking))
-        {
+        for (source, marking) in problem.legal_sources() {
             let number = graph.space.add_source(marking);
             graph.edges.roots.push((source, number));
-            graph.edges.states.push(State { depth: 0, first_edge: 0, edge_count: 0, is_goal: false });
+            graph.edges.states.push(State::at_depth(0));
             graph.estimates.push(Estimate { steps_left: Steps::ZERO, status: Status::Open });
             graph.spending.add_state(true);
             graph.queue.push(number, 0, Steps::ZERO);
@@ -122,7 +121,7 @@ impl<'a> Graph<'a> {
                     self.sink.checkpoint_using(self.bytes())?;
                 }
                 taken += 1;
-                self.visit(number);
+                self.visit(number)?;
             }
         }
         self.queue.level += 1;
@@ -145,46 +144,45 @@ impl<'a> Graph<'a> {
         self.pass_on(Vec::from_iter(0..self.edges.roots.len() as u32));
     }
 
-    fn visit(&mut self, number: u32) {
+    fn visit(&mut self, number: u32) -> Result<(), StopReason> {
         let (depth, Estimate { steps_left, status }) =
             (self.edges.states[number as usize].depth, self.estimates[number as usize]);
         let due = Steps::AtLeast(self.queue.level.saturating_sub(depth));
         if status != Status::Open || steps_left > due {
-            return;
+            return Ok(());
         }
-        ticks::spend(100);
-        let (problem, progress) = (&*self.task.problem, self.space.load(number));
+        self.task.budget.spend(100)?;
+        let progress = self.space.load(number);
         let steps_left = self.heuristic.measure(self.space.marking(), progress, due).max(steps_left);
         self.estimates[number as usize].steps_left = steps_left;
         if steps_left > due {
-            return self.queue.push(number, depth, steps_left);
+            self.queue.push(number, depth, steps_left);
+            return Ok(());
         }
-        let is_goal = steps_left == Steps::ZERO
-            && self.space.is_through()
-            && progress == problem.full_progress()
-            && problem.target.contains(self.space.marking());
+        let is_goal = steps_left == Steps::ZERO && self.space.is_goal();
         self.edges.states[number as usize].is_goal = is_goal;
         self.has_goal |= is_goal;
         self.estimates[number as usize].status = Status::Expanded;
         if is_goal && !self.expands_goals {
-            return;
+            return Ok(());
         } else if depth == self.queue.bound {
             // One more firing could pass the number limit, which holds only for K steps.
             if self.space.enabled().iter().next().is_some() {
-                self.queue.truncation.note();
+                self.queue.horizon.cut_by_length(0);
             }
-            return;
+            return Ok(());
         }
         self.allowed.0.copy_from_slice(&self.space.live().0);
         self.heuristic.bar_wasteful(self.queue.bound - depth, &mut self.allowed);
         if self.allowed != *self.space.live() {
-            self.queue.truncation.note();
+            self.queue.horizon.cut_by_length(0);
         }
         if self.is_unwanted(number as usize, progress) {
             self.estimates[number as usize].status = Status::Parked;
         } else {
-            self.expand(number);
+            self.expand(number)?;
         }
+        Ok(())
     }
 
     fn is_unwanted(&mut self, state: usize, progress: Progress) -> bool {
@@ -195,7 +193,7 @@ impl<'a> Graph<'a> {
                 .is_some_and(|dominated| dominated.is_dominated(state, &self.space, progress, &self.allowed))
     }
 
-    fn expand(&mut self, number: u32) {
+    fn expand(&mut self, number: u32) -> Result<(), StopReason> {
         let Self {
             space, heuristic, spending, dominated, edges: Edges { states, edges, .. }, estimates, queue, ..
         } = self;
@@ -207,12 +205,12 @@ impl<'a> Graph<'a> {
                 return false;
             }
             // The depth is set below, where states reached by a shorter way are queued too.
-            states.push(State { depth: u32::MAX, first_edge: 0, edge_count: 0, is_goal: false });
+            states.push(State::at_depth(u32::MAX));
             estimates.push(Estimate { steps_left, status: Status::Open });
             spending.add_state(false);
             dominated.iter_mut().for_each(|dominated| dominated.add_state(false));
             true
-        });
+        })?;
         // The edges of an earlier expansion stay, since the ways to known solutions may use them.
         for earlier in state.first_edge as usize..(state.first_edge + state.edge_count) as usize {
             if edges[first_edge..].iter().all(|edge| edge.transition != edges[earlier].transition) {
@@ -232,6 +230,7 @@ impl<'a> Graph<'a> {
         if self.dominated.is_some() || self.spending.is_in_use() {
             self.pass_on(vec![number]);
         }
+        Ok(())
     }
 
     /// Passes what the ways to these states have in common on along their edges, and wakes the parked

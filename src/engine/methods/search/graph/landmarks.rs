@@ -6,7 +6,7 @@
 
 use crate::analysis::bits::{Bits, SparseBits, ones};
 use crate::analysis::dependencies::{Dependencies, Goal};
-use crate::analysis::ticks;
+use crate::control::ticks;
 use crate::model::{Problem, Progress};
 
 /// A bit for each tracked transition.

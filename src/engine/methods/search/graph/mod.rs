@@ -6,6 +6,7 @@ pub mod bounds;
 mod dominated;
 pub mod edges;
 pub mod growth;
+pub mod labels;
 mod landmarks;
 pub mod space;
 mod spending;

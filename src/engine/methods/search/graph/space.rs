@@ -1,14 +1,18 @@
 //! The states met so far, packed, and their successors.
 
+use std::hash::{Hash, Hasher};
+
 use crate::analysis::bits::Bits;
 use crate::analysis::cursor::Cursor;
 use crate::analysis::key_set::KeySet;
+use crate::analysis::monitors::Cap;
 use crate::analysis::packed::{Layout, Widener};
 use crate::analysis::siphons::Largest;
 use crate::analysis::stubborn::{Finish, Stubborn};
-use crate::analysis::ticks;
-use crate::analysis::tuning::Tuning;
-use crate::model::{Problem, Progress, Script, limits};
+use crate::control::ticks;
+use crate::control::tuning::Tuning;
+use crate::control::{Budget, StopReason};
+use crate::model::{Marking, Problem, Progress, Script};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Edge {
@@ -27,6 +31,23 @@ pub struct Space<'a> {
     live: Bits,
     /// The state that the cursor is at, and its progress.
     loaded: (u32, Progress),
+    /// The ticks for holding a marking against the target, and against the waypoints.
+    target_work: usize,
+    waypoint_work: usize,
+}
+
+/// The markings of a search that has ended, by state.
+#[derive(Debug, Clone)]
+pub struct PackedMarkings {
+    layout: Layout,
+    states: KeySet,
+}
+
+impl PackedMarkings {
+    /// The tokens in the first so many places.
+    pub fn marking(&self, state: u32, places: usize) -> Marking {
+        (0..places).map(|place| self.layout.get(self.states.key(state), place) as i64).collect()
+    }
 }
 
 /// One field for each place, one for the progress, and one for the position in the script.
@@ -39,12 +60,13 @@ struct Store<'a> {
     scratch: Vec<u64>,
     /// Successors that are not looked up yet, each with the state and the transition that it comes from.
     waiting: (Vec<u64>, Vec<(u32, u32)>),
-    /// `(place, tokens)`: more tokens there are stored as that many.
-    caps: &'a [(usize, i64)],
+    /// More tokens than a cap's are stored as that many.
+    caps: &'a [Cap],
+    budget: &'a Budget,
 }
 
 impl<'a> Space<'a> {
-    pub fn new(problem: &'a Problem, tuning: &'a Tuning) -> Self {
+    pub fn new(problem: &'a Problem, tuning: &'a Tuning, budget: &'a Budget) -> Self {
         let net = problem.net();
         ticks::spend(100 * net.size());
         let at_start = |place: usize| problem.most_at_start(place) as u64;
@@ -64,16 +86,19 @@ impl<'a> Space<'a> {
                 current,
                 waiting: Default::default(),
                 caps: &[],
+                budget,
             },
             cursor: Cursor::new(net),
             stubborn: Stubborn::new(problem, tuning.stubborn_sets, tuning),
             loaded: (0, 0),
+            target_work: problem.target.size(),
+            waypoint_work: problem.waypoints.iter().map(|set| 5 + set.size() / 8).sum(),
             live: Bits::from_fn(net.transition_count(), |t| empty.holding_up(t).is_none()),
         }
     }
 
     /// For places in which no firing and no goal can tell more tokens from so many. No source has more.
-    pub fn with_caps(mut self, caps: &'a [(usize, i64)]) -> Self {
+    pub fn with_caps(mut self, caps: &'a [Cap]) -> Self {
         self.store.caps = caps;
         self
     }
@@ -100,9 +125,30 @@ impl<'a> Space<'a> {
         self.position() == self.script.end()
     }
 
-    /// Whether the script lets the transition fire in the loaded state.
-    pub fn is_scripted(&self, transition: usize) -> bool {
-        self.script.next(self.position(), transition).is_some()
+    pub fn is_goal(&self) -> bool {
+        if !self.is_through() || self.loaded.1 != self.problem.full_progress() {
+            return false;
+        }
+        // Most markings fail at one of the first terms.
+        ticks::spend(self.target_work / 8);
+        self.problem.target.contains(self.marking())
+    }
+
+    /// A hash of the tokens in the first so many places, which no widening changes.
+    pub fn marking_hash(&self, state: u32, places: usize, hasher: &mut impl Hasher) {
+        self.store.layout.entries(self.store.states.key(state), |field, tokens| {
+            if field < places {
+                ticks::spend(5);
+                (field, tokens).hash(hasher);
+            }
+        });
+    }
+
+    pub fn have_same_marking(&self, a: u32, b: u32, places: usize) -> bool {
+        let Store { layout, states, .. } = &self.store;
+        let mut are_same = true;
+        layout.differences(states.key(a), states.key(b), |field| are_same &= field >= places);
+        are_same
     }
 
     fn position(&self) -> usize {
@@ -124,53 +170,70 @@ impl<'a> Space<'a> {
         allowed: &Bits,
         edges: &mut Vec<Edge>,
         mut accept: impl FnMut(usize, &[i64], Progress) -> bool,
-    ) {
+    ) -> Result<(), StopReason> {
         let (script, position) = (self.script, self.position());
-        let Self { problem, store, cursor, stubborn, loaded: (state, progress), .. } = self;
+        let Self { problem, store, cursor, stubborn, loaded: (state, progress), waypoint_work, .. } = self;
         let (state, progress) = (*state, *progress);
         for t in stubborn.choose_at(cursor, (script, position), progress, allowed, Finish::Target).iter() {
-            ticks::spend(60 + 5 * store.current.len() + 5 * problem.waypoints.len().min(limits::UNORDERED_WAYPOINTS));
+            store.budget.spend(60 + 5 * store.current.len() + *waypoint_work)?;
             let (effect, progress) = (&problem.net.arcs[t].effect, progress_after(problem, cursor, progress, t));
             while let Err(too_large) =
                 store.build_successor(effect, cursor.marking(), progress, script.next(position, t))
             {
-                store.widen(state, too_large);
+                store.widen(state, too_large)?;
+            }
+            if store.is_overspent() {
+                continue;
             }
             let to = match store.states.find(&store.scratch) {
                 Some(known) => known,
-                None if cursor.peek(t, |marking| accept(t, marking, progress)) => store.states.intern(&store.scratch).0,
+                None if cursor.peek(t, |marking| accept(t, marking, progress)) => {
+                    store.states.reserve(1, store.budget)?;
+                    store.states.intern(&store.scratch).0
+                }
                 None => continue,
             };
             edges.push(Edge { transition: t as u32, to });
         }
+        // Edges are numbered in 32 bits.
+        if edges.len() >= 1 << 31 { Err(StopReason::Memory) } else { Ok(()) }
     }
 
     /// For a search that wants every state and no edge. The successors wait to be looked up many at a time, which hides
     /// the wait for memory. `arrive` is then told, for each new state, the state and the transition that it comes from.
-    pub fn expand_in_bulk(&mut self, allowed: &Bits, arrive: &mut impl FnMut(u32, u32)) {
+    pub fn expand_in_bulk(&mut self, allowed: &Bits, arrive: &mut impl FnMut(u32, u32)) -> Result<(), StopReason> {
         const MOST_WAITING: usize = 256;
         let (script, position) = (self.script, self.position());
-        let Self { problem, store, cursor, stubborn, loaded: (state, progress), .. } = self;
+        let Self { problem, store, cursor, stubborn, loaded: (state, progress), waypoint_work, .. } = self;
         for t in stubborn.choose_at(cursor, (script, position), *progress, allowed, Finish::Target).iter() {
             let (effect, progress) = (&problem.net.arcs[t].effect, progress_after(problem, cursor, *progress, t));
             while let Err(too_large) =
                 store.build_successor(effect, cursor.marking(), progress, script.next(position, t))
             {
-                store.add_waiting(arrive);
-                store.widen(*state, too_large);
+                store.add_waiting(arrive)?;
+                store.widen(*state, too_large)?;
+            }
+            if store.is_overspent() {
+                continue;
             }
             // Keys are a word or two, for which a call to memcpy costs more than the copy.
             store.scratch.iter().for_each(|&word| store.waiting.0.push(word));
             store.waiting.1.push((*state, t as u32));
+            store.budget.spend(40 + 5 * store.current.len() + *waypoint_work)?;
+            if store.waiting.1.len() >= MOST_WAITING {
+                store.add_waiting(arrive)?;
+            }
         }
-        if store.waiting.1.len() >= MOST_WAITING {
-            store.add_waiting(arrive);
-        }
+        Ok(())
     }
 
     /// Looks up the successors that still wait.
-    pub fn finish_bulk(&mut self, arrive: &mut impl FnMut(u32, u32)) {
-        self.store.add_waiting(arrive);
+    pub fn finish_bulk(&mut self, arrive: &mut impl FnMut(u32, u32)) -> Result<(), StopReason> {
+        self.store.add_waiting(arrive)
+    }
+
+    pub fn into_markings(self) -> PackedMarkings {
+        PackedMarkings { layout: self.store.layout, states: self.store.states }
     }
 
     pub fn bytes(&self) -> usize {
@@ -225,8 +288,8 @@ impl Store<'_> {
             }
             layout.set(scratch, place, tokens);
         }
-        for &(place, cap) in self.caps {
-            let tokens = layout.get(scratch, place).min(cap as u64);
+        for &Cap { place, tokens, .. } in self.caps {
+            let tokens = layout.get(scratch, place).min(tokens as u64);
             layout.set(scratch, place, tokens);
         }
         layout.set(scratch, marking.len(), progress);
@@ -236,19 +299,28 @@ impl Store<'_> {
         Ok(())
     }
 
+    /// Whether the successor in `scratch` has passed a limit of `counts` for good.
+    #[inline]
+    fn is_overspent(&self) -> bool {
+        self.caps.iter().any(|cap| cap.is_fatal && self.layout.get(&self.scratch, cap.place) == cap.tokens as u64)
+    }
+
     #[cold]
-    fn widen(&mut self, current: u32, TooLarge { place, tokens }: TooLarge) {
+    fn widen(&mut self, current: u32, TooLarge { place, tokens }: TooLarge) -> Result<(), StopReason> {
         let wider = self.widener.widen(&self.layout, place, tokens, self.states.len());
-        self.states.repack(&self.layout, &wider);
+        self.states.repack(&self.layout, &wider, self.budget)?;
         self.layout = wider;
         self.current = self.states.key(current).to_vec();
         self.scratch = self.current.clone();
+        Ok(())
     }
 
-    fn add_waiting(&mut self, arrive: &mut impl FnMut(u32, u32)) {
+    fn add_waiting(&mut self, arrive: &mut impl FnMut(u32, u32)) -> Result<(), StopReason> {
         let (keys, ways) = &mut self.waiting;
+        self.states.reserve(ways.len(), self.budget)?;
         self.states.intern_all(keys, |index| arrive(ways[index].0, ways[index].1));
         keys.clear();
         ways.clear();
+        Ok(())
     }
 }

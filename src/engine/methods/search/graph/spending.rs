@@ -7,7 +7,7 @@ use super::bounds::Effort;
 use super::bounds::heuristic::lp_delay;
 use super::bounds::potentials::Potentials;
 use crate::analysis::bits::Bits;
-use crate::analysis::ticks;
+use crate::control::ticks;
 use crate::engine::interface::task::Task;
 use crate::model::{Predicate, Progress};
 

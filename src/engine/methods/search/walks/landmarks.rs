@@ -4,7 +4,7 @@
 
 use super::routes::Routes;
 use crate::analysis::bits::ones;
-use crate::analysis::ticks;
+use crate::control::ticks;
 
 pub struct RouteLandmarks {
     words: usize,

@@ -6,10 +6,10 @@ use super::race::{Favourite, Race, Solutions};
 use super::routes::Routes;
 use super::sums::Sums;
 use super::walk::WalkContext;
+use crate::control::Horizon;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::task::{Aim, Halt, Task};
 use crate::engine::methods::search::graph::edges::Edges;
-use crate::engine::methods::search::truncation::Truncation;
 use crate::model::Counts;
 
 pub struct Listing<'a> {
@@ -38,17 +38,11 @@ impl<'a> Listing<'a> {
     }
 
     /// Reports the solutions up to `bound` that are not reported yet. `other_bytes` are in use elsewhere.
-    pub fn list(
-        &mut self,
-        graph: &Edges,
-        bound: usize,
-        truncation: &Truncation,
-        other_bytes: usize,
-    ) -> Result<(), Halt> {
-        let routes = Arc::new(Routes::new(graph, self.task, bound, truncation));
-        let sums = Sums::new(self.task, &routes, bound, truncation);
+    pub fn list(&mut self, graph: &Edges, bound: usize, horizon: &Horizon, other_bytes: usize) -> Result<(), Halt> {
+        let routes = Arc::new(Routes::new(graph, self.task, bound, horizon)?);
+        let sums = Sums::new(self.task, &routes, bound, horizon);
         let other_bytes = other_bytes + graph.bytes() + routes.bytes() + sums.bytes();
-        let context = WalkContext { task: self.task, routes, bound, sums, truncation };
+        let context = WalkContext { task: self.task, routes, bound, sums, horizon };
         let mut race = Race::new(&context, self.sink, other_bytes, self.favourite);
         // One length past the bound has no solutions, but looking for them shows whether the bound has cut any.
         for length in self.listed_below..=bound + 1 {

@@ -4,7 +4,7 @@
 //! build nearly all the prefixes of the whole.
 
 use super::routes::Routes;
-use crate::analysis::ticks;
+use crate::control::ticks;
 use crate::model::{Atom, Relation};
 
 const NO_ROUTE: i32 = i32::MAX;

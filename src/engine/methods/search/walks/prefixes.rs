@@ -13,8 +13,8 @@ use super::walk::{Phase, Slice, WalkContext};
 use crate::analysis::dominance::Dominance;
 use crate::analysis::key_set::KeySet;
 use crate::analysis::packed::Layout;
-use crate::analysis::ticks;
-use crate::analysis::tuning::percent;
+use crate::control::tuning::percent;
+use crate::control::{StopReason, ticks};
 use crate::engine::interface::task::Aim;
 use crate::model::{Counts, Witness};
 
@@ -163,7 +163,9 @@ impl<'a> PrefixWalk<'a> {
             Phase::Extending(_) if self.extensible.is_empty() => Slice::Ended,
             Phase::Extending(done) => {
                 let end = self.extensible.len().min(done + self.context.tuning().prefix_slice);
-                (done..end).for_each(|index| self.extend(self.extensible[index]));
+                if (done..end).try_for_each(|index| self.extend(self.extensible[index])).is_err() {
+                    return Slice::GaveUp;
+                }
                 self.add_extensions();
                 self.phase = Phase::Extending(end);
                 if end == self.extensible.len() {
@@ -262,7 +264,7 @@ impl<'a> PrefixWalk<'a> {
     }
 
     #[inline]
-    fn extend(&mut self, prefix: u32) {
+    fn extend(&mut self, prefix: u32) -> Result<(), StopReason> {
         let (context, state, state_field) = (self.context, self.state(prefix), self.state_field());
         let asleep = self.layer.asleep[prefix as usize];
         for (index, step) in context.routes.leaving(state).iter().enumerate() {
@@ -275,7 +277,7 @@ impl<'a> PrefixWalk<'a> {
             let field = step.field as usize;
             let count = self.layout.get(self.layer.keys.key(prefix), field) + 1;
             if !self.layout.fits(field, count) {
-                self.widen(count);
+                self.widen(count)?;
             }
             let start = self.extended_keys.len();
             self.extended_keys.extend_from_slice(self.layer.keys.key(prefix));
@@ -286,6 +288,7 @@ impl<'a> PrefixWalk<'a> {
                 self.add_extensions();
             }
         }
+        Ok(())
     }
 
     fn add_extensions(&mut self) {
@@ -310,12 +313,13 @@ impl<'a> PrefixWalk<'a> {
         (self.length, self.phase) = (self.length + 1, Phase::Judging(0));
     }
 
-    fn widen(&mut self, count: u64) {
+    fn widen(&mut self, count: u64) -> Result<(), StopReason> {
         self.add_extensions();
         let wider = layout_for(&self.context.routes, count);
-        self.layer.keys.repack(&self.layout, &wider);
-        self.next.keys.repack(&self.layout, &wider);
+        self.layer.keys.repack(&self.layout, &wider, &self.context.task.budget)?;
+        self.next.keys.repack(&self.layout, &wider, &self.context.task.budget)?;
         self.layout = wider;
+        Ok(())
     }
 
     pub fn counts(&self, prefix: u32) -> Counts {

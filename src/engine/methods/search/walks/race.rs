@@ -12,7 +12,7 @@ use super::orders::Order;
 use super::prefixes::PrefixWalk;
 use super::sets::SetWalk;
 use super::walk::{Slice, WalkContext};
-use crate::analysis::ticks;
+use crate::control::ticks;
 use crate::engine::interface::sink::Sink;
 use crate::engine::interface::solution_set::SolutionSet;
 use crate::engine::interface::task::Halt;

@@ -1,13 +1,9 @@
 //! The part of the graph that lies on a way to a goal, with the exact distances left.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use crate::analysis::ticks;
+use crate::control::{Horizon, StopReason};
 use crate::engine::interface::solution_set::WitnessFinder;
 use crate::engine::interface::task::{Aim, Task};
 use crate::engine::methods::search::graph::edges::Edges;
-use crate::engine::methods::search::truncation::Truncation;
 use crate::model::{Counts, Witness};
 
 const UNREACHED: u32 = u32::MAX;
@@ -38,23 +34,26 @@ pub struct Routes {
 }
 
 impl Routes {
-    pub fn new(graph: &Edges, task: &Task, bound: usize, truncation: &Truncation) -> Self {
-        ticks::spend(30 * (graph.states.len() + graph.edges.len()));
-        let arriving = graph.turned_round();
-        let steps_left = arriving.steps_from(graph.goals());
-        let cost_left = task.max_cost.map(|_| cost_to_goal(&arriving, &task.problem.costs));
+    pub fn new(graph: &Edges, task: &Task, bound: usize, horizon: &Horizon) -> Result<Self, StopReason> {
+        let arriving = graph.turned_round(&task.budget)?;
+        let steps_left = arriving.steps_from(graph.goals(), &task.budget)?;
+        let cost_left = match task.max_cost {
+            Some(_) => Some(arriving.costs_from(graph.goals(), &task.problem.costs, |_| true, &task.budget)?),
+            None => None,
+        };
         drop(arriving);
         let is_in_time = |depth: u32, state: u32| {
             let left = steps_left[state as usize];
             let fits = depth as usize + left as usize <= bound;
             if !fits && left != UNREACHED {
-                truncation.note();
+                horizon.cut_by_length(0);
             }
             fits
         };
         let roots = graph.roots.iter().copied().filter(|&(_, state)| is_in_time(0, state)).collect();
         let (mut starts, mut steps) = (vec![0], Vec::new());
         for (number, state) in graph.states.iter().enumerate() {
+            task.budget.spend(10 + 10 * state.edge_count as usize)?;
             let first = steps.len();
             for edge in graph.leaving(number).iter().filter(|edge| is_in_time(state.depth.saturating_add(1), edge.to)) {
                 steps.push(Step { field: edge.transition, to: edge.to, left: steps_left[edge.to as usize] });
@@ -76,7 +75,7 @@ impl Routes {
         if task.aim == Aim::Minimal {
             routes.has_several_depths = Some(routes.find_several_depths(graph));
         }
-        routes
+        Ok(routes)
     }
 
     /// Whether prefixes of different lengths can reach the state. Only there can one be below another.
@@ -178,24 +177,4 @@ fn number_fields(steps: &mut [Step], transitions: usize) -> Vec<u32> {
         step.field = fields[step.field as usize];
     }
     occurring
-}
-
-/// `arriving` is the graph with its edges turned round.
-fn cost_to_goal(arriving: &Edges, costs: &[i64]) -> Vec<i64> {
-    let mut least = vec![i64::MAX; arriving.states.len()];
-    arriving.goals().for_each(|goal| least[goal] = 0);
-    let mut queue: BinaryHeap<_> = arriving.goals().map(|goal| Reverse((0i64, goal))).collect();
-    while let Some(Reverse((cost, state))) = queue.pop() {
-        if cost > least[state] {
-            continue;
-        }
-        for edge in arriving.leaving(state) {
-            let through = cost.saturating_add(costs[edge.transition as usize]);
-            if through < least[edge.to as usize] {
-                least[edge.to as usize] = through;
-                queue.push(Reverse((through, edge.to as usize)));
-            }
-        }
-    }
-    least
 }

@@ -12,7 +12,7 @@ use super::sums::Fate;
 use super::walk::{Phase, Slice, WalkContext};
 use crate::analysis::diagram::{Allowance, Diagram, EMPTY, Set, VectorSet, ZERO_VECTOR, with_stack_for};
 use crate::analysis::key_set::KeySet;
-use crate::analysis::ticks;
+use crate::control::ticks;
 use crate::engine::interface::solution_set::SolutionSet;
 use crate::engine::interface::task::Aim;
 

@@ -8,8 +8,8 @@
 use std::num::NonZeroU64;
 
 use super::routes::Routes;
-use crate::analysis::ticks;
-use crate::analysis::tuning::{Tuning, percent};
+use crate::control::ticks;
+use crate::control::tuning::{Tuning, percent};
 
 pub struct SleepSets<'a> {
     tuning: &'a Tuning,

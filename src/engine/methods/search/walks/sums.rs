@@ -5,8 +5,8 @@
 
 use super::lookahead::Lookahead;
 use super::routes::Routes;
+use crate::control::Horizon;
 use crate::engine::interface::task::Task;
-use crate::engine::methods::search::truncation::Truncation;
 use crate::model::{Atom, Formula, Predicate, Relation};
 
 /// Beyond any true sum, with room to add to them.
@@ -69,11 +69,11 @@ pub struct Sums<'a> {
     weights: Vec<Vec<(usize, i64)>>,
     /// Each with the number of its sum.
     lookaheads: Vec<(usize, Lookahead)>,
-    truncation: &'a Truncation,
+    horizon: &'a Horizon,
 }
 
 impl<'a> Sums<'a> {
-    pub fn new(task: &Task, routes: &Routes, bound: usize, truncation: &'a Truncation) -> Self {
+    pub fn new(task: &Task, routes: &Routes, bound: usize, horizon: &'a Horizon) -> Self {
         let (counts, mut atoms) = (Predicate::conjunction(&task.problem.counts), Vec::new());
         let shape = Shape::of(&counts, &mut atoms);
         let (mut comparisons, mut weights) = (Vec::new(), vec![Vec::new(); task.problem.net.transition_count()]);
@@ -93,7 +93,7 @@ impl<'a> Sums<'a> {
             bound,
             tuning.most_lookahead_steps,
         );
-        Self { shape, comparisons, weights, lookaheads, truncation }
+        Self { shape, comparisons, weights, lookaheads, horizon }
     }
 
     pub fn len(&self) -> usize {
@@ -120,7 +120,7 @@ impl<'a> Sums<'a> {
             if !atom.admits_any(least, most) {
                 let more_steps_could_help = if *sum > atom.constant { step.0 < 0 } else { step.1 > 0 };
                 if more_steps_could_help {
-                    self.truncation.note();
+                    self.horizon.cut_by_length(0);
                 }
                 *sum = MISSED;
             } else if atom.relation == Relation::Le && most <= atom.constant {
@@ -132,7 +132,7 @@ impl<'a> Sums<'a> {
             return Fate::Dropped;
         } else if !self.lookaheads.iter().all(|(number, lookahead)| lookahead.allows(sums[*number], state, steps_left))
         {
-            self.truncation.note();
+            self.horizon.cut_by_length(0);
             return Fate::Dropped;
         }
         let holds = self.shape.holds(&|number| self.comparisons[number].atom.admits(sums[number]));

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::routes::{Routes, Step};
 use super::sums::Sums;
-use crate::analysis::tuning::Tuning;
+use crate::control::Horizon;
+use crate::control::tuning::Tuning;
 use crate::engine::interface::task::Task;
-use crate::engine::methods::search::truncation::Truncation;
 
 /// What is walked, and how far.
 pub struct WalkContext<'a> {
@@ -14,7 +14,7 @@ pub struct WalkContext<'a> {
     pub routes: Arc<Routes>,
     pub bound: usize,
     pub sums: Sums<'a>,
-    pub truncation: &'a Truncation,
+    pub horizon: &'a Horizon,
 }
 
 impl<'a> WalkContext<'a> {
@@ -28,7 +28,7 @@ impl<'a> WalkContext<'a> {
     pub fn is_in_time(&self, length: usize, step: &Step) -> bool {
         let fits = length + 1 + step.left as usize <= self.bound;
         if !fits {
-            self.truncation.note();
+            self.horizon.cut_by_length(0);
         }
         fits
     }

@@ -1,7 +1,7 @@
 //! Decides how much of the search's work something costly gets, by how often it has paid.
 
-use crate::analysis::ticks;
-use crate::analysis::tuning::{Tuning, percent};
+use crate::control::ticks;
+use crate::control::tuning::{Tuning, percent};
 
 pub struct Effort<'a> {
     tuning: &'a Tuning,

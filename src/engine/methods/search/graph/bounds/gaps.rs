@@ -3,8 +3,8 @@
 //! One firing closes only so much of one gap, and only so much of all the gaps together.
 
 use super::Steps;
-use crate::analysis::ticks;
-use crate::analysis::tuning::Tuning;
+use crate::control::ticks;
+use crate::control::tuning::Tuning;
 use crate::model::{Atom, Formula, MarkingSet, Problem, Progress, Relation};
 
 struct Gap {

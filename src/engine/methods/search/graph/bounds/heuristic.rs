@@ -4,8 +4,8 @@ use super::gaps::Gaps;
 use super::potentials::Potentials;
 use super::{Effort, Steps};
 use crate::analysis::bits::Bits;
-use crate::analysis::ticks;
-use crate::analysis::tuning::{Tuning, percent};
+use crate::control::ticks;
+use crate::control::tuning::{Tuning, percent};
 use crate::engine::interface::task::Task;
 use crate::model::{Net, Progress};
 

@@ -3,8 +3,8 @@
 //! From one marking to the next only the right-hand side changes, so each solve starts from the last basis.
 
 use super::potential::{Stop, Suggestion};
-use crate::analysis::ticks;
-use crate::analysis::tuning::Tuning;
+use crate::control::ticks;
+use crate::control::tuning::Tuning;
 use crate::engine::methods::highs::{Bounds, Draft, FROM_ZERO, Model, Status};
 use crate::model::{Net, Relation};
 

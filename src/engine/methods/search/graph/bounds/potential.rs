@@ -8,7 +8,7 @@
 //! An LP suggests the weights in floating point. They are rounded, and the rest is worked out and
 //! checked here in integers, so a wrong suggestion can only give a weak potential or none.
 
-use crate::analysis::ticks;
+use crate::control::ticks;
 use crate::model::{Atom, Net, Relation};
 
 /// The weights' common denominator, which most of the fractions in an optimum divide.

@@ -9,8 +9,8 @@ use hashbrown::HashMap;
 use super::lp::Lp;
 use super::potential::{Potential, SCALE, Stop};
 use crate::analysis::bits::Bits;
-use crate::analysis::ticks;
-use crate::analysis::tuning::Tuning;
+use crate::control::ticks;
+use crate::control::tuning::Tuning;
 use crate::model::{Atom, Formula, Predicate, Problem, Progress};
 
 /// The share of the other sampled markings in the one that an LP is solved for. Of the many

@@ -1,4 +1,4 @@
-//! The table. Work is in [ticks](crate::analysis::ticks); only the race between threads, and Z3, go by time.
+//! The table. Work is in [ticks](crate::control::ticks); only the race between threads, and Z3, go by time.
 //! A net's size is its places, transitions and arcs. No value may be below the start of its tiny range.
 
 use super::declare::declare;
@@ -53,10 +53,18 @@ declare! {
         guided_search = true;
         /// Plans between the stops of vehicles, where they drive on roads.
         roads = true;
+        /// Strips from a plan the firings that it does not need.
+        trimming = true;
+        /// Leaves out firings that only add to places which have enough tokens for any plan.
+        surplus = true;
         /// Makes `prove` try the counts before the states.
         proves_by_counts = false;
     }
     thresholds {
+        // ---- The budget
+        /// Work between two looks at the clock and the memory.
+        work_between_looks = 200_000, tiny 0..=2000;
+
         // ---- Stubborn sets
         /// Sets closed in one state. More find smaller ones, at a cost in every state.
         most_trials = 24, tiny 1..=4;
@@ -206,6 +214,10 @@ declare! {
         most_errands = 20_000, tiny 0..=100;
         /// One state in this many is drawn at random, to get out of the dead ends that the guess leads into.
         random_every = 4, tiny 1..=3;
+        /// Between stops, so many states come first, since a random one makes a detour.
+        nearest_first_states = 2000, tiny 0..=4;
+        /// The work on stripping one plan, which grows with the square of its length.
+        most_trimming_work = 50_000_000, tiny 0..=2000;
 
         // ---- Z3
         /// Cuts for one vector. A few at once save solver calls; all of them would swamp it.
@@ -245,9 +257,15 @@ declare! {
         /// A wait at each length of the search, with which tests let Z3 take part in small problems.
         search_pause = 0, tiny 0..=0;
 
-        // ---- Moves and explanations
-        /// The work on a table of all states, in about thirty for each state and edge, before plans are the better way.
-        most_table_work = 8_000_000, tiny 0..=20_000;
+        // ---- Markings, moves and explanations
+        /// Looking for a sequence that shows a net unbounded gets one in so many parts of the work.
+        pump_share = 40, tiny 1..=4;
+        /// The work that one such look may always take.
+        least_pump_work = 100_000, tiny 0..=200;
+        /// Microseconds for the plans that decide the moves of an unbounded net, where no time limit is given.
+        unbounded_patience = 5_000_000, tiny 4_000_000..=5_000_000;
+        /// The work on a table of all states, after which plans are the better way.
+        most_table_work = 40_000_000, tiny 0..=100_000;
         /// With more pairs of a source and an alternative of the target, a list of obstacles helps nobody.
         most_obstacle_pairs = 16, tiny 0..=4;
         /// Solver calls that are spent on making an invariant shorter to read.

@@ -1,0 +1,11 @@
+//! What limits a piece of work, and how the work says what ended it.
+
+mod budget;
+mod horizon;
+mod stop_reason;
+pub mod ticks;
+pub mod tuning;
+
+pub use budget::{Budget, Limits};
+pub use horizon::{Exhausted, Horizon, Proof};
+pub use stop_reason::StopReason;
