@@ -41,7 +41,12 @@ fn trials(count: u64) -> impl Iterator<Item = Trial> {
         let case = random::wide(seed);
         let name = format!("seed {seed}: {}", case.spec());
         let problem = match Problem::from_spec(scratch.write("spec.json", case.spec().to_string())) {
-            Err(error) if has_large_numbers(&case) && (error.to_string().contains("2^62") || matches!(error, Error::Limit(_))) => return None,
+            Err(error)
+                if has_large_numbers(&case)
+                    && (error.to_string().contains("2^62") || matches!(error, Error::Limit(_))) =>
+            {
+                return None;
+            }
             problem => problem.unwrap_or_else(|error| panic!("{error}, {name}")),
         };
         let engines = if case.has_bound { &ENGINES[..] } else { &ENGINES[..2] };
@@ -149,7 +154,10 @@ fn what_is_said_of_every_bound_is_true() {
             assert!(!explanation.holds_for_every_bound() || least.is_none(), "{explanation}, {name}");
             assert!(explanation.least_bound().is_none() || explanation.least_bound() == least, "{name}");
         }
-        if seed % 4 == 0 && case.has_bound && let Ok(certificate) = firecount::prove(problem, &brief) {
+        if seed % 4 == 0
+            && case.has_bound
+            && let Ok(certificate) = firecount::prove(problem, &brief)
+        {
             assert!(!certificate.holds_for_every_bound() || least.is_none(), "{name}");
         }
     }
@@ -211,7 +219,8 @@ fn moves_are_those_of_the_definition() {
             for supervisor in [&mut supervisor, &mut Supervisor::new(problem)] {
                 let Some(moves) = trial.accepted(supervisor.moves(names(), options)) else { continue };
                 let index = |name: &String| case.names.iter().position(|other| other == name).unwrap();
-                let numbers = |it: &firecount::Move| (index(&it.transition), it.steps_left as u128, it.cost_left.into());
+                let numbers =
+                    |it: &firecount::Move| (index(&it.transition), it.steps_left as u128, it.cost_left.into());
                 let allowed = Vec::from_iter(moves.allowed().iter().map(numbers));
                 assert_eq!(moves.is_finished(), known.iter().any(|it| case.is_goal(it)), "after {fired:?}, {name}");
                 if trial.is_complete(moves.outcome()) {

@@ -118,6 +118,19 @@ fn a_memory_cap_ends_a_run_as_partial() {
 }
 
 #[test]
+fn a_wide_net_keeps_to_its_memory() {
+    let switch = |i: usize| format!("pl a{i} (1)\ntr on{i} a{i} -> b{i}\ntr off{i} b{i} -> a{i}\n");
+    let scratch = Scratch::new();
+    scratch.write("net.net", (0..2000).map(switch).collect::<String>());
+    for flag in ["", "--on-the-way"] {
+        let ask = format!("markings net.net --target 'b0 = 1' --count {flag} --memory 100M --format json");
+        let result = scratch.run(&ask).exits(3).json();
+        let peak = result["statistics"]["peak_memory_bytes"].as_u64().unwrap();
+        assert!(result["stopped_by"] == "memory" && (50_000_000..125_000_000).contains(&peak), "{result}");
+    }
+}
+
+#[test]
 fn independent_modules_do_not_multiply_the_work_of_refuting_a_vector() {
     // Forty rings of three steps have 4^40 interleaved positions; `last` can never fire.
     let ring = |m: usize| format!("pl a{m} (1)\ntr x{m} a{m} -> b{m}\ntr y{m} b{m} -> c{m}\ntr z{m} c{m} -> d{m}\n");

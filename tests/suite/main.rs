@@ -39,6 +39,7 @@ mod slurm;
 mod splitting;
 mod support;
 mod sweeping;
+mod truth;
 mod under_way;
 mod verdicts;
 mod windows;

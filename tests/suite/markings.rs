@@ -160,8 +160,10 @@ fn the_command_lists_counts_and_stops() {
     scratch.run("crosscheck routes.net -k 2 --target deadlock --against list.csv").exits(0);
 
     scratch.write("endless.net", "tr t -> p\ntr u -> q\ntr v -> r\n");
-    scratch.run("markings endless.net --target true --count --memory 32M").exits(3).prints("at least");
-    let moves =
-        scratch.run("moves endless.net --target true --uncontrollable t --memory 32M --format json").exits(3).json();
+    scratch.run("markings endless.net --target true --count --memory 32M --timeout 600").exits(3).prints("at least");
+    let moves = scratch
+        .run("moves endless.net --target true --uncontrollable t --memory 32M --timeout 600 --format json")
+        .exits(3)
+        .json();
     assert!(moves["safe"].is_null() && moves["undecided"].as_array().unwrap().len() == 3);
 }

@@ -191,7 +191,12 @@ impl Case {
                     counts[t] += 1;
                     let meets =
                         |w: usize| (!self.ordered || w == 0 || met[w - 1]) && self.contains(&self.waypoints[w], &after);
-                    next.insert((counts.clone(), after.clone(), (0..met.len()).map(|w| met[w] || meets(w)).collect(), seen));
+                    next.insert((
+                        counts.clone(),
+                        after.clone(),
+                        (0..met.len()).map(|w| met[w] || meets(w)).collect(),
+                        seen,
+                    ));
                     next.insert((counts, after.clone(), met.clone(), seen));
                 }
             }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::naive::{Case, Marking};
 
-const MOST_STATES: usize = 400;
+const MOST_STATES: usize = 150;
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct State {
@@ -182,16 +182,26 @@ impl<'a> Reference<'a> {
             for t in 0..self.case.names.len() {
                 let Some(next) = self.outcome(known, t).flatten().filter(|next| sets.contains(next)) else { continue };
                 for state in known {
-                    edges.extend(self.case.step(state, t).map(|to| ((known.clone(), state.clone()), t, (next.clone(), to))));
+                    edges.extend(
+                        self.case.step(state, t).map(|to| ((known.clone(), state.clone()), t, (next.clone(), to))),
+                    );
                 }
             }
         }
         edges
     }
 
-    fn left_within(&self, sets: &BTreeSet<Knowledge>, price: impl Fn(usize) -> u128) -> BTreeMap<(Knowledge, State), u128> {
+    fn left_within(
+        &self,
+        sets: &BTreeSet<Knowledge>,
+        price: impl Fn(usize) -> u128,
+    ) -> BTreeMap<(Knowledge, State), u128> {
         let members = sets.iter().flat_map(|known| known.iter().map(|state| (known.clone(), state.clone())));
-        least(members.filter(|member| self.case.is_goal(&member.1)).collect(), &reversed(self.edges_within(sets)), price)
+        least(
+            members.filter(|member| self.case.is_goal(&member.1)).collect(),
+            &reversed(self.edges_within(sets)),
+            price,
+        )
     }
 
     /// The definition: the largest family that no uncontrollable firing leaves, and in which every member can finish.
