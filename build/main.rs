@@ -2,7 +2,7 @@
 
 mod solvers;
 mod stand_in;
-#[path = "../src/engine/methods/libraries/versions.rs"]
+#[path = "../src/solvers/libraries/versions.rs"]
 mod versions;
 
 use std::env;

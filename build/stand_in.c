@@ -1,6 +1,6 @@
 // The fixed part of a stand-in; stand_in.rs adds a function for each of the solver's.
 
-// From src/engine/methods/libraries. It ends the process rather than give NULL.
+// From src/solvers/libraries. It ends the process rather than give NULL.
 void *firecount_solver_function(const char *name);
 
 static void *find(void **slot, const char *name) {

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use crate::error::{Error, Result};
 use crate::formats::questions::predicate;
 use crate::formats::text::source::Source;
-use crate::model::distinct;
-use crate::model::{Marking, MarkingSet, Mode, Net, NodeKind, Predicate, Problem, limits, names};
+use crate::model::{Marking, MarkingSet, Mode, Net, NodeKind, Predicate, Problem, distinct, limits, names};
 
 /// A set of markings, for a target or a waypoint: a predicate, one marking, or a union of those.
 ///

@@ -28,20 +28,29 @@
 //! # Ok::<(), firecount::Error>(())
 //! ```
 
-mod analysis;
 mod api;
 mod atomic_file;
 mod batch;
 mod builder;
 mod check;
 mod cli;
+mod collections;
 mod control;
-mod engine;
+mod diagrams;
+mod engines;
 mod error;
 mod formats;
+mod heuristics;
+mod linear;
 mod memory;
 mod model;
+mod proofs;
+mod questions;
 mod report;
+mod run;
+mod solvers;
+mod states;
+mod structure;
 mod system;
 
 pub use api::answer::{Answer, answer};
@@ -59,11 +68,12 @@ pub use api::supervisor::{Move, Moves, Supervisor};
 pub use api::verification::{Verification, verify};
 pub use builder::{Markings, ProblemBuilder};
 pub use control::StopReason;
-pub use engine::{Engine, Options, Outcome, Run, solve};
+pub use engines::{Engine, Options, Outcome};
 pub use error::Error;
 pub use model::{Mode, Net, NetBuilder, Problem, Solution};
 pub use num_bigint::BigUint;
 pub use report::comparison::Comparison;
+pub use run::{Run, solve};
 
 /// The command-line program, for this crate's binary; not part of the stable interface.
 #[doc(hidden)]

@@ -6,12 +6,11 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use crate::control::Exhausted;
-use crate::control::StopReason;
-use crate::engine::questions::explain::explain;
-use crate::engine::{self, Options, Outcome};
+use crate::control::{Exhausted, StopReason};
+use crate::engines::{Options, Outcome};
 use crate::error::{Error, Result};
 use crate::model::{Problem, Replayer, Solution, Witness};
+use crate::questions::explain::explain;
 use crate::report::html::SolvePage;
 use crate::report::summary::{Stop, Summary};
 
@@ -49,7 +48,7 @@ struct Ending {
 /// ```
 pub fn answer(problem: &Problem, options: &Options) -> Result<Answer> {
     let (started, budget) = (Instant::now(), options.budget());
-    let mut run = engine::solve(problem, options);
+    let mut run = crate::run::solve(problem, options);
     let solutions: Vec<Solution> = run.by_ref().collect();
     let (exhausted, outcome) = (run.exhausted(), run.finish()?);
     let stop = match outcome {

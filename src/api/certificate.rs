@@ -6,14 +6,14 @@ use std::{fmt, fs, io};
 
 use crate::atomic_file::{AtomicFile, naming};
 use crate::control::Budget;
-use crate::engine::proofs::{self, Claim, Proof};
-use crate::engine::questions::explain::{Obstacle, WhyEmpty};
-use crate::engine::questions::reach::{self, Reach};
-use crate::engine::{self, Options, Outcome};
+use crate::engines::{Options, Outcome};
 use crate::error::{Error, Result};
 use crate::formats::questions::spec;
 use crate::formats::results::JsonWriter;
 use crate::model::{Problem, Solution};
+use crate::proofs::{self, Claim, Proof};
+use crate::questions::explain::{Obstacle, WhyEmpty};
+use crate::questions::reach::{self, Reach};
 use crate::report;
 use crate::report::summary::{self, Summary};
 
@@ -45,7 +45,7 @@ pub struct Certificate {
 pub fn prove(problem: &Problem, options: &Options) -> Result<Certificate> {
     let (started, options) = (Instant::now(), options.without_selection());
     let budget = options.budget();
-    let mut run = engine::solve(problem, &options);
+    let mut run = crate::run::solve(problem, &options);
     let solutions: Vec<Solution> = run.by_ref().take(MOST_SOLUTIONS + 1).collect();
     if solutions.len() > MOST_SOLUTIONS {
         return Err(Error::Limit(format!(

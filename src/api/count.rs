@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use crate::engine::interface::task::Task;
-use crate::engine::questions::totals;
-use crate::engine::run::driver::Driver;
-use crate::engine::{Options, Outcome};
+use crate::engines::interface::task::Task;
+use crate::engines::{Options, Outcome};
 use crate::error::Result;
 use crate::model::{NodeKind, Problem, Totals};
+use crate::questions::totals;
 use crate::report;
+use crate::run::driver::Driver;
 
 /// How many solutions there are, and what they fire. `Display` gives it as `firecount count` does.
 ///

@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use crate::engine::Options;
-use crate::engine::questions::explain::{self, WhyEmpty};
-use crate::engine::questions::reach;
+use crate::engines::Options;
 use crate::error::{Error, Result};
 use crate::model::Problem;
+use crate::questions::explain::{self, WhyEmpty};
+use crate::questions::reach;
 use crate::report::why_empty;
 
 /// Why a problem has no solution within its bound. `Display` gives it in words.

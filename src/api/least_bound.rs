@@ -1,10 +1,10 @@
 //! The least bound that has a solution.
 
 use crate::control::StopReason;
-use crate::engine::Options;
-use crate::engine::questions::reach::{self, Reach};
+use crate::engines::Options;
 use crate::error::Result;
 use crate::model::Problem;
+use crate::questions::reach::{self, Reach};
 
 /// The least K for which a problem has a solution.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

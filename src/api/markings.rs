@@ -5,11 +5,11 @@ use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
 use super::pump::Pump;
-use crate::engine::questions::markings::{self, Kept, Listing, Query, Tally};
-pub use crate::engine::questions::observer::Fired;
-use crate::engine::{Options, Outcome};
+use crate::engines::{Options, Outcome};
 use crate::error::Result;
 use crate::model::{NodeKind, Problem, Solution};
+use crate::questions::markings::{self, Kept, Listing, Query, Tally};
+pub use crate::questions::observer::Fired;
 use crate::report;
 
 /// Which markings [`markings`] gives. By default, those in which a solution ends.

@@ -1,9 +1,9 @@
 //! State estimation, one event at a time.
 
-use crate::engine::Options;
-use crate::engine::questions::observer::{Estimate, Fired};
+use crate::engines::Options;
 use crate::error::{Error, Result};
 use crate::model::{NodeKind, Problem};
+use crate::questions::observer::{Estimate, Fired};
 
 /// The markings that the plant can be in after the events so far. It keeps only those, so neither its memory nor
 /// the time for an event grows with the word.

@@ -6,12 +6,12 @@ use std::task::Poll;
 use std::time::{Duration, Instant};
 
 use crate::control::StopReason;
-use crate::engine::run::planning::{self, Ending, Standing};
-use crate::engine::{Options, Outcome};
+use crate::engines::{Options, Outcome};
 use crate::error::Result;
 use crate::model::{Problem, Solution};
 use crate::report::html::SolvePage;
 use crate::report::summary::Summary;
+use crate::run::planning::{self, Ending, Standing};
 
 /// The best plan at some moment, and how good the best of all can be. `Display` says that in words.
 #[derive(Debug, Clone)]

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use crate::engine::questions::pump;
 use crate::model::{NodeKind, Problem};
 use crate::report;
+use crate::states::pump;
 
 /// A sequence that can be repeated for ever while a place grows. `Display` says so in words.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -4,12 +4,11 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use crate::analysis::sequences::{Listing, Orders};
-use crate::control::Budget;
-use crate::control::StopReason;
-use crate::engine::{Options, Outcome};
+use crate::control::{Budget, StopReason};
+use crate::engines::{Options, Outcome};
 use crate::error::{Error, Result};
 use crate::model::{Counts, NodeKind, Problem, Replayer, Solution, names};
+use crate::states::sequences::{Listing, Orders};
 
 /// The sequences of one vector that solve a problem, each as a [`Solution`] with that witness.
 ///

@@ -4,12 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::pump::Pump;
-use crate::engine::questions::moves::{self, Planner};
-use crate::engine::questions::safety::Safety;
-use crate::engine::{Options, Outcome};
+use crate::engines::{Options, Outcome};
 use crate::error::Result;
 use crate::model::{NodeKind, Problem};
+use crate::questions::moves::{self, Planner};
 use crate::report;
+use crate::states::safety::Safety;
 
 /// The maximally permissive supervisor for a problem. Asked again after each firing, it keeps what it can.
 ///

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
-use crate::engine::Engine;
+use crate::engines::Engine;
 
 const LONGEST_NAME: usize = 40;
 

@@ -6,10 +6,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::analysis::dominance::Dominance;
 use crate::builder::parse;
 use crate::check::verify;
-use crate::engine::shortest_uncovered;
+use crate::collections::dominance::Dominance;
+use crate::engines::smt::shortest_uncovered;
 use crate::error::Result;
 use crate::formats::results::StoredResult;
 use crate::model::{Counts, Formula, Mode, NodeKind, Predicate, Problem, Replayer, Solution};

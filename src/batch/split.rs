@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::engine::{self, Options, Outcome};
+use crate::engines::{Options, Outcome};
 use crate::error::Result;
 use crate::model::{Comparison, Formula, Mode, NodeKind, Predicate, Problem};
 
@@ -40,7 +40,7 @@ fn sample(problem: &Problem, options: &Options) -> Result<(Vec<Vector>, bool)> {
     let transitions = problem.net.transition_count();
     let size = (SAMPLE_ENTRIES / transitions.max(1)).min(MOST_SAMPLED);
     let (mut run, mut random, mut vectors, mut longest) =
-        (engine::solve(problem, options), fastrand::Rng::with_seed(0), Vec::new(), 1);
+        (crate::run::solve(problem, options), fastrand::Rng::with_seed(0), Vec::new(), 1);
     for (seen, solution) in run.by_ref().enumerate() {
         longest = longest.max(solution.length());
         match random.usize(..=seen) {

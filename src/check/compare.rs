@@ -7,13 +7,13 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::verify;
-use crate::analysis::dominance::Dominance;
-use crate::analysis::fireability::Fireability;
+use crate::collections::dominance::Dominance;
 use crate::control::tuning::Tuning;
 use crate::error::Result;
 use crate::formats::results::StoredResult;
 use crate::formats::results::vectors::VectorReader;
 use crate::model::{Counts, Mode, NodeKind, Problem, Replayer, Witness};
+use crate::states::fireability::Fireability;
 
 /// One answer to the problem.
 #[derive(Debug, Default)]

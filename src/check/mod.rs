@@ -1,8 +1,6 @@
-//! Checking answers: a stored result on its own, several answers against each other, and the
-//! verdicts for the Model Checking Contest.
+//! Checking answers: a stored result on its own, and several answers against each other.
 
 pub mod compare;
-pub mod contest;
 pub mod reasons;
 pub mod recall;
 pub mod verify;

@@ -6,10 +6,10 @@
 use num_bigint::BigInt;
 use num_traits::Zero;
 
-use crate::analysis::simplex;
-use crate::analysis::siphons::Shape;
 use crate::formats::results::{StoredReason, StoredResult};
+use crate::linear::simplex;
 use crate::model::{Arcs, Atom, Net, NodeKind, Problem, Relation, names};
+use crate::structure::siphons::Shape;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Reasons {

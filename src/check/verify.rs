@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use crate::analysis::dominance::Dominance;
+use crate::collections::dominance::Dominance;
 use crate::formats::results::{StoredPlan, StoredResult, StoredSolution};
 use crate::model::{Counts, MarkingSet, Mode, Problem, Replayer, Solution};
 

@@ -9,7 +9,7 @@ use clap::{Args, ValueEnum};
 use super::terminal;
 use crate::control;
 use crate::control::tuning::Tuning;
-use crate::engine::{Engine, Options};
+use crate::engines::{Engine, Options};
 
 /// About what the process takes before it has read anything.
 const PROGRAM_BYTES: u64 = 2 << 20;

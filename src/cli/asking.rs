@@ -11,10 +11,10 @@ use super::exit::Exit;
 use super::problem_arguments::{Bound, ProblemArguments};
 use super::terminal;
 use crate::control::Budget;
-use crate::engine::questions::explain::{cheaper_than, explain};
-use crate::engine::questions::reach::{self, Reach};
-use crate::engine::{Options, Outcome};
+use crate::engines::{Options, Outcome};
 use crate::model::{Counts, Mode, Problem};
+use crate::questions::explain::{cheaper_than, explain};
+use crate::questions::reach::{self, Reach};
 use crate::report::property::Expectation;
 use crate::report::summary::{Stop, Summary};
 

@@ -22,7 +22,7 @@ use crate::batch::process;
 use crate::batch::record::Status;
 use crate::batch::slurm::JobArray;
 use crate::batch::summary::BatchSummary;
-use crate::engine::{Engine, Options};
+use crate::engines::{Engine, Options};
 use crate::model::{limits, names};
 use crate::{memory, system};
 

@@ -11,7 +11,7 @@ use super::asking::Asking;
 use super::exit::Outcome;
 use super::terminal::{Output, Progress};
 use crate::api::count::Count;
-use crate::engine::Engine;
+use crate::engines::Engine;
 use crate::model::Totals;
 use crate::report::summary::{self, Stop, Summary};
 use crate::report::totals;

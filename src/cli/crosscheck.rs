@@ -12,7 +12,7 @@ use super::exit::{Exit, Outcome};
 use super::problem_arguments::ProblemArguments;
 use super::terminal::{self, Output, Progress};
 use crate::api::cross_check::CrossCheck;
-use crate::engine::Engine;
+use crate::engines::Engine;
 
 const HOW_TO_STOP: &str =
     "Ctrl-C ends with the comparison so far; --timeout limits each engine, and --engines picks others";

@@ -10,10 +10,9 @@ use super::exit::{Exit, Outcome};
 use super::problem_arguments::ProblemArguments;
 use super::terminal::{self, Output};
 use crate::check::compare::{self, Side};
-use crate::engine::methods::ilp::{self, Formulation};
-use crate::formats::exports::pnml;
+use crate::engines::ilp::{self, Formulation};
 use crate::formats::exports::smt_lib::{self, Question};
-use crate::formats::exports::{dot, lp, mps};
+use crate::formats::exports::{dot, lp, mps, pnml};
 use crate::model::{Counts, Mode, Problem, names};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]

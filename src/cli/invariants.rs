@@ -10,8 +10,8 @@ use super::arguments::TextOrJson;
 use super::exit::{Exit, Outcome};
 use super::problem_arguments::Query;
 use super::terminal::Output;
-use crate::analysis::invariants;
 use crate::report::invariants::{TransitionInvariants, places_table, places_to_json};
+use crate::structure::invariants;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Kind {

@@ -11,10 +11,10 @@ use super::exit::{Exit, Outcome};
 use super::problem_arguments::{ProblemArguments, transition_names};
 use super::terminal::{self, Output, Progress};
 use crate::api::markings::MarkingQuery;
-use crate::engine::Options;
-use crate::engine::questions::markings::{self, Event, Listing};
+use crate::engines::Options;
 use crate::formats::results::FORMAT;
 use crate::model::{Problem, names};
+use crate::questions::markings::{self, Event, Listing};
 use crate::report::{self, summary};
 
 /// List the markings in which solutions end, or that they pass through, nearest first

@@ -14,9 +14,9 @@ use super::terminal::{self, Output};
 use crate::batch::folder::RESULTS;
 use crate::batch::merge::Merger;
 use crate::check::recall;
-use crate::engine::Options;
-use crate::engine::questions::explain::explain;
+use crate::engines::Options;
 use crate::formats::results::StoredResult;
+use crate::questions::explain::explain;
 use crate::report::summary::{self, Summary};
 
 /// Join the results of a split problem's parts into the result of the whole

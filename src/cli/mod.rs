@@ -35,7 +35,7 @@ use std::panic;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::error::Error;
-use crate::{engine, system};
+use crate::system;
 use exit::{Exit, Outcome};
 pub use last_resort::ReportingAllocator;
 
@@ -99,7 +99,7 @@ pub fn main() -> ! {
     if std::env::var_os("RUST_BACKTRACE").is_none_or(|level| level != "full") {
         panic::set_hook(Box::new(|_| {}));
     }
-    let exit = match engine::catching_panics(run).unwrap_or_else(|error| Err(error.into())) {
+    let exit = match crate::control::threads::catching_panics(run).unwrap_or_else(|error| Err(error.into())) {
         Ok(exit) => exit,
         Err(error) => report(&error),
     };
@@ -117,7 +117,7 @@ fn advise_on_quotes() {
 }
 
 fn command() -> clap::Command {
-    let solvers = engine::solver_versions().map(|(name, version)| format!("{name} {version}")).join(", ");
+    let solvers = crate::solvers::versions().map(|(name, version)| format!("{name} {version}")).join(", ");
     Cli::command().version(&*format!("{} ({solvers})", env!("CARGO_PKG_VERSION")).leak())
 }
 

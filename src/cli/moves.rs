@@ -9,7 +9,7 @@ use super::exit::{Exit, Outcome};
 use super::problem_arguments::ProblemArguments;
 use super::terminal::{self, Output};
 use crate::api::supervisor::Supervisor;
-use crate::engine::{self, Engine};
+use crate::engines::Engine;
 use crate::model::NodeKind;
 
 /// List each transition that can fire next on the way to a solution
@@ -43,5 +43,5 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let moves = Supervisor::new(&problem).watched_moves(after, &options, terminal::note)?;
     moves.notes().iter().for_each(terminal::note);
     writeln!(out, "{}", if arguments.format == TextOrJson::Json { moves.to_json() } else { moves.to_string() })?;
-    Ok(if moves.outcome() == engine::Outcome::Complete { Exit::Finished } else { Exit::Partial })
+    Ok(if moves.outcome() == crate::Outcome::Complete { Exit::Finished } else { Exit::Partial })
 }

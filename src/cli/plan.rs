@@ -14,13 +14,13 @@ use super::exit::{Exit, Outcome};
 use super::listing::Scenarios;
 use super::terminal::{self, Output, Progress};
 use crate::atomic_file::AtomicFile;
-use crate::engine::run::planning::{Ending, Planning};
-use crate::engine::{Engine, Options};
+use crate::engines::{Engine, Options};
 use crate::model::{Mode, Problem, Solution};
 use crate::report::html::SolvePage;
 use crate::report::plan::{self, Costs};
 use crate::report::summary::{self, Summary};
 use crate::report::table::SolutionTable;
+use crate::run::planning::{Ending, Planning};
 
 /// Find one plan at once, the cheapest as time allows, and a bound on what the cheapest costs
 #[derive(Args)]

@@ -16,8 +16,7 @@ use crate::formats::questions::{log, predicate, property};
 use crate::formats::results::{StoredReading, StoredResult};
 use crate::formats::text::source::Source;
 use crate::formats::text::{json, number};
-use crate::model::distinct;
-use crate::model::{MarkingSet, Mode, Net, NodeKind, Observation, Predicate, Problem, limits, names};
+use crate::model::{MarkingSet, Mode, Net, NodeKind, Observation, Predicate, Problem, distinct, limits, names};
 use crate::report::summary;
 
 #[derive(Args)]

@@ -12,7 +12,7 @@ use super::problem_arguments::{Bound, Query};
 use super::terminal::{self, Output};
 use crate::api::sequences::Sequences;
 use crate::control::StopReason;
-use crate::engine::{self, Options};
+use crate::engines::Options;
 use crate::formats::results::vectors::VectorReader;
 use crate::formats::text::json;
 use crate::formats::text::source::Source;
@@ -84,7 +84,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         }
     }
     out.flush()?;
-    if let engine::Outcome::Partial { reason, .. } = sequences.finish()? {
+    if let crate::Outcome::Partial { reason, .. } = sequences.finish()? {
         let why =
             if reason == StopReason::Limit { "the limit on sequences was reached".into() } else { reason.to_string() };
         terminal::note(format!("the list is partial, as {why}"));

@@ -10,13 +10,13 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
 
-use super::arguments::{self};
+use super::arguments;
 use super::asking::Asking;
 use super::exit::{Exit, Outcome};
 use super::listing::{Format, Listing, Scenarios};
 use super::terminal::{self, Output, Progress};
 use crate::atomic_file::AtomicFile;
-use crate::engine::{self, Engine, Options, Run};
+use crate::engines::{Engine, Options};
 use crate::error::Error;
 use crate::model::{Problem, Solution, names};
 use crate::report::html::SolvePage;
@@ -24,6 +24,7 @@ use crate::report::invariants::TransitionInvariants;
 use crate::report::summary::{self, Stop, Summary};
 use crate::report::totals;
 use crate::report::tree::Tree;
+use crate::run::Run;
 
 /// On a terminal, a list waits this long to learn whether it has more than `LONG_LIST` solutions.
 const SIZING_TIME: Duration = Duration::from_millis(700);
@@ -203,7 +204,7 @@ fn enumerate(
 ) -> Result<Listed> {
     let options = arguments.options();
     // The process ends soon, so there is no need to wait for the solvers to tidy up.
-    let mut run: ManuallyDrop<Run> = ManuallyDrop::new(engine::solve(problem, &options));
+    let mut run: ManuallyDrop<Run> = ManuallyDrop::new(crate::run::solve(problem, &options));
     let (mut summary, mut progress, shares_screen) =
         (Summary::default(), Progress::default(), std::io::stdout().is_terminal());
     if shares_screen && arguments.limit.is_none() && arguments.sample.is_none() {

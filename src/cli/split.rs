@@ -14,7 +14,7 @@ use super::problem_arguments::ProblemArguments;
 use super::terminal::{self, Output};
 use crate::atomic_file::AtomicFile;
 use crate::batch::split;
-use crate::engine::Options;
+use crate::engines::Options;
 use crate::formats::questions::spec;
 use crate::model::names;
 use crate::report;

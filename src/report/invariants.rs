@@ -3,10 +3,10 @@
 use num_bigint::BigInt;
 use serde_json::{Map, Value, json};
 
-use crate::analysis::invariants::{self, Invariant};
 use crate::error::Result;
 use crate::formats::text::json::big_number;
 use crate::model::{Counts, Net, NodeKind, Problem, describe_sum, names};
+use crate::structure::invariants::{self, Invariant};
 
 /// The T-invariants of a net, or of the complemented net if the problem has single ends.
 pub struct TransitionInvariants<'a> {

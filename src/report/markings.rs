@@ -7,9 +7,9 @@ use super::pump;
 use super::table::witness_line;
 use super::why_empty::event_words;
 use crate::control::StopReason;
-use crate::engine::questions::markings::{Query, Tally};
-use crate::engine::questions::observer::Fired;
 use crate::model::{NodeKind, Problem, Solution, names};
+use crate::questions::markings::{Query, Tally};
+use crate::questions::observer::Fired;
 
 pub fn entry_json(way: &Solution) -> Value {
     let sequence: Vec<&str> = way.sequence().collect();

@@ -4,11 +4,11 @@ use serde_json::{Value, json};
 
 use super::columns::columns;
 use super::pump;
-use crate::engine::questions::moves::{Move, Moves, Withheld};
-use crate::engine::questions::safety::Safety;
 use crate::formats::nets::inline::named;
 use crate::formats::results::FORMAT;
 use crate::model::{Marking, NodeKind, Problem, names};
+use crate::questions::moves::{Move, Moves, Withheld};
+use crate::states::safety::Safety;
 
 /// The words name so many withheld and so many undecided transitions, and count the rest.
 const MOST_SHOWN: usize = 20;

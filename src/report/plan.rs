@@ -2,8 +2,8 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::engine::run::planning::{Ending, Standing};
 use crate::model::{Problem, Solution, names};
+use crate::run::planning::{Ending, Standing};
 
 /// What a result of `plan` says besides the plan.
 #[derive(Debug, Clone, Copy)]

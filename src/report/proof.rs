@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use crate::analysis::siphons::Shape;
-use crate::engine::methods::smt::Learnt;
-use crate::engine::proofs::{Position, Potential, Proof};
+use crate::engines::smt::Learnt;
 use crate::formats::nets::inline::named;
 use crate::model::{Counts, Net, NodeKind, Problem, names};
+use crate::proofs::{Position, Potential, Proof};
+use crate::structure::siphons::Shape;
 
 const FORMAT: u32 = 1;
 

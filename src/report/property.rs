@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::engine::questions::explain::WhyEmpty;
 use crate::model::{Problem, names};
+use crate::questions::explain::WhyEmpty;
 
 /// What a result shows about whether there is a solution.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::engine::questions::pump::Pump;
 use crate::formats::nets::inline::named;
 use crate::model::{NodeKind, Problem, names};
+use crate::states::pump::Pump;
 
 /// Of a longer sequence, the words give only the start.
 const MOST_SHOWN: usize = 30;

@@ -12,12 +12,13 @@ use crate::formats::questions::spec;
 use super::tree::Tree;
 use super::why_empty;
 use crate::control::Exhausted;
-use crate::engine::questions::explain::{Cheaper, WhyEmpty};
-use crate::engine::run::planning::{Ending, Standing};
-use crate::engine::{self, Outcome, Work};
+use crate::engines::Outcome;
+use crate::engines::interface::work::Work;
 use crate::formats::results::FORMAT;
 use crate::memory;
 use crate::model::{Problem, names};
+use crate::questions::explain::{Cheaper, WhyEmpty};
+use crate::run::planning::{Ending, Standing};
 
 /// Why a list is partial.
 #[derive(Debug, Clone)]
@@ -62,7 +63,7 @@ pub struct Summary {
 
 pub fn versions() -> Map<String, Value> {
     let own = ("firecount", env!("CARGO_PKG_VERSION").to_owned());
-    [own].into_iter().chain(engine::solver_versions()).map(|(name, version)| (name.into(), version.into())).collect()
+    [own].into_iter().chain(crate::solvers::versions()).map(|(name, version)| (name.into(), version.into())).collect()
 }
 
 /// The keys of a JSON result that come before its solutions.

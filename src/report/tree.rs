@@ -5,8 +5,8 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 
-use crate::analysis::dominance::Dominance;
-use crate::engine::interface::tree::{Branch, TreeNode};
+use crate::collections::dominance::Dominance;
+use crate::engines::interface::tree::{Branch, TreeNode};
 use crate::formats::exports::dot;
 use crate::model::{Counts, Net, NodeKind, names};
 

@@ -2,9 +2,9 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::engine::questions::explain::{Cheaper, Constraint, Obstacle, WhyEmpty};
 use crate::formats::text::json::big_number;
 use crate::model::{Net, NodeKind, Problem, describe_sum, names};
+use crate::questions::explain::{Cheaper, Constraint, Obstacle, WhyEmpty};
 
 pub const LARGER_BOUNDS: &str = "-k auto";
 

@@ -5,9 +5,8 @@ use std::path::Path;
 use super::reading::{ReadOptions, Remarks};
 use super::{foreign, greatspn, inline, lola, matlab, matrices, pnml, tina};
 use crate::error::Result;
-use crate::formats::text::json;
 use crate::formats::text::source::{Mistake, Source};
-use crate::formats::text::xml;
+use crate::formats::text::{json, xml};
 use crate::model::Net;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

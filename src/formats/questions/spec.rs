@@ -6,19 +6,19 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value, json};
 
-use super::lola_formula;
-use super::predicate;
 use super::question::Question;
+use super::{lola_formula, predicate};
 use crate::error::{Error, Result};
 use crate::formats::nets::file::{self, Format};
-use crate::formats::nets::inline::named;
+use crate::formats::nets::foreign;
+use crate::formats::nets::inline::{self, named};
 use crate::formats::nets::reading::{Feature, ReadOptions, Remarks};
-use crate::formats::nets::{foreign, inline};
 use crate::formats::text::json::{self, Json};
 use crate::formats::text::number;
 use crate::formats::text::source::Source;
-use crate::model::distinct;
-use crate::model::{Comparison, Formula, Marking, MarkingSet, Mode, Net, NodeKind, Predicate, Problem, limits, names};
+use crate::model::{
+    Comparison, Formula, Marking, MarkingSet, Mode, Net, NodeKind, Predicate, Problem, distinct, limits, names,
+};
 
 const KEYS: [&str; 17] = [
     "$schema",

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::drawing;
 use super::whole_set::WholeSet;
-use crate::engine::Options;
+use crate::engines::Options;
 use crate::error::Error;
 use crate::model::{Arcs, Net, NodeKind, Predicate, Problem, Solution, names};
 use crate::report::summary::{self, Summary};

@@ -7,13 +7,13 @@ use num_bigint::BigUint;
 use serde_json::{Value, json};
 
 use crate::control::Budget;
-use crate::engine::interface::task::Task;
-use crate::engine::questions::totals::gather;
-use crate::engine::run::driver::Driver;
-use crate::engine::{self, Options, Outcome};
+use crate::engines::interface::task::Task;
+use crate::engines::{Options, Outcome};
 use crate::model::{Counts, Mode, Problem, Solution, Totals, Usage};
+use crate::questions::totals::gather;
 use crate::report::summary::{Stop, Summary};
 use crate::report::totals::{length_groups, share, short, spelt};
+use crate::run::driver::Driver;
 
 const CHEAPEST: usize = 10;
 const SAMPLED: usize = 300;
@@ -70,7 +70,7 @@ impl WholeSet {
     fn add_extras(&mut self, problem: &Problem, listed: &[Solution], wants_sample: bool, budget: &Budget) {
         let mut known: HashSet<Counts> = listed.iter().map(|solution| solution.counts.clone()).collect();
         let mut add = |why: &'static str, options: Options| {
-            let fresh = engine::solve(problem, &options).filter(|solution| known.insert(solution.counts.clone()));
+            let fresh = crate::run::solve(problem, &options).filter(|solution| known.insert(solution.counts.clone()));
             self.extras.extend(fresh.map(|solution| (why, solution)));
         };
         let least = self.totals.costs.map(|(least, _)| least);

@@ -1,0 +1,124 @@
+//! The order of a sweep decides how many rows are open at once. None is best on every net, so several race.
+//!
+//! Each finishes one connected part before it starts the next. A long row, such as that of a place which collects the finished
+//! work, joins parts that are otherwise independent; it is left open all the way, and guides no order.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::layers::Layers;
+use crate::control::{Halt, ticks};
+use crate::engines::interface::sink::Sink;
+use crate::engines::interface::task::Task;
+use crate::linear::equation::Equation;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Order {
+    /// Closes the open row that has fewest transitions left.
+    Greedy,
+    /// Closes the row that has been open longest (Cuthill and McKee).
+    BreadthFirst,
+    /// As the net declares them, which often follows its structure.
+    Declared,
+}
+
+/// Finished layers for each equation, in one order.
+pub struct Swept {
+    /// By level.
+    pub transitions: Vec<u32>,
+    pub layers: Vec<Layers>,
+}
+
+/// The order that finishes with the least work. `None` if each has a layer of more than `most_width` states.
+pub fn race(
+    task: &Task,
+    equations: &[Equation],
+    bound: usize,
+    most_width: usize,
+    sink: &Sink,
+) -> Result<Option<Swept>, Halt> {
+    let (links, mut entrants) = (Links::new(task, equations), Vec::<(Swept, usize)>::new());
+    for order in [Order::Greedy, Order::BreadthFirst, Order::Declared] {
+        let transitions = links.in_order(order);
+        if entrants.iter().all(|(other, _)| other.transitions != transitions) {
+            let layers = equations.iter().map(|equation| Layers::new(task, equation, &transitions, bound)).collect();
+            entrants.push((Swept { transitions, layers }, 0));
+        }
+    }
+    while let Some(next) = (0..entrants.len()).min_by_key(|&index| entrants[index].1) {
+        let bytes: usize = entrants.iter().flat_map(|(swept, _)| &swept.layers).map(Layers::bytes).sum();
+        let (started, (swept, spent)) = (ticks::now(), &mut entrants[next]);
+        let Some(layers) = swept.layers.iter_mut().find(|layers| !layers.is_done()) else {
+            return Ok(Some(entrants.swap_remove(next).0));
+        };
+        ticks::spend(200);
+        match layers.advance(most_width, bytes - layers.bytes(), sink) {
+            Ok(true) => *spent += ticks::since(started),
+            Ok(false) | Err(Halt::OutOfMemory) => drop(entrants.remove(next)),
+            Err(halt) => return Err(halt),
+        }
+    }
+    Ok(None)
+}
+
+/// Which transitions share a short row.
+struct Links {
+    /// All that can fire, those with the fewest choices first, since a part is best entered where little must be guessed.
+    entrances: Vec<usize>,
+    rows: Vec<Vec<usize>>,
+    /// By transition.
+    rows_of: Vec<Vec<usize>>,
+}
+
+impl Links {
+    fn new(task: &Task, equations: &[Equation]) -> Self {
+        let transitions = task.problem.net.transition_count();
+        let (mut most, mut rows, mut rows_of) = (vec![0; transitions], Vec::new(), vec![Vec::new(); transitions]);
+        for equation in equations {
+            let counts = equation.counts();
+            most.iter_mut().zip(&counts).for_each(|(most, range)| *most = range.most.max(*most));
+            for (row, _) in equation.constraints() {
+                let open = Vec::from_iter(row.terms.iter().map(|term| term.0).filter(|&t| counts[t].is_open()));
+                if open.len() <= task.options.tuning.longest_guiding_row {
+                    open.iter().for_each(|&t| rows_of[t].push(rows.len()));
+                    rows.push(open);
+                }
+            }
+        }
+        let mut entrances = Vec::from_iter((0..transitions).filter(|&t| most[t] > 0));
+        entrances.sort_by_key(|&t| most[t]);
+        Self { entrances, rows, rows_of }
+    }
+
+    fn in_order(&self, order: Order) -> Vec<u32> {
+        let (mut placed, mut is_placed) = (Vec::new(), vec![false; self.rows_of.len()]);
+        let (mut left, mut opened_at) = (Vec::from_iter(self.rows.iter().map(Vec::len)), vec![None; self.rows.len()]);
+        for &entrance in &self.entrances {
+            let (part_start, mut open) = (placed.len(), BinaryHeap::new());
+            let mut next = (!is_placed[entrance]).then_some(entrance);
+            while let Some(t) = next.take() {
+                ticks::spend(100 + 100 * self.rows_of[t].len());
+                is_placed[t] = true;
+                placed.push(t as u32);
+                for &row in &self.rows_of[t] {
+                    left[row] -= 1;
+                    let age = *opened_at[row].get_or_insert(placed.len());
+                    open.push(Reverse((if order == Order::Greedy { left[row] } else { 0 }, age, row)));
+                }
+                while let Some(&Reverse((_, _, row))) = open.peek() {
+                    let newly_opened =
+                        |&t: &usize| self.rows_of[t].iter().filter(|&&it| opened_at[it].is_none()).count();
+                    next = self.rows[row].iter().copied().filter(|&t| !is_placed[t]).min_by_key(newly_opened);
+                    if next.is_some() {
+                        break;
+                    }
+                    open.pop();
+                }
+            }
+            if order == Order::Declared {
+                placed[part_start..].sort_unstable();
+            }
+        }
+        placed
+    }
+}

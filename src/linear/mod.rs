@@ -1,0 +1,6 @@
+//! The state equation, as linear programs. HiGHS only suggests multipliers; what follows from them is worked out in integers.
+
+pub mod equation;
+pub mod lp;
+pub mod potential;
+pub mod simplex;

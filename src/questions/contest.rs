@@ -1,0 +1,74 @@
+//! Decides several reachability questions about one net, sharing the time among them.
+//!
+//! A verdict rests on a replayed witness or on a proof for every K; otherwise there is none.
+//! Each round starts with random walks, which look at all open questions at once. Then each gets a plan of its own.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::reach::{self, Reach};
+use crate::control::{Budget, Proof};
+use crate::error::Error;
+use crate::model::{Formula, MarkingSet, Net, Problem, Replayer, Witness};
+use crate::states::random_walks;
+
+/// Each question's time in the first round, which settles the easy ones. It grows by rounds.
+const FIRST_SLICE: Duration = Duration::from_millis(150);
+const SLICE_GROWTH: u32 = 8;
+/// The walks of a round get the time of one question, divided by this in the first round.
+const FIRST_WALK_SHARE: u32 = 8;
+
+pub enum Finding {
+    /// Whether the target is reachable, and the contest's names for how that was shown.
+    Decided {
+        reachable: bool,
+        techniques: &'static str,
+    },
+    Failed(Error),
+}
+
+/// Reports each target at most once, as soon as it is decided. `report` can stop the work.
+pub fn decide<E>(
+    net: &Arc<Net>,
+    targets: &[&Formula],
+    budget: &Budget,
+    mut report: impl FnMut(usize, Finding) -> ControlFlow<E>,
+) -> ControlFlow<E> {
+    let problem =
+        |index: usize| Problem::plain(Arc::clone(net), MarkingSet::unspelt(targets[index].clone()), 0).without_bound();
+    let left = || budget.check_time().map_or(Duration::ZERO, |()| budget.time_left().unwrap_or(Duration::MAX));
+    let (mut open, mut slice): (Vec<usize>, _) = ((0..targets.len()).collect(), FIRST_SLICE);
+    while !open.is_empty() && left() > Duration::from_millis(10) {
+        let walk_time =
+            if slice == FIRST_SLICE { slice / FIRST_WALK_SHARE } else { slice }.min(left() / (open.len() as u32 + 2));
+        let (formulas, mut walked): (Vec<&Formula>, _) =
+            (open.iter().map(|&index| targets[index]).collect(), Vec::new());
+        random_walks::walk(net, &formulas, problem(open[0]).bound, &budget.at_most(walk_time), |slot, sequence| {
+            walked.push((open[slot], Witness { source: 0, sequence: sequence.to_vec() }));
+        });
+        for (index, witness) in walked {
+            if Replayer::new(problem(index).into()).replay(witness).is_ok() {
+                open.retain(|&other| other != index);
+                report(index, Finding::Decided { reachable: true, techniques: "EXPLICIT RANDOM_WALK" })?;
+            }
+        }
+        let round = std::mem::take(&mut open);
+        for (done, &index) in round.iter().enumerate() {
+            let time = slice.min(left() / (round.len() - done) as u32);
+            let decided = |reachable, techniques| Finding::Decided { reachable, techniques };
+            match reach::any(&problem(index), &budget.at_most(time)) {
+                Ok(Reach::Found(_)) => report(index, decided(true, "EXPLICIT STUBBORN_SETS SAT_SMT"))?,
+                Ok(Reach::Never(never)) if never.for_every_bound() == Some(Proof::StateEquation) => {
+                    report(index, decided(false, "SAT_SMT STATE_EQUATION TOPOLOGICAL"))?
+                }
+                Ok(Reach::Never(_)) => report(index, decided(false, "EXPLICIT STUBBORN_SETS"))?,
+                Ok(Reach::Undecided { reason, .. }) if reason.is_own_limit() => {}
+                Ok(Reach::Undecided { .. }) => open.push(index),
+                Err(error) => report(index, Finding::Failed(error))?,
+            }
+        }
+        slice = slice.saturating_mul(SLICE_GROWTH);
+    }
+    ControlFlow::Continue(())
+}

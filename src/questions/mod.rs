@@ -1,0 +1,9 @@
+//! Questions that are answered by way of runs, or from the graph of all states.
+
+pub mod contest;
+pub mod explain;
+pub mod markings;
+pub mod moves;
+pub mod observer;
+pub mod reach;
+pub mod totals;

@@ -1,0 +1,5 @@
+//! What the arcs alone tell.
+
+pub mod dependencies;
+pub mod invariants;
+pub mod siphons;
