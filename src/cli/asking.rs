@@ -18,9 +18,9 @@ use crate::questions::reach::{self, Reach};
 use crate::report::property::Expectation;
 use crate::report::summary::{Stop, Summary};
 
-/// Explaining an empty answer gets this share of the time that finding it took, or the floor.
+/// Explaining an empty answer gets this share of the time that finding it took, or at least the time below.
 const EXPLANATION_SHARE: u32 = 5;
-pub const EXPLANATION_FLOOR: Duration = Duration::from_millis(400);
+pub const LEAST_EXPLANATION_TIME: Duration = Duration::from_millis(400);
 
 /// Where the exit code rests on it, it gets the rest of the time limit, or this much.
 const PROOF_TIME: Duration = Duration::from_secs(60);
@@ -110,7 +110,7 @@ impl Asking {
     fn explanation_budget(&self) -> Budget {
         let usual = match self.expect {
             Some(Expectation::Impossible) => self.limits.time_left().unwrap_or(PROOF_TIME),
-            _ => (terminal::elapsed() / EXPLANATION_SHARE).max(EXPLANATION_FLOOR),
+            _ => (terminal::elapsed() / EXPLANATION_SHARE).max(LEAST_EXPLANATION_TIME),
         };
         let time = self.explain_timeout.unwrap_or(usual);
         self.limits.options().budget().at_most(time)

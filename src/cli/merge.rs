@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use clap::Args;
 
-use super::asking::EXPLANATION_FLOOR;
+use super::asking::LEAST_EXPLANATION_TIME;
 use super::exit::{Exit, Outcome};
 use super::listing::{Format, Listing};
 use super::problem_arguments::ProblemArguments;
@@ -56,7 +56,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     solutions.iter().try_for_each(|solution| listing.solution(solution, out))?;
     let mut summary = Summary { solutions: solutions.len(), stop, ..Summary::default() };
     if solutions.is_empty() && summary.stop.is_none() {
-        summary.why_empty = Some(explain(&problem, None, &Options::new().timeout(EXPLANATION_FLOOR).budget()));
+        summary.why_empty = Some(explain(&problem, None, &Options::new().timeout(LEAST_EXPLANATION_TIME).budget()));
     }
     summary.time = terminal::elapsed();
     listing.finish(&summary, out)?;

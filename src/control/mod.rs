@@ -8,9 +8,11 @@ mod stop_reason;
 pub mod threads;
 pub mod ticks;
 pub mod tuning;
+mod turns;
 
 pub use budget::{Budget, Limits};
 pub use effort::Effort;
 pub use halt::Halt;
 pub use horizon::{Exhausted, Horizon, Proof};
 pub use stop_reason::StopReason;
+pub use turns::{Entrant, Turns};

@@ -9,8 +9,9 @@ use hashbrown::HashMap;
 use crate::collections::bits::Bits;
 use crate::control::ticks;
 use crate::control::tuning::Tuning;
-use crate::linear::lp::Lp;
-use crate::linear::potential::{Potential, SCALE, Stop};
+use crate::linear::legs::Stop;
+use crate::linear::potential::{Potential, PotentialFinder};
+use crate::linear::program::SCALE;
 use crate::model::{Atom, Formula, Predicate, Problem, Progress};
 
 /// The share of the other sampled markings in the one that an LP is solved for. Of the many
@@ -24,9 +25,8 @@ struct Member {
     last_used: u64,
 }
 
-struct Itinerary {
-    stops: Vec<Stop>,
-    lp: Option<Lp>,
+struct Itinerary<'a> {
+    finder: Option<PotentialFinder<'a>>,
     members: Vec<Member>,
     /// The most members. The tables have a row of that width for each place, and for each transition.
     width: usize,
@@ -53,11 +53,11 @@ pub struct Potentials<'a> {
     tuning: &'a Tuning,
     /// By transition; `None` for one that cannot fire.
     prices: Vec<Option<i64>>,
-    penalty: f64,
+    penalty: i64,
     most_tokens: i64,
     /// For each progress at which learning has been tried.
     coverage: HashMap<Progress, Coverage>,
-    itineraries: Vec<Vec<Itinerary>>,
+    itineraries: Vec<Vec<Itinerary<'a>>>,
     /// Those of the state that was measured last; `None` if nothing is known there.
     current: Option<usize>,
     lp_size: usize,
@@ -71,8 +71,8 @@ impl<'a> Potentials<'a> {
         let at_start = problem.sources.iter().flatten().copied().max().unwrap_or(0);
         let most_tokens = at_start.saturating_add(gains.fold(0, i64::max).saturating_mul(problem.bound as i64));
         let (coverage, itineraries) = Default::default();
-        let most_penalty = tuning.most_lp_penalty as f64;
-        let penalty = budget.map_or(most_penalty, |budget| (budget as f64 + 1.0).min(most_penalty));
+        let most_penalty = tuning.most_lp_penalty as i64;
+        let penalty = budget.map_or(most_penalty, |budget| (budget + 1).min(most_penalty));
         Self {
             problem,
             tuning,
@@ -144,7 +144,7 @@ impl<'a> Potentials<'a> {
         }
         let Some(current) = self.current else { return false };
         let Some(itinerary) = self.itineraries[current].iter_mut().min_by_key(|it| it.greatest) else { return false };
-        let Some(potential) = itinerary.suggested(marking, self.problem, &self.prices, self.most_tokens) else {
+        let Some(potential) = itinerary.suggested(marking, self.most_tokens) else {
             return false;
         };
         let is_better = whole_units(potential.value(marking)) > whole_units(itinerary.greatest);
@@ -165,7 +165,7 @@ impl<'a> Potentials<'a> {
     }
 
     /// Every way to a goal from this progress follows one of them. `None` if their LPs would be too large, or have nothing to solve.
-    fn itineraries_from(&mut self, progress: Progress) -> Option<Vec<Itinerary>> {
+    fn itineraries_from(&mut self, progress: Progress) -> Option<Vec<Itinerary<'a>>> {
         let (problem, net, tuning) = (self.problem, self.problem.net(), self.tuning);
         let ahead: Vec<usize> = if problem.ordered {
             (progress as usize..problem.waypoints.len()).take(tuning.most_itinerary_waypoints).collect()
@@ -188,8 +188,7 @@ impl<'a> Potentials<'a> {
         }
         self.lp_size += size;
         let itinerary = |stops: Vec<Stop>| Itinerary {
-            lp: Lp::new(net, &self.prices, &stops, self.penalty, tuning),
-            stops,
+            finder: PotentialFinder::new(net, &self.prices, &stops, self.penalty, tuning),
             members: Vec::new(),
             width: tuning.most_potentials,
             weights: vec![0; net.place_count() * tuning.most_potentials],
@@ -227,7 +226,7 @@ fn whole_units(value: i64) -> i64 {
     (value.max(0) as u64).div_ceil(SCALE as u64) as i64
 }
 
-impl Itinerary {
+impl Itinerary<'_> {
     /// Each value is in range by the time that all places have moved, so the sums may wrap on the way.
     fn move_to(&mut self, marking: &[i64], clock: u64) {
         ticks::spend(40 + 2 * marking.len() + 15 * self.values.len());
@@ -247,21 +246,14 @@ impl Itinerary {
         }
     }
 
-    fn suggested(
-        &mut self,
-        marking: &[i64],
-        problem: &Problem,
-        prices: &[Option<i64>],
-        most_tokens: i64,
-    ) -> Option<Potential> {
+    fn suggested(&mut self, marking: &[i64], most_tokens: i64) -> Option<Potential> {
         self.solves += 1;
         let mut blend = Vec::with_capacity(marking.len());
         for (mean, &tokens) in self.mean.iter_mut().zip(marking) {
             *mean += (tokens as f64 - *mean) / self.solves as f64;
             blend.push((1.0 - BLEND) * tokens as f64 + BLEND * *mean);
         }
-        let legs = self.lp.as_mut()?.solve(&blend)?;
-        Potential::checked(problem.net(), prices, &self.stops, &legs, most_tokens)
+        self.finder.as_mut()?.find(&blend, most_tokens)
     }
 
     /// Once the tables are full, it takes the place of the one that has gone unused longest.

@@ -1,6 +1,7 @@
 //! The state equation, as linear programs. HiGHS only suggests multipliers; what follows from them is worked out in integers.
 
 pub mod equation;
-pub mod lp;
+pub mod legs;
 pub mod potential;
+pub mod program;
 pub mod simplex;

@@ -1,136 +1,105 @@
-//! One potential: weights on the places whose sum is a lower bound on what is left to spend.
+//! Potentials: weights on the places whose sum is a lower bound on what is left to spend.
 //!
-//! Take weights y such that no firing lowers `y * m` by more than its own price, and a ceiling c on
-//! `y * m` over a set of markings. Then getting from m to that set costs at least `y * m - c`. Along
-//! an *itinerary* of several sets there are weights for each leg, and the ceiling on the difference
-//! of two legs' weights is added at the set between them.
-//!
-//! An LP suggests the weights in floating point. They are rounded, and the rest is worked out and
-//! checked here in integers, so a wrong suggestion can only give a weak potential or none.
+//! Take an inequality of the [`Legs`] that takes no more of any firing than its price. Its constant then bounds the cost, and
+//! it is linear in the marking at the start, so it serves every marking. HiGHS suggests the multipliers for one marking. From
+//! one to the next only the rows' limits change, so each solve starts from the last basis.
 
+use super::legs::{Legs, Stop};
+use super::program::{SCALE, add_up};
 use crate::control::ticks;
-use crate::model::{Atom, Net, Relation};
+use crate::control::tuning::Tuning;
+use crate::model::Net;
+use crate::solvers::highs::{Bounds, Model, Status};
 
-/// The weights' common denominator, which most of the fractions in an optimum divide.
-pub const SCALE: i64 = 720_720;
 /// Values stay below this in every marking within the bound, so that they can be summed without checks.
 const LARGEST_VALUE: i128 = 1 << 61;
-
-/// A conjunction of atoms, as bounds on single places and the rest.
-#[derive(Debug, Clone)]
-pub struct Stop {
-    pub least: Vec<i64>,
-    pub most: Vec<Option<i64>>,
-    pub atoms: Vec<Atom>,
-}
-
-impl Stop {
-    pub fn new<'a>(atoms: impl Iterator<Item = &'a Atom>, places: usize) -> Self {
-        let mut stop = Self { least: vec![0; places], most: vec![None; places], atoms: Vec::new() };
-        for atom in atoms {
-            match (&atom.terms[..], i64::try_from(atom.constant)) {
-                (&[(place, -1)], Ok(constant)) => stop.least[place] = stop.least[place].max(constant.saturating_neg()),
-                (&[(place, 1)], Ok(constant)) => {
-                    stop.most[place] = Some(stop.most[place].map_or(constant, |most| most.min(constant)));
-                    if atom.relation == Relation::Eq {
-                        stop.least[place] = stop.least[place].max(constant);
-                    }
-                }
-                _ => stop.atoms.push(atom.clone()),
-            }
-        }
-        stop
-    }
-}
-
-/// For one leg of an itinerary: a weight for each place, and a multiplier for each other atom of its stop.
-pub struct Suggestion {
-    pub weights: Vec<f64>,
-    pub multipliers: Vec<f64>,
-}
+const LARGEST_MULTIPLIER: f64 = 1e6;
 
 /// All in units of 1 / [`SCALE`].
 pub struct Potential {
-    /// By place, for the first leg.
+    /// By place.
     pub weights: Vec<i64>,
-    pub ceiling: i64,
-    /// By transition, what its firing adds to the value on the first leg.
+    /// What is taken off their sum.
+    pub offset: i64,
+    /// By transition, what its firing adds to the value.
     pub changes: Vec<i64>,
     /// By transition, the least that its price is above the value that it takes off, on any leg.
     pub waste: Vec<i64>,
 }
 
 impl Potential {
-    /// `prices` are by transition, and `None` for one that cannot fire. No place holds more than `most_tokens`.
-    pub fn checked(
-        net: &Net,
-        prices: &[Option<i64>],
-        stops: &[Stop],
-        legs: &[Suggestion],
-        most_tokens: i64,
-    ) -> Option<Self> {
-        // Rounding can put a tight firing just over its price, which a little shrinking mends.
-        let potential =
-            [1.0, 0.9999, 0.99].iter().find_map(|shrink| Self::rounded(net, prices, stops, legs, *shrink))?;
-        let size: i128 = potential.weights.iter().map(|&weight| i128::from(weight).abs()).sum();
-        (size.checked_mul(most_tokens.into())? + i128::from(potential.ceiling).abs() < LARGEST_VALUE)
-            .then_some(potential)
-    }
-
-    fn rounded(net: &Net, prices: &[Option<i64>], stops: &[Stop], legs: &[Suggestion], shrink: f64) -> Option<Self> {
-        ticks::spend(15 * stops.len() * net.size());
-        let round = |value: f64| (value.clamp(-1e6, 1e6) * shrink * SCALE as f64).round() as i128;
-        let (mut later, mut ceiling) = (vec![0i128; net.place_count()], 0i128);
-        let (mut changes, mut waste) = (Vec::new(), vec![i64::MAX; net.transition_count()]);
-        for (stop, leg) in stops.iter().zip(legs).rev() {
-            // On the stop, `later + combined` is at most `later` plus the multiples of the constants.
-            let mut combined = later;
-            for (atom, &multiplier) in stop.atoms.iter().zip(&leg.multipliers) {
-                let multiplier =
-                    if atom.relation == Relation::Le { round(multiplier).max(0) } else { round(multiplier) };
-                ceiling = ceiling.checked_add(multiplier.checked_mul(atom.constant)?)?;
-                for &(place, weight) in &atom.terms {
-                    combined[place] = combined[place].checked_add(multiplier * i128::from(weight))?;
-                }
-            }
-            // What the weights differ from that by is bounded place by place.
-            for (place, weight) in combined.iter_mut().enumerate() {
-                let (extra, tokens) = match (round(leg.weights[place]).checked_sub(*weight)?, stop.most[place]) {
-                    (extra @ 1.., Some(most)) => (extra, most),
-                    (1.., None) => continue,
-                    (extra, _) => (extra, stop.least[place]),
-                };
-                ceiling = ceiling.checked_add(extra.checked_mul(tokens.into())?)?;
-                *weight += extra;
-            }
-            changes.clear();
-            for (t, transition) in net.arcs.iter().enumerate() {
-                let mut change = 0i128;
-                for &(place, tokens) in transition.effect.iter().take(if prices[t].is_some() { usize::MAX } else { 0 })
-                {
-                    change = change.checked_add(combined[place].checked_mul(tokens.into())?)?;
-                }
-                let wasted = (i128::from(prices[t].unwrap_or(0)) * i128::from(SCALE)).checked_add(change)?;
-                if wasted < 0 || change.abs() > LARGEST_VALUE {
-                    return None;
-                }
-                waste[t] = waste[t].min(i64::try_from(wasted).unwrap_or(i64::MAX));
-                changes.push(change as i64);
-            }
-            later = combined;
-        }
-        let weights = later.into_iter().map(|weight| i64::try_from(weight).ok()).collect::<Option<_>>()?;
-        Some(Self { weights, ceiling: i64::try_from(ceiling).ok()?, changes, waste })
-    }
-
     pub fn value(&self, marking: &[i64]) -> i64 {
-        self.weights.iter().zip(marking).map(|(weight, tokens)| weight * tokens).sum::<i64>() - self.ceiling
+        self.weights.iter().zip(marking).map(|(weight, tokens)| weight * tokens).sum::<i64>() - self.offset
     }
+}
+
+/// Where potentials for one list of stops come from.
+pub struct PotentialFinder<'a> {
+    net: &'a Net,
+    legs: Legs,
+    model: Model<'static>,
+}
+
+impl<'a> PotentialFinder<'a> {
+    /// The arguments are those of [`Legs::new`]. `None` if HiGHS cannot be had.
+    pub fn new(net: &'a Net, prices: &[Option<i64>], stops: &[Stop], penalty: i64, tuning: &Tuning) -> Option<Self> {
+        ticks::spend(200_000 + 300 * stops.len() * net.size());
+        let legs = Legs::new(net, prices, stops, Some(penalty));
+        let mut model = legs.program.load(false).ok()?;
+        model.set(c"presolve", "off").ok()?;
+        model.set(c"simplex_iteration_limit", tuning.most_lp_iterations).ok()?;
+        Some(Self { net, legs, model })
+    }
+
+    /// One that is high at this marking. No place ever holds more than `most_tokens`.
+    pub fn find(&mut self, marking: &[f64], most_tokens: i64) -> Option<Potential> {
+        let limits = self.legs.program.rows.iter().zip(&self.legs.start_terms).map(|(row, terms)| {
+            let at_start: f64 = terms.iter().map(|&(place, weight)| weight as f64 * marking[place]).sum();
+            let (least, most) = row.sum.in_floats().into_inner();
+            least - at_start..=most - at_start
+        });
+        self.model.set_row_bounds(&Bounds::from_iter(limits));
+        if self.model.run() != Status::Optimal {
+            return None;
+        }
+        let duals = self.model.solution().duals;
+        // Rounding can put a tight firing just over its price, which a little shrinking mends.
+        let shrunk =
+            |factor: f64| duals.iter().map(move |dual| dual.clamp(-LARGEST_MULTIPLIER, LARGEST_MULTIPLIER) * factor);
+        let potential =
+            [1.0, 0.9999, 0.99].into_iter().find_map(|factor| checked(self.net, &self.legs, shrunk(factor)))?;
+        let size: i128 = potential.weights.iter().map(|&weight| i128::from(weight).abs()).sum();
+        let largest = size.checked_mul(most_tokens.into())? + i128::from(potential.offset).abs();
+        if largest < LARGEST_VALUE { Some(potential) } else { None }
+    }
+}
+
+/// `None` unless the multipliers give a potential.
+fn checked(net: &Net, legs: &Legs, multipliers: impl Iterator<Item = f64>) -> Option<Potential> {
+    ticks::spend(15 * (legs.program.columns.len() + 2 * legs.program.rows.len()));
+    let inequality = legs.program.inequality(multipliers)?;
+    let mut changes = vec![0; net.transition_count()];
+    let mut waste = vec![0; net.transition_count()];
+    for (column, &t) in legs.live.iter().enumerate() {
+        let most_taken = inequality.weights.iter().skip(column).step_by(legs.width).max()?;
+        let wasted = (i128::from(legs.program.columns[column].0) * i128::from(SCALE)).checked_sub(*most_taken)?;
+        if wasted < 0 || inequality.weights[column].abs() > LARGEST_VALUE {
+            return None;
+        }
+        // A firing of the first leg is in every row, just as the tokens at the start are.
+        changes[t] = -inequality.weights[column] as i64;
+        waste[t] = i64::try_from(wasted).unwrap_or(i64::MAX);
+    }
+    let at_start = add_up(legs.start_terms.iter().map(Vec::as_slice), &inequality.multipliers, net.place_count())?;
+    let negated = |number: i128| i64::try_from(number).ok()?.checked_neg();
+    let weights = at_start.into_iter().map(negated).collect::<Option<_>>()?;
+    Some(Potential { weights, offset: negated(inequality.constant)?, changes, waste })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::{Atom, Relation};
 
     /// Whatever is suggested, what passes the check never overestimates.
     #[test]
@@ -141,11 +110,12 @@ mod tests {
         let at_least = |place| Atom { terms: vec![(place, -1)], relation: Relation::Le, constant: -2 };
         let sum = Atom { terms: vec![(0, 1), (1, 1)], relation: Relation::Le, constant: 1 };
         let stops = [Stop::new([&at_least(1)].into_iter(), 3), Stop::new([&at_least(2), &sum].into_iter(), 3)];
-        let (mut random, mut best) = (fastrand::Rng::with_seed(1), 0);
+        let legs = Legs::new(&net, &[Some(1); 2], &stops, Some(10));
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut best = 0;
         for _ in 0..200_000 {
-            let mut drawn = |count: usize| (0..count).map(|_| f64::from(random.i8(-4..=4)) / 2.0).collect();
-            let legs = [0, 1].map(|atoms| Suggestion { weights: drawn(3), multipliers: drawn(atoms) });
-            if let Some(potential) = Potential::checked(&net, &[Some(1); 2], &stops, &legs, 9) {
+            let drawn = std::iter::repeat_with(|| f64::from(random.i8(-4..=4)) / 2.0);
+            if let Some(potential) = checked(&net, &legs, drawn) {
                 best = best.max(potential.value(&[4, 0, 0]));
             }
         }

@@ -3,29 +3,33 @@
 
 use std::collections::BTreeMap;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 
 use super::claim::Claim;
+use crate::collections::bits::Bits;
 use crate::collections::dominance::Dominance;
-use crate::control::Budget;
 use crate::control::tuning::Tuning;
-use crate::linear::lp::Lp;
-use crate::linear::potential::{self, SCALE, Stop};
-use crate::model::{Marking, Mode, Problem, Progress};
-use crate::states::graph::{Edge, Edges, State};
+use crate::control::{Budget, ticks};
+use crate::linear::legs::Stop;
+use crate::linear::potential::PotentialFinder;
+use crate::linear::program::SCALE;
+use crate::model::{Formula, Marking, Mode, Progress};
+use crate::states::graph::{Edge, Graph, State};
+use crate::states::search::{Frontier, Pause, Search, Verdict};
+use crate::states::space::Space;
 
 /// A weighted sum of the tokens that no firing lowers by more than `step`.
 pub struct Potential {
     pub weights: Vec<i64>,
     pub step: i64,
     /// Its greatest value on its alternative.
-    ceiling: i64,
+    offset: i64,
 }
 
 impl Potential {
     fn bars(&self, marking: &[i64], steps: usize) -> bool {
         let terms = self.weights.iter().zip(marking).map(|(&weight, &tokens)| i128::from(weight) * i128::from(tokens));
-        terms.sum::<i128>() - i128::from(self.ceiling) > i128::from(self.step) * steps as i128
+        terms.sum::<i128>() - i128::from(self.offset) > i128::from(self.step) * steps as i128
     }
 }
 
@@ -38,59 +42,51 @@ pub struct StateProof {
 }
 
 /// One part of the target's union, as bounds on single places.
-struct Alternative {
-    stop: Stop,
-    lp: Option<Lp>,
+struct Alternative<'a> {
+    finder: Option<PotentialFinder<'a>>,
     potentials: Vec<Potential>,
 }
 
 struct Fence<'a> {
-    problem: &'a Problem,
     tuning: &'a Tuning,
-    /// By transition: 1, or 0 where only an invariant will do.
-    prices: Vec<Option<i64>>,
     step: i64,
-    alternatives: Vec<Alternative>,
+    alternatives: Vec<Alternative<'a>>,
     potential_count: usize,
     next_lp: usize,
 }
 
 impl<'a> Fence<'a> {
     fn new(claim: &'a Claim, tuning: &'a Tuning) -> Self {
-        let (problem, net, target) = (&claim.problem, claim.problem.net(), claim.problem.target.formula());
+        let net = claim.problem.net();
+        let target = claim.problem.target.formula();
+        // For every K, only an invariant will do.
         let price = i64::from(!claim.for_every_bound);
-        let (prices, penalty) = (
-            vec![Some(price); net.transition_count()],
-            (price * problem.bound as i64 + 1).min(tuning.most_lp_penalty as i64),
-        );
-        let is_small = (1..=tuning.most_proof_lp_size).contains(&net.size());
-        let alternative = |part: &crate::model::Formula| {
+        let prices = vec![Some(price); net.transition_count()];
+        let penalty = (price * claim.problem.bound as i64 + 1).min(tuning.most_lp_penalty as i64);
+        let has_lps = net.size() <= tuning.most_proof_lp_size
+            && net.place_count() > 0
+            && target.disjuncts().len() <= tuning.most_proof_alternatives;
+        let alternative = |part: &Formula| {
             let stop = Stop { atoms: Vec::new(), ..Stop::new(part.required_atoms(), net.place_count()) };
-            let has_lp =
-                is_small && net.place_count() > 0 && target.disjuncts().len() <= tuning.most_proof_alternatives;
-            let lp =
-                if has_lp { Lp::new(net, &prices, std::slice::from_ref(&stop), penalty as f64, tuning) } else { None };
-            Alternative { stop, lp, potentials: Vec::new() }
+            let finder = if has_lps { PotentialFinder::new(net, &prices, &[stop], penalty, tuning) } else { None };
+            Alternative { finder, potentials: Vec::new() }
         };
         let alternatives =
             target.disjuncts().iter().take(tuning.most_proof_alternatives + 1).map(alternative).collect();
-        Self { problem, tuning, prices, step: price * SCALE, alternatives, potential_count: 0, next_lp: 0 }
+        Self { tuning, step: price * SCALE, alternatives, potential_count: 0, next_lp: 0 }
     }
 
     /// Whether no goal is within `steps`. It may learn a potential for that; `states` have been kept so far.
     fn bars(&mut self, marking: &[i64], steps: usize, states: usize) -> bool {
-        for Alternative { stop, lp, potentials } in &mut self.alternatives {
+        for Alternative { finder, potentials } in &mut self.alternatives {
             if potentials.iter().any(|potential| potential.bars(marking, steps)) {
                 continue;
             } else if states < self.next_lp || self.potential_count == self.tuning.most_proof_potentials {
                 return false;
             }
-            let legs =
-                lp.as_mut().and_then(|lp| lp.solve(&Vec::from_iter(marking.iter().map(|&tokens| tokens as f64))));
-            let stops = std::slice::from_ref(stop);
-            let checked =
-                legs.and_then(|legs| potential::Potential::checked(self.problem.net(), &self.prices, stops, &legs, 1));
-            match checked.map(|it| Potential { weights: it.weights, step: self.step, ceiling: it.ceiling }) {
+            let tokens = || Vec::from_iter(marking.iter().map(|&tokens| tokens as f64));
+            let found = finder.as_mut().and_then(|finder| finder.find(&tokens(), 1));
+            match found.map(|it| Potential { weights: it.weights, step: self.step, offset: it.offset }) {
                 Some(potential) if potential.bars(marking, steps) => potentials.push(potential),
                 _ => {
                     self.next_lp = states + states / self.tuning.proof_lp_spacing;
@@ -104,61 +100,91 @@ impl<'a> Fence<'a> {
     }
 }
 
+/// The states in the order they are met, with what checking them will take.
+struct Closure<'a> {
+    claim: &'a Claim,
+    fence: Fence<'a>,
+    graph: Graph,
+    states: Vec<Position>,
+    firing_work: usize,
+    work: usize,
+    most_work: usize,
+}
+
+impl Frontier for Closure<'_> {
+    type Entry = u32;
+
+    fn pop(&mut self) -> Option<(u32, u32)> {
+        let next = self.states.len();
+        (next < self.graph.states.len()).then_some((next as u32, next as u32))
+    }
+
+    /// It reports a state at which the proof must be given up.
+    fn judge(&mut self, state: u32, space: &Space, _: &mut Bits) -> Verdict {
+        let problem = &self.claim.problem;
+        self.states.push((space.marking().to_vec(), space.progress(), space.position()));
+        let state = &mut self.graph.states[state as usize];
+        state.is_goal = space.is_goal();
+        let is_at_bound = state.depth as usize == problem.bound;
+        self.work += 3 * self.firing_work + problem.net.place_count() + 5 * problem.net.transition_count();
+        if self.work > self.most_work || (self.claim.for_every_bound && (state.is_goal || is_at_bound)) {
+            Verdict::Report
+        } else if is_at_bound {
+            Verdict::Skip
+        } else {
+            self.work += self.firing_work * space.enabled().iter().count();
+            Verdict::Expand
+        }
+    }
+
+    fn accepts(&mut self, from: u32, _: usize, marking: &[i64], _: Progress) -> bool {
+        let depth = self.graph.states[from as usize].depth + 1;
+        ticks::spend(self.fence.potential_count * marking.len());
+        if self.fence.bars(marking, self.claim.problem.bound - depth as usize, self.graph.states.len()) {
+            self.work += self.fence.potential_count.div_ceil(2) * (8 + marking.len() / 2);
+            return false;
+        }
+        self.graph.states.push(State::at_depth(depth));
+        true
+    }
+
+    fn push_successors(&mut self, from: u32, edges: &[Edge]) {
+        self.graph.set_edges(from, edges);
+    }
+}
+
 /// `None` if the checker would need more than `most_work`, or a limit comes first.
 pub fn find(claim: &Claim, most_work: usize, budget: &Budget) -> Option<StateProof> {
-    let (problem, net, firing_work) = (&claim.problem, claim.problem.net(), claim.firing_work());
-    let (mut fence, mut graph, mut work) = (Fence::new(claim, budget.tuning()), Edges::default(), 0);
-    let mut states: Vec<Position> = Vec::new();
-    for source in problem.sources.iter().filter(|source| problem.keeps_always(source)) {
-        graph.roots.push((0, states.len() as u32));
-        graph.states.push(State::at_depth(0));
-        states.push((source.clone(), 0, 0));
+    // The checker knows no reduction.
+    let unreduced = Tuning { stubborn_sets: false, ..*budget.tuning() };
+    let mut space = Space::new(&claim.problem, &unreduced, budget);
+    let mut closure = Closure {
+        claim,
+        fence: Fence::new(claim, budget.tuning()),
+        graph: Graph::default(),
+        states: Vec::new(),
+        firing_work: claim.firing_work(),
+        work: 0,
+        most_work,
+    };
+    for (source, marking) in claim.problem.legal_sources() {
+        closure.graph.roots.push((source, space.add_source(marking)));
+        closure.graph.states.push(State::at_depth(0));
     }
-    let mut numbers: HashMap<Position, u32> = states.iter().cloned().zip(0..).collect();
-    let (script, mut next) = (problem.script(), 0);
-    while let Some((marking, progress, fired)) = states.get(next).cloned() {
-        let (depth, first_edge) = (graph.states[next].depth, graph.edges.len() as u32);
-        let is_goal = fired == script.end() && progress == problem.full_progress() && problem.target.contains(&marking);
-        let steps_after = problem.bound.checked_sub(depth as usize + 1);
-        work += 3 * firing_work + net.place_count() + 5 * net.transition_count();
-        if work > most_work || (claim.for_every_bound && (is_goal || steps_after.is_none())) {
-            return None;
-        }
-        budget.check(states.len() * 100).ok()?;
-        for (t, transition) in net.arcs.iter().enumerate() {
-            let Some(position) = script.next(fired, t) else { continue };
-            let Some(steps) = steps_after.filter(|_| transition.is_enabled(&marking)) else { continue };
-            budget.spend(50 + 4 * marking.len()).ok()?;
-            let mut after = marking.clone();
-            transition.apply(&mut after, 1);
-            work += firing_work;
-            if !problem.keeps_always(&after) {
-                continue;
-            }
-            let progress = problem.advance(progress, &after);
-            let state = (after, progress, position);
-            if !numbers.contains_key(&state) {
-                if fence.bars(&state.0, steps, states.len()) {
-                    work += fence.potential_count.div_ceil(2) * (8 + net.place_count() / 2);
-                    continue;
-                }
-                numbers.insert(state.clone(), states.len() as u32);
-                graph.states.push(State::at_depth(depth + 1));
-                states.push(state.clone());
-            }
-            graph.edges.push(Edge { transition: t as u32, to: numbers[&state] });
-        }
-        graph.states[next] = State { depth, first_edge, edge_count: graph.edges.len() as u32 - first_edge, is_goal };
-        next += 1;
+    budget.check(0).ok()?;
+    let Ok(Pause::Exhausted) = Search::new(space).run(&mut closure, usize::MAX) else { return None };
+    let Closure { fence, graph, states, work, .. } = closure;
+    if !can_walk(claim, &graph, most_work.saturating_sub(work), budget) {
+        return None;
     }
     let potentials = fence.alternatives.into_iter().flat_map(|alternative| alternative.potentials).collect();
-    can_walk(claim, &graph, most_work - work.min(most_work), budget).then_some(StateProof { states, potentials })
+    Some(StateProof { states, potentials })
 }
 
 /// Whether the checker can follow all ways along the edges with this much work.
-fn can_walk(claim: &Claim, graph: &Edges, most_work: usize, budget: &Budget) -> bool {
+fn can_walk(claim: &Claim, graph: &Graph, most_work: usize, budget: &Budget) -> bool {
     let problem = &claim.problem;
-    let steps_left = graph.turned_round(budget).and_then(|arriving| arriving.steps_from(graph.goals(), budget));
+    let steps_left = graph.reversed(budget).and_then(|arriving| arriving.steps_from(graph.goals(), budget));
     let Ok(steps_left) = steps_left else { return false };
     let comparing_work = 1 + problem.net.transition_count() / 100;
     // Set 0 has the listed solutions, and set s + 1 the earlier vectors of state s.

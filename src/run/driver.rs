@@ -5,10 +5,10 @@ use std::task::Poll;
 
 use super::ledger::{Ledger, Part};
 use super::planning::{Ending, Planning};
-use super::workers::{News, Workers};
+use super::workers::{Event, Workers};
 use crate::control::{Exhausted, StopReason};
 use crate::engines::Outcome;
-use crate::engines::interface::sink::Event;
+use crate::engines::interface::sink::Report;
 use crate::engines::interface::task::{Aim, Task};
 use crate::engines::interface::work::Work;
 use crate::error::{Error, Result};
@@ -73,7 +73,7 @@ impl Driver {
         let handled = match &mut self.pass {
             Pass::Planning(planning) => planning.work_on().map(|()| self.after_planning()),
             Pass::Listing(workers) => match workers.poll() {
-                Ok(news) => news.map(|news| self.handle(news)),
+                Ok(event) => event.map(|event| self.handle(event)),
                 Err(error) => Poll::Ready(Err(error)),
             },
             Pass::Refused => Poll::Ready(Ok(())),
@@ -133,14 +133,14 @@ impl Driver {
         Ok(())
     }
 
-    fn handle(&mut self, news: News) -> Result<()> {
-        match news {
-            News::Said(Event::Found(witness)) => self.ledger.add(witness)?,
-            News::Said(Event::InOrder(witnesses)) => {
+    fn handle(&mut self, event: Event) -> Result<()> {
+        match event {
+            Event::Reported(Report::Found(witness)) => self.ledger.add(witness)?,
+            Event::Reported(Report::InOrder(witnesses)) => {
                 witnesses.into_iter().try_for_each(|w| self.ledger.add_in_order(w))?
             }
-            News::Said(Event::Set(set)) => self.ledger.add_set(set)?,
-            News::Said(Event::SettledBelow(length)) => {
+            Event::Reported(Report::Set(set)) => self.ledger.add_set(set)?,
+            Event::Reported(Report::SettledBelow(length)) => {
                 self.ledger.settle_below(length);
                 // An empty answer waits for the engine's last word, which may be a proof for every K.
                 if self.ledger.settled_below() > self.ledger.last_length() && self.ledger.has_had_solution() {
@@ -150,9 +150,11 @@ impl Driver {
                     }
                 }
             }
-            News::Finished(exhausted) => self.complete(exhausted)?,
-            News::Stopped(reason) => self.stop(reason),
-            News::Said(Event::Ended(_)) => return Err(Error::Failure("an engine's end was not dealt with".into())),
+            Event::Finished(exhausted) => self.complete(exhausted)?,
+            Event::Stopped(reason) => self.stop(reason),
+            Event::Reported(Report::Ended(_)) => {
+                return Err(Error::Failure("an engine's end was not dealt with".into()));
+            }
         }
         Ok(())
     }

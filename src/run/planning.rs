@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::task::Poll;
 
-use super::workers::{News, Workers};
+use super::workers::{Event, Workers};
 use crate::control::{Exhausted, StopReason};
 use crate::engines::Options;
-use crate::engines::interface::sink::Event;
+use crate::engines::interface::sink::Report;
 use crate::engines::interface::task::{Aim, Task};
 use crate::engines::interface::work::Work;
 use crate::error::{Error, Result};
@@ -72,12 +72,12 @@ impl Planning {
         &self.work
     }
 
-    /// Deals with one piece of news, or is `Pending` after a moment without any.
+    /// Deals with one event, or is `Pending` after a moment without any.
     pub fn work_on(&mut self) -> Poll<()> {
         let Some(workers) = self.workers.as_mut().filter(|_| self.ending.is_none()) else { return Poll::Ready(()) };
         self.ending = match workers.poll() {
             Ok(Poll::Pending) => return Poll::Pending,
-            Ok(Poll::Ready(news)) => self.handle(news).transpose(),
+            Ok(Poll::Ready(event)) => self.handle(event).transpose(),
             Err(error) => Some(Err(error)),
         };
         if self.ending.is_some() {
@@ -99,21 +99,21 @@ impl Planning {
         }
     }
 
-    fn handle(&mut self, news: News) -> Result<Option<Ending>> {
+    fn handle(&mut self, event: Event) -> Result<Option<Ending>> {
         let Standing { plan, lower_bound } = &mut self.standing;
-        match news {
-            News::Said(Event::Found(witness)) => {
+        match event {
+            Event::Reported(Report::Found(witness)) => {
                 let failure = |flaw| Error::Failure(format!("an engine gave a plan that does not replay: {flaw}"));
                 let found = self.replayer.replay(witness).map_err(failure)?;
                 if plan.as_ref().is_none_or(|best| found.cost < best.cost) {
                     *plan = Some(Solution { minimal: false, ..found });
                 }
             }
-            News::Said(Event::SettledBelow(bound)) => *lower_bound = (bound as i64).max(*lower_bound),
-            News::Said(_) => return Err(Error::Failure("an engine gave a list where a plan was wanted".into())),
-            News::Finished(exhausted) if plan.is_none() => return Ok(Some(Ending::NoPlan(exhausted))),
-            News::Finished(_) => return Ok(Some(self.optimal())),
-            News::Stopped(reason) => return Ok(Some(Ending::Stopped(reason))),
+            Event::Reported(Report::SettledBelow(bound)) => *lower_bound = (bound as i64).max(*lower_bound),
+            Event::Reported(_) => return Err(Error::Failure("an engine gave a list where a plan was wanted".into())),
+            Event::Finished(exhausted) if plan.is_none() => return Ok(Some(Ending::NoPlan(exhausted))),
+            Event::Finished(_) => return Ok(Some(self.optimal())),
+            Event::Stopped(reason) => return Ok(Some(Ending::Stopped(reason))),
         }
         match plan.as_ref().map(|plan| plan.cost) {
             Some(cost) if cost < *lower_bound => {

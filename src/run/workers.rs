@@ -11,7 +11,7 @@ use super::lineup::{Method, methods, time_alone, time_shares};
 use crate::control::threads::{STACK_BYTES, catching_panics};
 use crate::control::{Budget, Exhausted, Halt, StopReason};
 use crate::engines::interface::control::Control;
-use crate::engines::interface::sink::{Event, Message, Sink};
+use crate::engines::interface::sink::{Message, Report, Sink};
 use crate::engines::interface::task::Task;
 use crate::engines::interface::time_share::TimeShare;
 use crate::engines::interface::work::{Work, count};
@@ -19,15 +19,15 @@ use crate::error::{Error, Result};
 
 /// How often the budget is looked at.
 pub const TICK: Duration = Duration::from_millis(20);
-/// Events that may wait for a slow reader before the engines pause.
+/// Reports that may wait for a slow reader before the engines pause.
 const QUEUE: usize = 32;
 /// A solver that ignores its interrupt for this long is left to end by itself.
 const PATIENCE: Duration = Duration::from_millis(500);
 const MOMENT: Duration = Duration::from_micros(200);
 
-pub enum News {
+pub enum Event {
     /// Anything but the end of an engine.
-    Said(Event),
+    Reported(Report),
     Finished(Exhausted),
     Stopped(StopReason),
 }
@@ -36,11 +36,11 @@ struct Unstarted {
     method: Method,
     task: Task,
     time_share: Option<TimeShare>,
-    events: SyncSender<Message>,
+    reports: SyncSender<Message>,
 }
 
 pub struct Workers {
-    events: Receiver<Message>,
+    reports: Receiver<Message>,
     control: Arc<Control>,
     budget: Budget,
     work: Arc<Work>,
@@ -62,15 +62,15 @@ impl Workers {
     pub fn start(task: &Task, work: &Arc<Work>) -> Self {
         let control = Control::new(&task.budget);
         let stoppable = Task { budget: control.budget.clone(), ..task.clone() };
-        let (sender, events) = mpsc::sync_channel(QUEUE);
+        let (sender, reports) = mpsc::sync_channel(QUEUE);
         let methods = methods(task);
         let time_shares = time_shares(methods.len(), &task.options);
         control.settled_below.store(task.none_below, Relaxed);
         let others_due = Instant::now() + time_alone(task, &time_shares);
         let unstarted =
-            |(method, time_share)| Unstarted { method, task: stoppable.clone(), time_share, events: sender.clone() };
+            |(method, time_share)| Unstarted { method, task: stoppable.clone(), time_share, reports: sender.clone() };
         let mut workers = Self {
-            events,
+            reports,
             control: Arc::new(control),
             budget: task.budget.clone(),
             work: Arc::clone(work),
@@ -89,9 +89,9 @@ impl Workers {
         workers
     }
 
-    fn spawn(&mut self, Unstarted { method: Method { name, run }, task, time_share, events }: Unstarted) {
+    fn spawn(&mut self, Unstarted { method: Method { name, run }, task, time_share, reports }: Unstarted) {
         let (control, work) = (Arc::clone(&self.control), Arc::clone(&self.work));
-        let sink = Sink::new(name, events, control, work, task.options.tuning, time_share);
+        let sink = Sink::new(name, reports, control, work, task.options.tuning, time_share);
         let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
             let ending = catching_panics(|| run(&task, &sink)).map_err(Halt::from).flatten();
             sink.end(ending);
@@ -112,59 +112,59 @@ impl Workers {
         self.control.stop();
     }
 
-    /// The next news, or `Pending` about every [`TICK`] so that a caller can show progress.
-    pub fn poll(&mut self) -> Result<Poll<News>> {
+    /// The next event, or `Pending` about every [`TICK`] so that a caller can show progress.
+    pub fn poll(&mut self) -> Result<Poll<Event>> {
         while self.last_tick.elapsed() < TICK {
             self.start_others_if_due();
             while self.failed_to_start > 0 {
                 self.failed_to_start -= 1;
-                if let Some(news) = self.news_of(Event::Ended(Err(Halt::OutOfMemory)))? {
-                    return Ok(Poll::Ready(news));
+                if let Some(event) = self.event_of(Report::Ended(Err(Halt::OutOfMemory)))? {
+                    return Ok(Poll::Ready(event));
                 }
             }
             let until = |time: Instant| time.saturating_duration_since(Instant::now());
             let left = self.budget.time_left().unwrap_or(TICK);
             let to_others = if self.unstarted.is_empty() { TICK } else { until(self.others_due) };
-            let news = match self.events.recv_timeout(left.min(to_others).min(TICK)) {
-                Ok(Message { event, method, ticks }) => {
+            let event = match self.reports.recv_timeout(left.min(to_others).min(TICK)) {
+                Ok(Message { report, method, ticks }) => {
                     count(&self.work.ticks, ticks);
-                    self.give_credit(&event, method);
-                    self.news_of(event)?
+                    self.give_credit(&report, method);
+                    self.event_of(report)?
                 }
-                Err(_) if left.is_zero() => Some(News::Stopped(StopReason::Timeout)),
+                Err(_) if left.is_zero() => Some(Event::Stopped(StopReason::Timeout)),
                 Err(RecvTimeoutError::Timeout) => None,
                 Err(RecvTimeoutError::Disconnected) => {
                     return Err(Error::Failure("the engine ended without a word".into()));
                 }
             };
-            if let Some(news) = news {
-                return Ok(Poll::Ready(news));
+            if let Some(event) = event {
+                return Ok(Poll::Ready(event));
             }
         }
         self.last_tick = Instant::now();
         Ok(match self.budget.check(0) {
             Ok(()) => Poll::Pending,
-            Err(reason) => Poll::Ready(News::Stopped(reason)),
+            Err(reason) => Poll::Ready(Event::Stopped(reason)),
         })
     }
 
-    fn give_credit(&mut self, event: &Event, method: &'static str) {
-        match *event {
-            Event::SettledBelow(length) if length > self.furthest => self.furthest = length,
-            Event::Ended(Ok(_)) => {}
+    fn give_credit(&mut self, report: &Report, method: &'static str) {
+        match *report {
+            Report::SettledBelow(length) if length > self.furthest => self.furthest = length,
+            Report::Ended(Ok(_)) => {}
             _ => return,
         }
         *self.work.method.lock().unwrap_or_else(PoisonError::into_inner) = Some(method);
     }
 
-    fn news_of(&mut self, event: Event) -> Result<Option<News>> {
-        let halt = match event {
-            Event::Ended(Ok(exhausted)) => return Ok(Some(News::Finished(exhausted))),
-            Event::Ended(Err(Halt::Stopped)) => {
-                return Ok(Some(News::Stopped(self.budget.check_time().err().unwrap_or(StopReason::Interrupted))));
+    fn event_of(&mut self, report: Report) -> Result<Option<Event>> {
+        let halt = match report {
+            Report::Ended(Ok(exhausted)) => return Ok(Some(Event::Finished(exhausted))),
+            Report::Ended(Err(Halt::Stopped)) => {
+                return Ok(Some(Event::Stopped(self.budget.check_time().err().unwrap_or(StopReason::Interrupted))));
             }
-            Event::Ended(Err(halt)) => halt,
-            said => return Ok(Some(News::Said(said))),
+            Report::Ended(Err(halt)) => halt,
+            said => return Ok(Some(Event::Reported(said))),
         };
         self.running -= 1;
         // A failure says more than running out of memory does.
@@ -175,8 +175,8 @@ impl Workers {
         match worst {
             _ if self.running > 0 => self.setback = Some(worst),
             Halt::Failed(error) => return Err(error),
-            Halt::AtOwnLimit(reason) => return Ok(Some(News::Stopped(reason))),
-            _ => return Ok(Some(News::Stopped(StopReason::Memory))),
+            Halt::AtOwnLimit(reason) => return Ok(Some(Event::Stopped(reason))),
+            _ => return Ok(Some(Event::Stopped(StopReason::Memory))),
         }
         Ok(None)
     }
@@ -188,7 +188,7 @@ impl Drop for Workers {
         self.control.stop();
         let started = Instant::now();
         while self.threads.iter().any(|thread| !thread.is_finished()) && started.elapsed() < PATIENCE {
-            self.events.try_iter().for_each(drop);
+            self.reports.try_iter().for_each(drop);
             // Most have all but ended, and the shortest sleep would be a twentieth of a small query.
             if started.elapsed() < MOMENT { thread::yield_now() } else { thread::sleep(MOMENT) }
         }

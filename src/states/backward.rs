@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::graph::Edges;
+use super::graph::Graph;
 use crate::control::{Budget, StopReason};
 use crate::model::{Marking, MarkingSet, Problem, Witness};
 
@@ -41,7 +41,7 @@ pub fn reversed(problem: &Problem) -> Option<Problem> {
 }
 
 /// A witness of `problem` as one of its reversed problem.
-pub fn turned_round(witness: &Witness, problem: &Problem) -> Option<Witness> {
+pub fn reversed_witness(witness: &Witness, problem: &Problem) -> Option<Witness> {
     let mut end = problem.sources[witness.source].clone();
     witness.sequence.iter().for_each(|&t| problem.net.arcs[t as usize].apply(&mut end, 1));
     let source = problem.target.markings.iter().position(|marking| *marking == end)?;
@@ -50,12 +50,12 @@ pub fn turned_round(witness: &Witness, problem: &Problem) -> Option<Witness> {
 
 /// The graph of the reversed problem as one of `problem`, given the markings of its goals.
 pub fn turned_forward(
-    graph: &Edges,
+    graph: &Graph,
     goals: &[(usize, Marking)],
     problem: &Problem,
     budget: &Budget,
-) -> Result<Edges, StopReason> {
-    let mut forward = graph.turned_round(budget)?;
+) -> Result<Graph, StopReason> {
+    let mut forward = graph.reversed(budget)?;
     for (goal, marking) in goals {
         forward
             .roots

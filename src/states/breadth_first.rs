@@ -1,6 +1,9 @@
 //! Every state that can be reached within the problem's limits, nearest first. No reduction is used, so none is hidden.
+//!
+//! This is a second loop beside that of [`search`](super::search). It needs no open list, and looks the successors of many states
+//! up at once, which `cargo bench --bench states` shows to pay.
 
-use super::graph::{Edges, State};
+use super::graph::{Graph, State};
 use super::labels::{Arrival, Label, Labels, Tree};
 use super::monitors::{Cap, Monitored, monitored};
 use super::pump::{Pump, PumpSearch};
@@ -67,7 +70,7 @@ impl Explorable {
 /// The states and their edges, with what a supervisor must prevent.
 #[derive(Debug, Default)]
 pub struct Plant {
-    pub graph: Edges,
+    pub graph: Graph,
     /// `(state, transition)` for the firings that are enabled but not legal, in order. Only where some are uncontrollable.
     pub illegal: Vec<(u32, u32)>,
 }
@@ -115,7 +118,7 @@ impl<'a> Explorer<'a> {
             live: space.live().clone(),
             space,
             horizon: Horizon::of(problem),
-            keeps_edges: keeps_edges || has_cost_limit,
+            keeps_edges: keeps_edges || has_cost_limit || !explorable.tuning.bulk_lookups,
             plant: Plant::default(),
             ways: Labels::new(true),
             has_cost_limit,
@@ -208,8 +211,7 @@ impl<'a> Explorer<'a> {
         self.space.load(state);
         let is_goal = self.space.is_goal();
         let first_edge = self.plant.graph.edges.len();
-        let has_firing = self.space.enabled().iter().next().is_some();
-        if has_firing && self.horizon.admits_length(depth as usize + 1) {
+        if self.space.can_fire() && self.horizon.admits_length(depth as usize + 1) {
             self.expand(state)?;
         }
         if self.keeps_edges {
@@ -229,7 +231,7 @@ impl<'a> Explorer<'a> {
         if !self.keeps_edges {
             return self.space.expand_in_bulk(&self.live, &mut |from, by| arrivals.push(Arrival::after(from, by)));
         }
-        let Edges { states, edges, .. } = &mut self.plant.graph;
+        let Graph { states, edges, .. } = &mut self.plant.graph;
         self.space.expand(&self.live, edges, |t, _, _| {
             states.push(State::at_depth(UNVISITED));
             if !self.has_cost_limit {

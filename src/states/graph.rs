@@ -29,21 +29,29 @@ impl State {
 }
 
 #[derive(Debug, Default)]
-pub struct Edges {
+pub struct Graph {
     pub states: Vec<State>,
     /// `(source, state)`.
     pub roots: Vec<(usize, u32)>,
     pub edges: Vec<Edge>,
 }
 
-impl Edges {
+impl Graph {
     pub fn leaving(&self, state: usize) -> &[Edge] {
         let State { first_edge, edge_count, .. } = self.states[state];
         &self.edges[first_edge as usize..][..edge_count as usize]
     }
 
+    /// Gives the state these edges, in place of any that it had.
+    pub fn set_edges(&mut self, state: u32, edges: &[Edge]) {
+        let state = &mut self.states[state as usize];
+        state.first_edge = self.edges.len() as u32;
+        state.edge_count = edges.len() as u32;
+        self.edges.extend_from_slice(edges);
+    }
+
     /// The same states with every edge turned round. It has no roots, and the depths are the old ones.
-    pub fn turned_round(&self, budget: &Budget) -> Result<Self, StopReason> {
+    pub fn reversed(&self, budget: &Budget) -> Result<Self, StopReason> {
         let mut states = budget.filled(State::at_depth(0), self.states.len())?;
         for from in 0..states.len() {
             budget.spend(self.work_at(from))?;

@@ -13,6 +13,7 @@ pub mod ordering;
 pub mod pump;
 pub mod random_walks;
 pub mod safety;
+pub mod search;
 pub mod sequences;
 pub mod space;
 pub mod stubborn;

@@ -5,7 +5,7 @@
 //! look for another way. The work so follows what changes, where a fresh search after each loss would be quadratic.
 
 use super::breadth_first::Plant;
-use super::graph::Edges;
+use super::graph::Graph;
 use crate::control::{Budget, StopReason};
 use crate::model::Problem;
 
@@ -20,8 +20,8 @@ pub enum Safety {
 }
 
 struct FixedPoint<'a> {
-    graph: &'a Edges,
-    arriving: &'a Edges,
+    graph: &'a Graph,
+    arriving: &'a Graph,
     groups: &'a [u32],
     problem: &'a Problem,
     budget: &'a Budget,
@@ -40,7 +40,7 @@ struct FixedPoint<'a> {
 /// safe only together; it is empty if each stands alone.
 pub fn safe_states(
     plant: &Plant,
-    arriving: &Edges,
+    arriving: &Graph,
     groups: &[u32],
     problem: &Problem,
     budget: &Budget,

@@ -104,10 +104,9 @@ impl<'a> Space<'a> {
         states.intern(scratch).0
     }
 
-    /// Moves to the state, and gives its progress.
-    pub fn load(&mut self, state: u32) -> Progress {
+    /// Moves to the state.
+    pub fn load(&mut self, state: u32) {
         self.loaded = (state, self.store.load(state, &mut self.cursor));
-        self.loaded.1
     }
 
     pub fn marking(&self) -> &[i64] {
@@ -145,12 +144,25 @@ impl<'a> Space<'a> {
         are_same
     }
 
-    fn position(&self) -> usize {
+    pub fn position(&self) -> usize {
         self.store.layout.get(&self.store.current, self.marking().len() + 1) as usize
     }
 
     pub fn enabled(&self) -> &Bits {
         self.cursor.enabled()
+    }
+
+    /// Whether the loaded state enables anything.
+    pub fn can_fire(&self) -> bool {
+        self.enabled().0.iter().any(|&word| word != 0)
+    }
+
+    pub fn progress(&self) -> Progress {
+        self.loaded.1
+    }
+
+    pub fn budget(&self) -> &'a Budget {
+        self.store.budget
     }
 
     pub fn live(&self) -> &Bits {
@@ -189,7 +201,7 @@ impl<'a> Space<'a> {
             };
             edges.push(Edge { transition: t as u32, to });
         }
-        // Edges are numbered in 32 bits.
+        // Graph are numbered in 32 bits.
         if edges.len() >= 1 << 31 { Err(StopReason::Memory) } else { Ok(()) }
     }
 

@@ -24,7 +24,7 @@ pub fn drawn_options(engine: Engine, seed: u64) -> Options {
 fn without_reductions() -> Tuning {
     let mut tuning = Tuning::DEFAULT;
     let reductions = "stubborn_sets gaps potentials spending dominated_states route_landmarks lookahead \
-        sleep_sets dominance diagrams backward_helper sweep reduction";
+        dominance diagrams backward_helper sweep reduction";
     assert!(reductions.split(' ').all(|name| tuning.set(name, 0)));
     tuning
 }

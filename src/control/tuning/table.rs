@@ -21,8 +21,6 @@ declare! {
         route_landmarks = true;
         /// Drops prefixes that can no longer keep `counts`.
         lookahead = true;
-        /// Builds each prefix once.
-        sleep_sets = true;
         /// Drops prefixes that another beats.
         dominance = true;
         /// Walks the routes with sets of vectors too.
@@ -53,6 +51,8 @@ declare! {
         guided_search = true;
         /// Plans between the stops of vehicles, where they drive on roads.
         roads = true;
+        /// Looks the successors of a breadth-first search up many at a time.
+        bulk_lookups = true;
         /// Strips from a plan the firings that it does not need.
         trimming = true;
         /// Leaves out firings that only add to places which have enough tokens for any plan.
@@ -112,6 +112,8 @@ declare! {
         most_resources = 8, tiny 0..=2;
 
         // ---- Listing while the graph grows
+        /// Its work between two checkpoints.
+        growth_slice = 100_000, tiny 0..=2000;
         /// Work before a growing graph first lists its short solutions, so that they stream.
         first_listing = 100_000_000, tiny 0..=2000;
         /// For `minimal` that comes sooner, since the solutions prune the graph.
@@ -134,11 +136,7 @@ declare! {
         prefix_slice = 2048, tiny 1..=4;
         /// Prefixes that are looked up together, which hides the wait for memory.
         most_extensions = 128, tiny 1..=4;
-        /// Sleep sets wake when the prefixes are this share of the routes' steps, and so repay working them out.
-        sleep_wake_percent = 100, tiny 0..=20;
-        /// Steps from one state that can sleep, a bit each. At most 63 work.
-        most_sleeping_steps = 63, tiny 0..=3;
-        /// The routes' landmarks wake at this share, for the same reason.
+        /// The routes' landmarks wake when the prefixes are this share of the routes' steps, and so repay working them out.
         landmark_wake_percent = 25, tiny 0..=10;
         /// Words of all states' landmarks, times the steps that each has.
         most_landmark_words = 40_000_000, tiny 0..=200;

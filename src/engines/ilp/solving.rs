@@ -6,7 +6,7 @@ use crate::engines::interface::sink::Sink;
 use crate::engines::interface::work::count;
 use crate::error::Result;
 use crate::model::program::{Domain, Program, Row, Sense};
-use crate::solvers::highs::{Draft, FROM_ZERO, Model, Status};
+use crate::solvers::highs::{Draft, Model, Status};
 
 /// How far from 0 or 1 a binary may be.
 const TOLERANCE: f64 = 1e-7;
@@ -50,10 +50,7 @@ fn draft(program: &Program, extra_rows: &[Row]) -> Draft {
     let mut draft = Draft::default();
     for column in &program.columns {
         let is_binary = column.domain == Domain::Binary;
-        let number = draft.add_column(column.cost as f64, if is_binary { 0.0..=1.0 } else { FROM_ZERO }, []);
-        if is_binary {
-            draft.make_integer(number);
-        }
+        draft.add_column(column.cost as f64, 0.0..=if is_binary { 1.0 } else { f64::INFINITY }, is_binary);
     }
     for row in program.rows.iter().chain(extra_rows) {
         let least = if row.sense == Sense::AtMost { f64::NEG_INFINITY } else { row.constant as f64 };

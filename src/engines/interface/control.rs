@@ -12,7 +12,7 @@ use crate::model::Problem;
 pub struct Control {
     /// The run's, which is also over once the pass is stopped.
     pub budget: Budget,
-    /// The furthest that any engine has come, as in [`Event::SettledBelow`].
+    /// The furthest that any engine has come, as in [`Report::SettledBelow`].
     pub settled_below: AtomicUsize,
     /// What the best plan so far costs, plus one; zero while there is none.
     above_best_cost: AtomicU64,

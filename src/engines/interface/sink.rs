@@ -14,7 +14,7 @@ use crate::control::tuning::{Tuning, microseconds};
 use crate::control::{Exhausted, Halt, ticks};
 use crate::model::Witness;
 
-pub enum Event {
+pub enum Report {
     /// Solutions in the order of the result, every shorter length being settled.
     InOrder(Vec<Witness>),
     /// All solutions of one length, every shorter length being settled.
@@ -27,7 +27,7 @@ pub enum Event {
 }
 
 pub struct Message {
-    pub event: Event,
+    pub report: Report,
     /// The name of the method that it comes from.
     pub method: &'static str,
     /// Those since its last message. The driver counts the ticks of what it has dealt with, so what an engine does after
@@ -37,7 +37,7 @@ pub struct Message {
 
 pub struct Sink {
     method: &'static str,
-    events: SyncSender<Message>,
+    reports: SyncSender<Message>,
     pub control: Arc<Control>,
     pub work: Arc<Work>,
     pub tuning: Tuning,
@@ -51,7 +51,7 @@ pub struct Sink {
 impl Sink {
     pub fn new(
         method: &'static str,
-        events: SyncSender<Message>,
+        reports: SyncSender<Message>,
         control: Arc<Control>,
         work: Arc<Work>,
         tuning: Tuning,
@@ -59,7 +59,7 @@ impl Sink {
     ) -> Self {
         Self {
             method,
-            events,
+            reports,
             control,
             work,
             tuning,
@@ -174,30 +174,30 @@ impl Sink {
         if length < self.settled_below.load(Relaxed) {
             return Err(Halt::failure(format!("the solver ruled out length {length} and then found a solution of it")));
         }
-        self.send(Event::Found(witness))
+        self.send(Report::Found(witness))
     }
 
     /// The others learn of it only after the driver, so what they conclude from it comes later there too.
     pub fn plan(&self, witness: Witness, cost: i64) -> Result<(), Halt> {
-        self.send(Event::Found(witness))?;
+        self.send(Report::Found(witness))?;
         self.control.note_plan(cost);
         Ok(())
     }
 
     pub fn in_order(&self, witnesses: Vec<Witness>) -> Result<(), Halt> {
         self.hold_solver(self.tuning.solver_time_per_solution * witnesses.len());
-        self.send(Event::InOrder(witnesses))
+        self.send(Report::InOrder(witnesses))
     }
 
     pub fn set(&self, set: Box<SolutionSet>) -> Result<(), Halt> {
         let solutions = u32::try_from(set.vectors.size()).unwrap_or(u32::MAX);
         self.hold_solver(self.tuning.solver_time_per_solution * solutions as usize);
-        self.send(Event::Set(set))
+        self.send(Report::Set(set))
     }
 
     pub fn settle_below(&self, length: usize) -> Result<(), Halt> {
         if self.settled_below.fetch_max(length, Relaxed) < length {
-            self.send(Event::SettledBelow(length))?;
+            self.send(Report::SettledBelow(length))?;
             self.control.settled_below.fetch_max(length, Relaxed);
         }
         Ok(())
@@ -205,18 +205,18 @@ impl Sink {
 
     pub fn end(self, ending: Result<Exhausted, Halt>) {
         let ending = if self.control.is_stopped() { Err(Halt::Stopped) } else { ending };
-        let _driver_may_be_gone = self.events.send(self.message(Event::Ended(ending)));
+        let _driver_may_be_gone = self.reports.send(self.message(Report::Ended(ending)));
     }
 
-    fn message(&self, event: Event) -> Message {
-        Message { event, method: self.method, ticks: ticks::take_unreported() }
+    fn message(&self, report: Report) -> Message {
+        Message { report, method: self.method, ticks: ticks::take_unreported() }
     }
 
     /// An interrupted solver may say anything, so nothing gets through after a stop.
-    fn send(&self, event: Event) -> Result<(), Halt> {
+    fn send(&self, report: Report) -> Result<(), Halt> {
         if self.control.is_stopped() {
             return Err(Halt::Stopped);
         }
-        self.events.send(self.message(event)).map_err(|_| Halt::Stopped)
+        self.reports.send(self.message(report)).map_err(|_| Halt::Stopped)
     }
 }

@@ -30,8 +30,8 @@ pub struct Region {
     pub min_length: usize,
     pub max_length: usize,
     /// No solution in the box is shorter. Unlike `min_length` this is knowledge, not a constraint.
-    pub floor: usize,
-    /// How often a solver has raised the floor of this very box.
+    pub lower_bound: usize,
+    /// How often a solver has raised the lower bound of this very box.
     pub attempts: u32,
 }
 
@@ -54,7 +54,7 @@ struct Node {
 }
 
 struct Frontier {
-    /// By floor, then by number.
+    /// By lower bound, then by number.
     open: BTreeMap<(usize, usize), Node>,
     being_solved: BTreeSet<(usize, usize)>,
     nodes_made: usize,
@@ -116,9 +116,10 @@ impl Partition<'_> {
             let mut frontier = self.frontier();
             self.apply(&mut frontier, key.1, node, verdict)?;
             frontier.being_solved.remove(&key);
-            let floors = frontier.open.keys().take(1).chain(frontier.being_solved.first()).map(|&(floor, _)| floor);
-            if let Some(floor) = floors.min() {
-                self.sink.settle_below(floor)?;
+            let lower_bounds =
+                frontier.open.keys().take(1).chain(frontier.being_solved.first()).map(|&(lower_bound, _)| lower_bound);
+            if let Some(lower_bound) = lower_bounds.min() {
+                self.sink.settle_below(lower_bound)?;
             }
             self.changed.notify_all();
         }
@@ -130,7 +131,7 @@ impl Partition<'_> {
         while frontier.halt.is_none() {
             if let Some((key, mut node)) = frontier.open.pop_first() {
                 node.region.max_length = frontier.max_length;
-                if node.region.floor > frontier.max_length {
+                if node.region.lower_bound > frontier.max_length {
                     self.record(key.1, &node, None);
                     continue;
                 }
@@ -152,9 +153,9 @@ impl Partition<'_> {
                 self.record(number, &node, None);
                 return Ok(());
             }
-            Verdict::NoneBelow(floor) => {
-                node.region.floor = floor;
-                frontier.open.insert((floor, number), Node { region: node.region.retried(), ..node });
+            Verdict::NoneBelow(lower_bound) => {
+                node.region.lower_bound = lower_bound;
+                frontier.open.insert((lower_bound, number), Node { region: node.region.retried(), ..node });
                 return Ok(());
             }
         };
@@ -171,7 +172,9 @@ impl Partition<'_> {
         }
         for (branch, region) in node.region.split(&best, self.task.aim.wants_dominated()) {
             frontier.nodes_made += 1;
-            frontier.open.insert((region.floor, frontier.nodes_made), Node { region, parent: Some((number, branch)) });
+            frontier
+                .open
+                .insert((region.lower_bound, frontier.nodes_made), Node { region, parent: Some((number, branch)) });
         }
         self.record(number, &node, Some(best));
         Ok(())
@@ -201,7 +204,7 @@ impl Region {
 
     /// The parts of Property 1, without those that are empty on their face.
     fn split(&self, best: &Counts, with_dominated: bool) -> Vec<(Branch, Self)> {
-        let mut rest = Self { floor: best.length(), attempts: 0, ..self.clone() };
+        let mut rest = Self { lower_bound: best.length(), attempts: 0, ..self.clone() };
         let mut parts = Vec::new();
         for (t, count) in best.iter().filter(|&(t, count)| count > self.lower(t)) {
             let mut part = rest.clone();
@@ -210,7 +213,10 @@ impl Region {
             rest.at_least.insert(t, count);
         }
         if with_dominated {
-            parts.push((Branch::NonMinimal, Self { min_length: best.length() + 1, floor: best.length() + 1, ..rest }));
+            parts.push((
+                Branch::NonMinimal,
+                Self { min_length: best.length() + 1, lower_bound: best.length() + 1, ..rest },
+            ));
         }
         parts
     }
@@ -219,7 +225,7 @@ impl Region {
     fn check_holds(&self, counts: &Counts) -> Result<(), Halt> {
         let inside = self.at_least.iter().all(|(&t, &least)| counts.get(t) >= least)
             && self.at_most.iter().all(|(&t, &most)| counts.get(t) <= most);
-        if inside && counts.length() >= self.floor {
+        if inside && counts.length() >= self.lower_bound {
             return Ok(());
         }
         Err(Halt::failure("the solver returned a vector outside its node, or missed a shorter one before"))

@@ -25,7 +25,7 @@ impl<'a> Findings<'a> {
     }
 
     /// The most that a plan may cost to be of interest. It only ever falls.
-    pub fn ceiling(&self) -> i64 {
+    pub fn upper_bound(&self) -> i64 {
         self.best_cost().map(|best| best - 1).or(self.task.max_cost).unwrap_or(limits::NUMBER)
     }
 
@@ -47,21 +47,21 @@ impl<'a> Findings<'a> {
     }
 
     /// No plan costs less.
-    pub fn floor(&self) -> i64 {
+    pub fn lower_bound(&self) -> i64 {
         self.sink.control.settled_below() as i64
     }
 
     /// Reports that no plan of interest costs less than `bound`.
-    pub fn raise_floor(&self, bound: i64) -> Result<(), Halt> {
-        self.sink.settle_below(bound.min(self.ceiling() + 1).max(0) as usize)
+    pub fn raise_lower_bound(&self, bound: i64) -> Result<(), Halt> {
+        self.sink.settle_below(bound.min(self.upper_bound() + 1).max(0) as usize)
     }
 
     /// Says whether the witness is a plan, and reports it if it is the best so far.
     pub fn offer(&mut self, witness: Witness) -> Result<bool, Halt> {
         let Ok(mut plan) = self.replayer.replay(witness) else { return Ok(false) };
-        if plan.cost <= self.ceiling() {
+        if plan.cost <= self.upper_bound() {
             let has_free_firing = plan.counts.iter().any(|(t, _)| plan.problem.costs[t] == 0);
-            if self.task.options.tuning.trimming && (has_free_firing || plan.cost > self.floor()) {
+            if self.task.options.tuning.trimming && (has_free_firing || plan.cost > self.lower_bound()) {
                 plan = trimmed(plan, &mut self.replayer, &self.task.budget);
             }
             self.sink.plan(plan.witness, plan.cost)?;

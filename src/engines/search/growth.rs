@@ -10,18 +10,16 @@ use super::audit;
 use super::dominated::DominatedStates;
 use super::spending::Spending;
 use crate::collections::bits::Bits;
-use crate::control::{Halt, Horizon, StopReason, ticks};
+use crate::control::{Halt, Horizon, ticks};
 use crate::engines::interface::sink::Sink;
 use crate::engines::interface::task::Task;
 use crate::engines::interface::work::count;
 use crate::heuristics::Steps;
 use crate::heuristics::heuristic::Heuristic;
 use crate::model::{Counts, Progress};
-use crate::states::graph::{Edges, State};
+use crate::states::graph::{Edge, Graph, State};
+use crate::states::search::{Frontier, Pause, Search, Verdict};
 use crate::states::space::Space;
-
-/// States taken from the queue between checkpoints.
-pub const CHECK_EVERY: usize = 64;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Status {
@@ -41,7 +39,9 @@ struct Estimate {
 /// The states to expand, by level.
 struct Queue<'a> {
     levels: BTreeMap<u32, Vec<u32>>,
+    /// The level that is being completed, and those of its states that have been taken out of `levels`.
     level: u32,
+    batch: std::vec::IntoIter<u32>,
     bound: u32,
     horizon: &'a Horizon,
 }
@@ -64,172 +64,237 @@ impl Queue<'_> {
     }
 }
 
-pub struct Graph<'a> {
+/// The search for the graph of one task.
+pub struct Growth<'a> {
+    search: Search<'a>,
+    frontier: ByLevel<'a>,
+}
+
+struct ByLevel<'a> {
     task: &'a Task,
     sink: &'a Sink,
-    space: Space<'a>,
     heuristic: Heuristic<'a>,
     spending: Spending<'a>,
     /// Once `minimal` has a solution.
     dominated: Option<DominatedStates<'a>>,
-    edges: Edges,
+    graph: Graph,
     estimates: Vec<Estimate>,
     queue: Queue<'a>,
     /// A longer path through a solution is itself unwanted, unless `counts` rules the shorter out.
     expands_goals: bool,
     has_goal: bool,
-    allowed: Bits,
 }
 
-impl<'a> Graph<'a> {
+impl<'a> Growth<'a> {
     pub fn new(task: &'a Task, sink: &'a Sink, horizon: &'a Horizon) -> Self {
-        let (problem, tuning) = (&*task.problem, &task.options.tuning);
-        let space = Space::new(problem, tuning, &task.budget);
-        let mut graph = Self {
+        let problem = &*task.problem;
+        let mut space = Space::new(problem, &task.options.tuning, &task.budget);
+        let mut frontier = ByLevel {
             task,
             sink,
-            heuristic: Heuristic::new(problem, task.bound(), space.live(), tuning),
+            heuristic: Heuristic::new(problem, task.bound(), space.live(), &task.options.tuning),
             spending: Spending::new(task, space.live()),
             dominated: None,
-            edges: Edges::default(),
+            graph: Graph::default(),
             estimates: Vec::new(),
-            queue: Queue { levels: BTreeMap::new(), level: 0, bound: task.bound() as u32, horizon },
+            queue: Queue {
+                levels: BTreeMap::new(),
+                level: 0,
+                batch: Default::default(),
+                bound: task.bound() as u32,
+                horizon,
+            },
             expands_goals: task.aim.wants_dominated() || !problem.counts.is_empty(),
             has_goal: false,
-            allowed: space.live().clone(),
-            space,
         };
         for (source, marking) in problem.legal_sources() {
-            let number = graph.space.add_source(marking);
-            graph.edges.roots.push((source, number));
-            graph.edges.states.push(State::at_depth(0));
-            graph.estimates.push(Estimate { steps_left: Steps::ZERO, status: Status::Open });
-            graph.spending.add_state(true);
-            graph.queue.push(number, 0, Steps::ZERO);
+            let state = space.add_source(marking);
+            frontier.graph.roots.push((source, state));
+            frontier.graph.states.push(State::at_depth(0));
+            frontier.estimates.push(Estimate { steps_left: Steps::ZERO, status: Status::Open });
+            frontier.spending.add_state(true);
+            frontier.queue.push(state, 0, Steps::ZERO);
         }
-        graph
+        Self { search: Search::new(space), frontier }
     }
 
     /// Levels must be completed in order.
     pub fn complete_level(&mut self, level: usize) -> Result<(), Halt> {
-        let mut taken = 0;
-        self.queue.level = level as u32;
-        while let Some(batch) = self.queue.levels.remove(&(level as u32)) {
-            for number in batch {
-                if taken % CHECK_EVERY == 0 {
-                    self.sink.checkpoint_using(self.bytes())?;
-                }
-                taken += 1;
-                self.visit(number)?;
+        let ByLevel { task, sink, .. } = self.frontier;
+        self.frontier.queue.level = level as u32;
+        loop {
+            sink.checkpoint_using(self.bytes())?;
+            let until = ticks::now() + task.options.tuning.growth_slice;
+            if let Pause::Exhausted = self.search.run(&mut self.frontier, until)? {
+                break;
             }
         }
-        self.queue.level += 1;
-        if let Some(planted) = &self.task.options.planted {
-            audit::check(&self.task.problem, planted, self.space.live(), &mut self.heuristic, &mut self.spending)?;
+        let ByLevel { queue, heuristic, spending, .. } = &mut self.frontier;
+        queue.level += 1;
+        if let Some(planted) = &task.options.planted {
+            audit::check(&task.problem, planted, self.search.space.live(), heuristic, spending)?;
         }
         Ok(())
     }
 
     /// Nothing at or above these solutions, which have been reported, is wanted from now on.
     pub fn prune_above(&mut self, solutions: &[Counts]) {
-        let dominated = self.dominated.get_or_insert_with(|| DominatedStates::new(self.task));
-        if solutions.iter().filter(|counts| dominated.add_solution(counts)).count() == 0
-            && self.estimates.len() == dominated.state_count()
-        {
-            return;
+        let ByLevel { task, dominated, graph, .. } = &mut self.frontier;
+        let dominated = dominated.get_or_insert_with(|| DominatedStates::new(task));
+        let mut has_changed = graph.states.len() != dominated.state_count();
+        for counts in solutions {
+            has_changed |= dominated.add_solution(counts);
         }
-        dominated.forget_states();
-        (0..self.estimates.len()).for_each(|state| dominated.add_state(state < self.edges.roots.len()));
-        self.pass_on(Vec::from_iter(0..self.edges.roots.len() as u32));
+        if has_changed {
+            let roots = graph.roots.len();
+            dominated.forget_states();
+            for state in 0..graph.states.len() {
+                dominated.add_state(state < roots);
+            }
+            self.frontier.pass_on(Vec::from_iter(0..roots as u32));
+        }
     }
 
-    fn visit(&mut self, number: u32) -> Result<(), StopReason> {
-        let (depth, Estimate { steps_left, status }) =
-            (self.edges.states[number as usize].depth, self.estimates[number as usize]);
-        let due = Steps::AtLeast(self.queue.level.saturating_sub(depth));
-        if status != Status::Open || steps_left > due {
-            return Ok(());
+    pub fn has_goal(&self) -> bool {
+        self.frontier.has_goal
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.frontier.queue.levels.is_empty()
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.frontier.graph
+    }
+
+    /// The marking of each goal, with its number.
+    pub fn goal_markings(&mut self) -> Vec<(usize, Vec<i64>)> {
+        let mut markings = Vec::new();
+        for goal in self.frontier.graph.goals() {
+            self.search.space.load(goal as u32);
+            markings.push((goal, self.search.space.marking().to_vec()));
         }
-        self.task.budget.spend(100)?;
-        let progress = self.space.load(number);
-        let steps_left = self.heuristic.measure(self.space.marking(), progress, due).max(steps_left);
-        self.estimates[number as usize].steps_left = steps_left;
+        markings
+    }
+
+    pub fn into_graph(self) -> Graph {
+        self.frontier.graph
+    }
+
+    /// The bytes reserved, with as much again for the edges as working out the routes takes.
+    pub fn bytes(&self) -> usize {
+        let ByLevel { heuristic, spending, dominated, graph, estimates, .. } = &self.frontier;
+        let pruning = heuristic.bytes() + spending.bytes() + dominated.as_ref().map_or(0, DominatedStates::bytes);
+        self.search.space.bytes() + 2 * graph.bytes() + estimates.capacity() * size_of::<Estimate>() + pruning
+    }
+}
+
+impl Frontier for ByLevel<'_> {
+    type Entry = u32;
+
+    fn pop(&mut self) -> Option<(u32, u32)> {
+        loop {
+            let Some(state) = self.queue.batch.next() else {
+                self.queue.batch = self.queue.levels.remove(&self.queue.level)?.into_iter();
+                continue;
+            };
+            let Estimate { steps_left, status } = self.estimates[state as usize];
+            if status == Status::Open && steps_left <= self.steps_due(state) {
+                return Some((state, state));
+            }
+        }
+    }
+
+    fn judge(&mut self, number: u32, space: &Space, allowed: &mut Bits) -> Verdict {
+        let state = number as usize;
+        let depth = self.graph.states[state].depth;
+        let due = self.steps_due(number);
+        let steps_left =
+            self.heuristic.measure(space.marking(), space.progress(), due).max(self.estimates[state].steps_left);
+        self.estimates[state].steps_left = steps_left;
         if steps_left > due {
             self.queue.push(number, depth, steps_left);
-            return Ok(());
+            return Verdict::Skip;
         }
-        let is_goal = steps_left == Steps::ZERO && self.space.is_goal();
-        self.edges.states[number as usize].is_goal = is_goal;
+        let is_goal = steps_left == Steps::ZERO && space.is_goal();
+        self.graph.states[state].is_goal = is_goal;
         self.has_goal |= is_goal;
-        self.estimates[number as usize].status = Status::Expanded;
+        self.estimates[state].status = Status::Expanded;
         if is_goal && !self.expands_goals {
-            return Ok(());
+            return Verdict::Skip;
         } else if depth == self.queue.bound {
             // One more firing could pass the number limit, which holds only for K steps.
-            if self.space.enabled().iter().next().is_some() {
+            if space.can_fire() {
                 self.queue.horizon.cut_by_length(0);
             }
-            return Ok(());
+            return Verdict::Skip;
         }
-        self.allowed.0.copy_from_slice(&self.space.live().0);
-        self.heuristic.bar_wasteful(self.queue.bound - depth, &mut self.allowed);
-        if self.allowed != *self.space.live() {
+        self.heuristic.bar_wasteful(self.queue.bound - depth, allowed);
+        if allowed != space.live() {
             self.queue.horizon.cut_by_length(0);
         }
-        if self.is_unwanted(number as usize, progress) {
-            self.estimates[number as usize].status = Status::Parked;
-        } else {
-            self.expand(number)?;
+        if self.is_unwanted(state, space, allowed) {
+            self.estimates[state].status = Status::Parked;
+            return Verdict::Skip;
         }
-        Ok(())
+        Verdict::Expand
     }
 
-    fn is_unwanted(&mut self, state: usize, progress: Progress) -> bool {
-        self.spending.is_overspent(state, self.space.marking(), progress)
+    fn accepts(&mut self, from: u32, transition: usize, _: &[i64], progress: Progress) -> bool {
+        let steps_left = self.heuristic.after(transition, progress);
+        if self.queue.level_of(self.graph.states[from as usize].depth + 1, steps_left).is_none() {
+            return false;
+        }
+        // The depth is set with the edges, where states reached by a shorter way are queued too.
+        self.graph.states.push(State::at_depth(u32::MAX));
+        self.estimates.push(Estimate { steps_left, status: Status::Open });
+        self.spending.add_state(false);
+        if let Some(dominated) = &mut self.dominated {
+            dominated.add_state(false);
+        }
+        true
+    }
+
+    fn push_successors(&mut self, from: u32, edges: &[Edge]) {
+        // The edges of an earlier expansion stay, since the ways to known solutions may use them.
+        let is_missing = |earlier: &&Edge| edges.iter().all(|edge| edge.transition != earlier.transition);
+        let earlier = Vec::from_iter(self.graph.leaving(from as usize).iter().filter(is_missing).copied());
+        if earlier.is_empty() {
+            self.graph.set_edges(from, edges);
+        } else {
+            self.graph.set_edges(from, &[edges, &earlier].concat());
+        }
+        let depth = self.graph.states[from as usize].depth + 1;
+        let mut new_states = 0;
+        for edge in edges.iter().chain(&earlier) {
+            let next = &mut self.graph.states[edge.to as usize];
+            let estimate = &mut self.estimates[edge.to as usize];
+            if depth < next.depth {
+                new_states += usize::from(next.depth == u32::MAX);
+                next.depth = depth;
+                estimate.status = Status::Open;
+                self.queue.push(edge.to, depth, estimate.steps_left);
+            }
+        }
+        count(&self.sink.work.states, new_states);
+        if self.dominated.is_some() || self.spending.is_in_use() {
+            self.pass_on(vec![from]);
+        }
+    }
+}
+
+impl ByLevel<'_> {
+    /// The most steps that may be left from a state of the present level.
+    fn steps_due(&self, state: u32) -> Steps {
+        Steps::AtLeast(self.queue.level.saturating_sub(self.graph.states[state as usize].depth))
+    }
+
+    fn is_unwanted(&mut self, state: usize, space: &Space, allowed: &Bits) -> bool {
+        self.spending.is_overspent(state, space.marking(), space.progress())
             || self
                 .dominated
                 .as_mut()
-                .is_some_and(|dominated| dominated.is_dominated(state, &self.space, progress, &self.allowed))
-    }
-
-    fn expand(&mut self, number: u32) -> Result<(), StopReason> {
-        let Self {
-            space, heuristic, spending, dominated, edges: Edges { states, edges, .. }, estimates, queue, ..
-        } = self;
-        let (state, first_edge, known) = (states[number as usize], edges.len(), states.len());
-        let depth = state.depth + 1;
-        space.expand(&self.allowed, edges, |transition, _, progress| {
-            let steps_left = heuristic.after(transition, progress);
-            if queue.level_of(depth, steps_left).is_none() {
-                return false;
-            }
-            // The depth is set below, where states reached by a shorter way are queued too.
-            states.push(State::at_depth(u32::MAX));
-            estimates.push(Estimate { steps_left, status: Status::Open });
-            spending.add_state(false);
-            dominated.iter_mut().for_each(|dominated| dominated.add_state(false));
-            true
-        })?;
-        // The edges of an earlier expansion stay, since the ways to known solutions may use them.
-        for earlier in state.first_edge as usize..(state.first_edge + state.edge_count) as usize {
-            if edges[first_edge..].iter().all(|edge| edge.transition != edges[earlier].transition) {
-                edges.push(edges[earlier]);
-            }
-        }
-        states[number as usize].first_edge = first_edge as u32;
-        states[number as usize].edge_count = (edges.len() - first_edge) as u32;
-        for edge in &edges[first_edge..] {
-            let (next, estimate) = (&mut states[edge.to as usize], &mut estimates[edge.to as usize]);
-            if depth < next.depth {
-                (next.depth, estimate.status) = (depth, Status::Open);
-                queue.push(edge.to, depth, estimate.steps_left);
-            }
-        }
-        count(&self.sink.work.states, states.len() - known);
-        if self.dominated.is_some() || self.spending.is_in_use() {
-            self.pass_on(vec![number]);
-        }
-        Ok(())
+                .is_some_and(|dominated| dominated.is_dominated(state, space, space.progress(), allowed))
     }
 
     /// Passes what the ways to these states have in common on along their edges, and wakes the parked
@@ -237,8 +302,8 @@ impl<'a> Graph<'a> {
     fn pass_on(&mut self, changed: Vec<u32>) {
         let mut changed = std::collections::VecDeque::from(changed);
         while let Some(from) = changed.pop_front() {
-            ticks::spend(10 * self.edges.leaving(from as usize).len());
-            for edge in self.edges.leaving(from as usize) {
+            ticks::spend(10 * self.graph.leaving(from as usize).len());
+            for edge in self.graph.leaving(from as usize) {
                 let (from, transition, to) = (from as usize, edge.transition as usize, edge.to as usize);
                 let is_thriftier = self.spending.relax(from, transition, to);
                 if !(self.dominated.as_mut().is_some_and(|dominated| dominated.relax(from, transition, to))
@@ -248,44 +313,12 @@ impl<'a> Graph<'a> {
                 }
                 if self.estimates[to].status == Status::Parked {
                     self.estimates[to].status = Status::Open;
-                    self.queue.push(edge.to, self.edges.states[to].depth, self.estimates[to].steps_left);
+                    self.queue.push(edge.to, self.graph.states[to].depth, self.estimates[to].steps_left);
                 }
-                if self.edges.states[to].edge_count > 0 {
+                if self.graph.states[to].edge_count > 0 {
                     changed.push_back(edge.to);
                 }
             }
         }
-    }
-
-    pub fn has_goal(&self) -> bool {
-        self.has_goal
-    }
-
-    pub fn is_exhausted(&self) -> bool {
-        self.queue.levels.is_empty()
-    }
-
-    pub fn edges(&self) -> &Edges {
-        &self.edges
-    }
-
-    /// The marking of each goal, with its number.
-    pub fn goal_markings(&mut self) -> Vec<(usize, Vec<i64>)> {
-        let marking = |goal: usize| {
-            self.space.load(goal as u32);
-            (goal, self.space.marking().to_vec())
-        };
-        self.edges.goals().map(marking).collect()
-    }
-
-    pub fn into_edges(self) -> Edges {
-        self.edges
-    }
-
-    /// The bytes reserved, with as much again for the edges as working out the routes takes.
-    pub fn bytes(&self) -> usize {
-        let pruning =
-            self.heuristic.bytes() + self.spending.bytes() + self.dominated.as_ref().map_or(0, DominatedStates::bytes);
-        self.space.bytes() + 2 * self.edges.bytes() + self.estimates.capacity() * size_of::<Estimate>() + pruning
     }
 }

@@ -1,6 +1,6 @@
 //! Grows the graph level by level, and has it walked now and then.
 
-use super::growth::Graph;
+use super::growth::Growth;
 use super::walks::listing::Listing;
 use crate::control::{Exhausted, Halt, Horizon, Proof, ticks};
 use crate::engines::interface::sink::Sink;
@@ -13,30 +13,30 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Exhau
     // The graph and the walks drop what is too dear, for every K alike.
     horizon.assume_cut_by_cost();
     let mut listing = Listing::new(task, sink);
-    let mut graph = Graph::new(reversed.unwrap_or(task), sink, &horizon);
-    let turned_forward = |graph: &mut Graph| {
+    let mut growth = Growth::new(reversed.unwrap_or(task), sink, &horizon);
+    let turned_forward = |growth: &mut Growth| {
         if reversed.is_none() {
             return Ok(None);
         }
-        let goals = graph.goal_markings();
-        backward::turned_forward(graph.edges(), &goals, &task.problem, &task.budget).map(Some)
+        let goals = growth.goal_markings();
+        backward::turned_forward(growth.graph(), &goals, &task.problem, &task.budget).map(Some)
     };
     let prunes_by_solutions = task.aim == Aim::Minimal && tuning.dominated_states;
     let mut next_listing = if prunes_by_solutions { tuning.first_minimal_listing } else { tuning.first_listing };
     let stops_early = task.aim == Aim::Shortest || task.options.limit.is_some();
     let (mut first_goal_level, mut sizes) = (None, Vec::new());
     for level in 0.. {
-        if let Err(halt) = graph.complete_level(level) {
+        if let Err(halt) = growth.complete_level(level) {
             // What the finished levels prove is still worth having.
-            if matches!(halt, Halt::OutOfMemory) && level > 0 && graph.has_goal() && reversed.is_none() {
-                listing.list(&graph.into_edges(), level - 1, &horizon, 0)?;
+            if matches!(halt, Halt::OutOfMemory) && level > 0 && growth.has_goal() && reversed.is_none() {
+                listing.list(&growth.into_graph(), level - 1, &horizon, 0)?;
             }
             return Err(halt);
         }
-        sizes.push(graph.edges().states.len());
-        if graph.is_exhausted() || level >= task.bound() {
+        sizes.push(growth.graph().states.len());
+        if growth.is_exhausted() || level >= task.bound() {
             break;
-        } else if !graph.has_goal() {
+        } else if !growth.has_goal() {
             listing.nothing_up_to(level)?;
             continue;
         }
@@ -45,13 +45,13 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Exhau
             && growth_ahead(&sizes, task.bound() - level)
                 .is_none_or(|growth| 100.0 * growth > tuning.nearly_done_percent as f64);
         if is_due || (stops_early && (past_first + 1).is_power_of_two()) {
-            let turned = turned_forward(&mut graph)?;
+            let turned = turned_forward(&mut growth)?;
             // This listing is cut short by the level, which says nothing about K.
             listing.list(
-                turned.as_ref().unwrap_or(graph.edges()),
+                turned.as_ref().unwrap_or(growth.graph()),
                 level,
                 &Horizon::of(&task.problem),
-                graph.bytes(),
+                growth.bytes(),
             )?;
             if listing.is_done() {
                 return Ok(Exhausted::within_limits(&task.problem)?);
@@ -59,15 +59,15 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Exhau
             next_listing = next_listing.max(ticks::since(started) * tuning.listing_backoff);
             let found = std::mem::take(&mut listing.found);
             if prunes_by_solutions && !found.is_empty() {
-                graph.prune_above(&found);
+                growth.prune_above(&found);
             }
         }
     }
-    if !graph.is_exhausted() {
+    if !growth.is_exhausted() {
         horizon.cut_by_length(0);
     }
-    let edges = turned_forward(&mut graph)?.unwrap_or_else(|| graph.into_edges());
-    listing.list(&edges, task.bound(), &horizon, 0)?;
+    let graph = turned_forward(&mut growth)?.unwrap_or_else(|| growth.into_graph());
+    listing.list(&graph, task.bound(), &horizon, 0)?;
     Ok(horizon.conclude(Proof::StateSpace)?)
 }
 

@@ -13,7 +13,6 @@
 //! * **Parking.** A state is not expanded while every way to it has overspent a cost or a count
 //!   (`graph::spending`), or can only end above a known solution (`graph::dominated`). The permutation of a wanted
 //!   solution is a way to each of its states for which neither holds, so none of them stays parked.
-//! * **Sleep sets** skip a way to build a prefix only where the graph itself shows another way.
 //! * **Dominance**, never for `all`. What can follow a prefix depends only on its state and on the
 //!   sums that `counts` looks at. So where two prefixes agree on those, and one is below the other
 //!   (for `shortest`, shorter and no dearer; for `cheapest`, no longer and cheaper), every completion
@@ -50,6 +49,6 @@ pub fn run_backward(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
 
 fn reversed(task: &Task) -> Option<Task> {
     let problem = Arc::new(backward::reversed(&task.problem)?);
-    let planted = task.options.planted.as_ref().and_then(|planted| backward::turned_round(planted, &task.problem));
+    let planted = task.options.planted.as_ref().and_then(|planted| backward::reversed_witness(planted, &task.problem));
     Some(Task { problem, options: Options { planted, ..task.options.clone() }, ..task.clone() })
 }

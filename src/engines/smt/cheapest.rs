@@ -24,7 +24,7 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
             fireability: Fireability::new(problem, tuning.stubborn_sets, tuning),
             orderer: Orderer::new(task.problem.clone()),
             starts: if problem.after.is_empty() { problem.starts() } else { Vec::new() },
-            floor: 0,
+            lower_bound: 0,
             best_cost: None,
             horizon: Findings::horizon_of_counts(problem),
         };
@@ -45,7 +45,7 @@ struct Planner<'a> {
     /// Where a whole vector can be ordered from.
     starts: Vec<Start>,
     /// What Z3 has been told: every cheaper vector is dealt with, and none as dear as the best plan is wanted.
-    floor: i64,
+    lower_bound: i64,
     best_cost: Option<i64>,
     horizon: Horizon,
 }
@@ -57,36 +57,37 @@ impl Planner<'_> {
         let mut cheapest: Option<Counts> = None;
         loop {
             self.catch_up()?;
-            if self.best_cost.is_some_and(|best| best <= self.floor) {
+            if self.best_cost.is_some_and(|best| best <= self.lower_bound) {
                 return Ok(None);
             }
-            let is_wanted = |cost: &i64| (self.floor..self.best_cost.unwrap_or(i64::MAX)).contains(cost);
+            let is_wanted = |cost: &i64| (self.lower_bound..self.best_cost.unwrap_or(i64::MAX)).contains(cost);
             let Some(cost) = cheapest.as_ref().map(|counts| problem.cost(counts)).filter(is_wanted) else {
                 let Some(any) = self.propose(&[])? else { return Ok(None) };
                 cheapest = Some(any);
                 continue;
             };
-            if cost == self.floor {
+            if cost == self.lower_bound {
                 return Ok(cheapest);
             }
-            let middle = self.floor + (cost - 1 - self.floor) / 2;
+            let middle = self.lower_bound + (cost - 1 - self.lower_bound) / 2;
             let guard = self.relaxation.session.guard(&self.cost.le(int(middle)));
             let cheaper = self.propose(std::slice::from_ref(&guard))?;
             self.relaxation.session.retire(&guard);
             match cheaper {
                 Some(cheaper) => cheapest = Some(cheaper),
-                None => self.raise_floor(middle + 1)?,
+                None => self.raise_lower_bound(middle + 1)?,
             }
         }
     }
 
     /// Decides the vectors that cost as much as `first`, until one is a plan. The blocking clauses hang on a guard.
     fn exhaust_cost(&mut self, first: Counts) -> Result<(), Halt> {
-        let (sink, level) = (self.findings.sink, self.floor);
+        let (sink, level) = (self.findings.sink, self.lower_bound);
         let has_free_firings = self.findings.task.problem.costs.contains(&0);
         let window = [self.relaxation.session.guard(&self.cost.le(int(level)))];
         let (mut next, mut least_length) = (Some(first), 0);
-        while let Some(mut counts) = next.filter(|_| self.findings.floor() <= level && level <= self.findings.ceiling())
+        while let Some(mut counts) =
+            next.filter(|_| self.findings.lower_bound() <= level && level <= self.findings.upper_bound())
         {
             // There may be no end to the vectors of one cost, so the short ones come first.
             if has_free_firings {
@@ -107,7 +108,7 @@ impl Planner<'_> {
             next = self.propose(&window)?;
         }
         self.relaxation.session.retire(&window[0]);
-        self.raise_floor(level + 1)
+        self.raise_lower_bound(level + 1)
     }
 
     /// A vector within the greatest bound. It is tried at once, since a dear plan is better than none.
@@ -117,7 +118,7 @@ impl Planner<'_> {
             let is_within = self.relaxation.no_longer_than(self.findings.task.problem.bound);
             proposal = self.relaxation.propose_with(assumptions, &is_within)?;
             if proposal.is_none() {
-                self.horizon.cut_by_length(self.floor);
+                self.horizon.cut_by_length(self.lower_bound);
             }
         }
         let Some(counts) = proposal.map(Proposal::within_bound).transpose()? else { return Ok(None) };
@@ -134,15 +135,15 @@ impl Planner<'_> {
             self.best_cost = Some(best);
             self.relaxation.session.assert(self.cost.lt(int(best)));
         }
-        self.raise_floor(self.findings.floor())
+        self.raise_lower_bound(self.findings.lower_bound())
     }
 
-    fn raise_floor(&mut self, floor: i64) -> Result<(), Halt> {
-        if floor <= self.floor {
+    fn raise_lower_bound(&mut self, lower_bound: i64) -> Result<(), Halt> {
+        if lower_bound <= self.lower_bound {
             return Ok(());
         }
-        self.floor = floor;
-        self.relaxation.session.assert(self.cost.ge(int(floor)));
-        self.findings.raise_floor(self.horizon.with_what_was_cut(floor))
+        self.lower_bound = lower_bound;
+        self.relaxation.session.assert(self.cost.ge(int(lower_bound)));
+        self.findings.raise_lower_bound(self.horizon.with_what_was_cut(lower_bound))
     }
 }

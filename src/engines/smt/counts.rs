@@ -76,7 +76,7 @@ impl Enumerator<'_> {
         let (Some(found), sink) = (found, self.sink) else { return Ok(None) };
         let shortest = self
             .relaxation
-            .shorten(found, self.least, &[], |relaxation, floor| rule_out_below(relaxation, floor, sink))?;
+            .shorten(found, self.least, &[], |relaxation, lower_bound| rule_out_below(relaxation, lower_bound, sink))?;
         Ok(Some(shortest))
     }
 

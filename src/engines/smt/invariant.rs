@@ -26,9 +26,9 @@ pub fn broken_invariant(net: &Net, source: &[i64], atoms: &[&Atom], budget: &Bud
             atom.terms.iter().for_each(|&(place, weight)| combined[place].push((weight, multiplier)));
         }
         weights.iter().zip(combined).for_each(|(weight, terms)| session.assert(weight.le(weighted_sum(terms))));
-        let ceiling: Vec<Int> =
+        let upper_bound: Vec<Int> =
             atoms.iter().zip(&multipliers).map(|(atom, multiplier)| int(atom.constant) * multiplier).collect();
-        session.assert(sum(&ceiling).lt(weighted_sum(source.iter().copied().zip(&weights))));
+        session.assert(sum(&upper_bound).lt(weighted_sum(source.iter().copied().zip(&weights))));
         // Weights of one sign read as a conservation of tokens, so they are tried first.
         let all =
             |sign: i64| Bool::and(&weights.iter().map(|weight| (int(sign) * weight).ge(int(0))).collect::<Vec<_>>());

@@ -149,25 +149,27 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Bisects from a vector down to a shortest one, or to one that shows that all are past the
-    /// bound. None is shorter than `floor`, and `raised` is told each time that this rises.
+    /// bound. None is shorter than `lower_bound`, and `raised` is told each time that this rises.
     pub fn shorten(
         &mut self,
         mut shortest: Proposal,
-        mut floor: usize,
+        mut lower_bound: usize,
         assumptions: &[Bool],
         mut raised: impl FnMut(&mut Self, usize) -> Result<(), Halt>,
     ) -> Result<Proposal, Halt> {
         loop {
             let middle = match &shortest {
-                Proposal::Within(counts) if floor < counts.length() => floor + (counts.length() - 1 - floor) / 2,
-                Proposal::PastBound if floor <= self.problem.bound => self.problem.bound,
+                Proposal::Within(counts) if lower_bound < counts.length() => {
+                    lower_bound + (counts.length() - 1 - lower_bound) / 2
+                }
+                Proposal::PastBound if lower_bound <= self.problem.bound => self.problem.bound,
                 _ => return Ok(shortest),
             };
             match self.propose_with(assumptions, &self.no_longer_than(middle))? {
                 Some(shorter) => shortest = shorter,
                 None => {
-                    floor = middle + 1;
-                    raised(self, floor)?;
+                    lower_bound = middle + 1;
+                    raised(self, lower_bound)?;
                 }
             }
         }

@@ -87,7 +87,7 @@ impl Sweeper<'_> {
             }
         }
         if let Some(time_share) = &self.sink.time_share {
-            time_share.set_priority(self.sink.tuning.sweep_priority as u32);
+            time_share.set_priority(self.sink.tuning.sweep_priority);
         }
         if let Some(answer) = self.sweep(&equations, bound, self.sink.tuning.second_sweep_width)? {
             return Ok(answer);

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::layers::Layers;
-use crate::control::{Halt, ticks};
+use crate::control::{Halt, Turns, ticks};
 use crate::engines::interface::sink::Sink;
 use crate::engines::interface::task::Task;
 use crate::linear::equation::Equation;
@@ -37,24 +37,27 @@ pub fn race(
     most_width: usize,
     sink: &Sink,
 ) -> Result<Option<Swept>, Halt> {
-    let (links, mut entrants) = (Links::new(task, equations), Vec::<(Swept, usize)>::new());
+    let links = Links::new(task, equations);
+    let mut turns = Turns::<Swept>::default();
     for order in [Order::Greedy, Order::BreadthFirst, Order::Declared] {
         let transitions = links.in_order(order);
-        if entrants.iter().all(|(other, _)| other.transitions != transitions) {
+        if turns.members().all(|other| other.transitions != transitions) {
             let layers = equations.iter().map(|equation| Layers::new(task, equation, &transitions, bound)).collect();
-            entrants.push((Swept { transitions, layers }, 0));
+            turns.enter(Swept { transitions, layers }, 0);
         }
     }
-    while let Some(next) = (0..entrants.len()).min_by_key(|&index| entrants[index].1) {
-        let bytes: usize = entrants.iter().flat_map(|(swept, _)| &swept.layers).map(Layers::bytes).sum();
-        let (started, (swept, spent)) = (ticks::now(), &mut entrants[next]);
-        let Some(layers) = swept.layers.iter_mut().find(|layers| !layers.is_done()) else {
-            return Ok(Some(entrants.swap_remove(next).0));
+    while let Some(next) = turns.next(|_| Some(1.0)) {
+        let bytes: usize = turns.members().flat_map(|swept| &swept.layers).map(Layers::bytes).sum();
+        let Some(open) = turns.entrants[next].member.layers.iter().position(|layers| !layers.is_done()) else {
+            return Ok(Some(turns.remove(next)));
         };
-        ticks::spend(200);
-        match layers.advance(most_width, bytes - layers.bytes(), sink) {
-            Ok(true) => *spent += ticks::since(started),
-            Ok(false) | Err(Halt::OutOfMemory) => drop(entrants.remove(next)),
+        let advanced = turns.take_turn(next, |swept| {
+            let other_bytes = bytes - swept.layers[open].bytes();
+            swept.layers[open].advance(most_width, other_bytes, sink)
+        });
+        match advanced {
+            Ok(true) => {}
+            Ok(false) | Err(Halt::OutOfMemory) => drop(turns.remove(next)),
             Err(halt) => return Err(halt),
         }
     }

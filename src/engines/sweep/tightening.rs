@@ -6,8 +6,8 @@
 use crate::control::{Halt, ticks};
 use crate::engines::interface::sink::Sink;
 use crate::linear::equation::{COST, Equation, Infeasible, LENGTH, Range, Row};
-use crate::linear::potential::SCALE;
-use crate::solvers::highs::{Draft, Model, Status};
+use crate::linear::program::{self, Interval, Program};
+use crate::solvers::highs::{Model, Status};
 
 /// A value is taken to have reached a bound if it is this near.
 const TOLERANCE: f64 = 1e-6;
@@ -78,15 +78,22 @@ impl<'a> Lp<'a> {
             return Err(Ending::GaveUp);
         }
         ticks::spend(200_000 + 300 * size);
-        let (mut draft, mut column_of) = (Draft::default(), vec![0; equation.variable_of_row(0)]);
-        let bounds = |range: Range, constant: i64| (range.least - constant) as f64..=(range.most - constant) as f64;
-        columns.iter().for_each(|&t| column_of[t] = draft.add_column(0.0, bounds(equation.ranges[t], 0), []));
+        let interval = |range: Range, constant: i64| Interval {
+            least: Some((range.least - constant).into()),
+            most: Some((range.most - constant).into()),
+        };
+        let mut program = Program::default();
+        let mut column_of = vec![0; equation.variable_of_row(0)];
+        for &t in &columns {
+            column_of[t] = program.columns.len();
+            program.columns.push((0, interval(equation.ranges[t], 0)));
+        }
         for &number in &rows {
             let Row { terms, constant } = &equation.rows[number];
-            let entries = terms.iter().map(|&(t, weight)| (column_of[t], weight as f64));
-            draft.add_row(bounds(equation.range_of_row(number), *constant), entries);
+            let terms = terms.iter().map(|&(t, weight)| (column_of[t], weight.into())).collect();
+            program.rows.push(program::Row { terms, sum: interval(equation.range_of_row(number), *constant) });
         }
-        let mut model = Model::new(draft).map_err(|_| Ending::GaveUp)?;
+        let mut model = program.load(false).map_err(|_| Ending::GaveUp)?;
         model.set(c"presolve", "off").map_err(Ending::Halted)?;
         // It then takes the primal method where only the costs have changed.
         model.set(c"simplex_strategy", 0).map_err(Ending::Halted)?;
@@ -182,7 +189,6 @@ impl<'a> Lp<'a> {
     /// `multipliers` are by row of the equation, and `duals`, which are added to them, by row of the LP.
     fn narrow_by(&mut self, mut multipliers: Vec<f64>, duals: Vec<f64>) -> Result<(), Infeasible> {
         self.rows.iter().zip(duals).for_each(|(&row, dual)| multipliers[row] += dual);
-        let rounded = multipliers.into_iter().map(|multiplier| (multiplier * SCALE as f64).round() as i64);
-        self.equation.narrow_by_sum(&Vec::from_iter(rounded.enumerate().filter(|it| it.1 != 0)))
+        self.equation.narrow_by_sum(multipliers)
     }
 }

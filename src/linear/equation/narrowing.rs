@@ -3,10 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use hashbrown::HashMap;
-
 use super::system::{Equation, Infeasible};
 use crate::control::ticks;
+use crate::linear::program::{add_up, scaled};
 
 /// Round a cycle the ranges can shrink by one at a time. Stopping early only leaves them wider.
 const MOST_VISITS_PER_TERM: usize = 40;
@@ -38,20 +37,23 @@ impl Equation {
         Ok(())
     }
 
-    /// Narrows by the sum of so many times each `(row, multiplier)`. That holds in every solution whatever the multipliers
+    /// Narrows by the sum of the rows, each taken about so many times. That holds in every solution whatever the multipliers
     /// are, so wrong ones can only narrow less.
-    pub fn narrow_by_sum(&mut self, multipliers: &[(usize, i64)]) -> Result<(), Infeasible> {
+    pub fn narrow_by_sum(&mut self, suggested: Vec<f64>) -> Result<(), Infeasible> {
         // With these, no sum of weights times ranges can pass 2^127.
-        const LARGEST_MULTIPLIER: u64 = 1 << 40;
-        let (mut weights, mut constant) = (HashMap::<usize, i128>::new(), 0);
-        for &(number, multiplier) in multipliers.iter().filter(|it| it.1.unsigned_abs() <= LARGEST_MULTIPLIER) {
-            let (row, multiplier) = (&self.rows[number], i128::from(multiplier));
-            ticks::spend(20 * row.terms.len());
+        const LARGEST_MULTIPLIER: u128 = 1 << 40;
+        let usable = |multiplier: i128| if multiplier.unsigned_abs() <= LARGEST_MULTIPLIER { multiplier } else { 0 };
+        let multipliers = Vec::from_iter(suggested.into_iter().map(scaled).map(usable));
+        let rows = self.rows.iter().map(|row| &row.terms[..]);
+        let Some(mut weights) = add_up(rows, &multipliers, self.variable_of_row(0)) else { return Ok(()) };
+        let mut constant = 0;
+        for (row, &multiplier) in self.rows.iter().zip(&multipliers) {
+            ticks::spend(if multiplier == 0 { 2 } else { 10 * row.terms.len() });
             constant += multiplier * i128::from(row.constant);
-            weights.insert(self.variable_of_row(number), -multiplier);
-            row.terms.iter().for_each(|&(t, weight)| *weights.entry(t).or_default() += multiplier * i128::from(weight));
+            weights.push(-multiplier);
         }
-        self.narrow(&Vec::from_iter(weights), constant).map(drop)
+        let terms = Vec::from_iter(weights.into_iter().enumerate().filter(|&(_, weight)| weight != 0));
+        self.narrow(&terms, constant).map(drop)
     }
 
     /// `terms` are `(variable, weight)`, and add up to zero with the constant. Gives the variables that it has narrowed.

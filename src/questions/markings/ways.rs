@@ -4,13 +4,13 @@ use crate::control::{Budget, Horizon, StopReason};
 use crate::model::Problem;
 use crate::questions::observer::Fired;
 use crate::states::breadth_first::Plant;
-use crate::states::graph::{Edge, Edges};
+use crate::states::graph::{Edge, Graph};
 use crate::states::labels::{Label, Labels};
 use crate::states::safety::{Safety, safe_states};
 
 /// The best ways from the sources to each state, and from there to a goal.
 pub struct Ways<'a> {
-    graph: &'a Edges,
+    graph: &'a Graph,
     budget: &'a Budget,
     horizon: Horizon,
     /// Only under a cost limit.
@@ -28,7 +28,7 @@ impl<'a> Ways<'a> {
         only_safe: bool,
         budget: &'a Budget,
     ) -> Result<Self, StopReason> {
-        let arriving = plant.graph.turned_round(budget)?;
+        let arriving = plant.graph.reversed(budget)?;
         let mut ways = Self {
             graph: &plant.graph,
             budget,
@@ -47,7 +47,7 @@ impl<'a> Ways<'a> {
 
     fn search(
         &self,
-        graph: &Edges,
+        graph: &Graph,
         starts: impl Iterator<Item = (usize, u32)>,
         follows: impl Fn(Edge) -> bool,
     ) -> Result<Labels, StopReason> {

@@ -7,7 +7,7 @@ use super::beliefs::Beliefs;
 use crate::control::{Budget, Horizon, StopReason};
 use crate::model::{Counts, Problem};
 use crate::states::breadth_first::{Explorable, Explorer, Plant, Step};
-use crate::states::graph::{Edge, Edges};
+use crate::states::graph::{Edge, Graph};
 use crate::states::labels::Labels;
 use crate::states::pump::Pump;
 use crate::states::safety::{Safety, safe_states};
@@ -26,7 +26,7 @@ pub struct Table {
     after: Vec<u32>,
     start: Vec<u32>,
     /// Where a supervisor cannot know the state, each of these stands for a member of a belief.
-    graph: Edges,
+    graph: Graph,
     /// By state; empty unless some firings cannot be stopped. The ways below keep to the safe states.
     safety: Vec<Safety>,
     /// The ways to finish that no other beats in both steps and cost.
@@ -53,7 +53,7 @@ impl Table {
             plant = beliefs.plant;
             groups = beliefs.first_nodes;
         }
-        let arriving = plant.graph.turned_round(budget)?;
+        let arriving = plant.graph.reversed(budget)?;
         let mut safety = Vec::new();
         if !problem.uncontrollable.is_empty() {
             safety = safe_states(&plant, &arriving, &groups, problem, budget)?;
@@ -135,7 +135,7 @@ fn explore(
 }
 
 /// Those of the states from which the firings are legal, moved on. Each is there once.
-fn follow(graph: &Edges, mut states: Vec<u32>, firings: &[u32]) -> Vec<u32> {
+fn follow(graph: &Graph, mut states: Vec<u32>, firings: &[u32]) -> Vec<u32> {
     for &t in firings {
         let next = |&state: &u32| graph.leaving(state as usize).iter().find(|edge| edge.transition == t);
         states = states.iter().filter_map(next).map(|edge| edge.to).collect();

@@ -11,8 +11,6 @@ use super::libraries::HIGHS;
 use crate::control::{Budget, Halt, ticks};
 use crate::memory;
 
-pub const FROM_ZERO: RangeInclusive<f64> = 0.0..=f64::INFINITY;
-
 const IS_COMPILED_IN: bool = cfg!(feature = "highs-from-source");
 
 pub fn version() -> String {
@@ -58,22 +56,10 @@ pub struct Draft {
 }
 
 impl Draft {
-    /// `entries` are `(row, weight)`. Gives the column's number.
-    pub fn add_column(
-        &mut self,
-        cost: f64,
-        range: RangeInclusive<f64>,
-        entries: impl IntoIterator<Item = (usize, f64)>,
-    ) -> usize {
-        let column = self.columns.push(range);
+    pub fn add_column(&mut self, cost: f64, range: RangeInclusive<f64>, is_integer: bool) {
+        self.columns.push(range);
         self.costs.push(cost);
-        self.is_integer.push(0);
-        self.entries.extend(entries.into_iter().map(|(row, weight)| (column as u32, row as u32, weight)));
-        column
-    }
-
-    pub fn make_integer(&mut self, column: usize) {
-        self.is_integer[column] = 1;
+        self.is_integer.push(is_integer.into());
     }
 
     /// `entries` are `(column, weight)`. Gives the row's number.

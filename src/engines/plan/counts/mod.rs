@@ -11,13 +11,13 @@ use crate::engines::interface::sink::Sink;
 use crate::engines::interface::task::Task;
 use crate::model::{Counts, Formula, Start};
 use crate::states::ordering::Orderer;
-use program::Program;
+use program::PlanProgram;
 use solving::{Relaxed, Solver};
 
 /// One source with one alternative of the target.
 struct Case<'a> {
     start: &'a Start,
-    program: Program,
+    program: PlanProgram,
     /// What a whole plan costs at least.
     bound: i64,
     values: Option<Vec<f64>>,
@@ -36,7 +36,7 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Option<Exhausted>, Halt> {
     let mut cases = Vec::new();
     for (start, end) in starts.iter().flat_map(|start| ends.iter().map(move |end| (start, end))) {
         sink.checkpoint()?;
-        let Some(program) = Program::new(task, start, end) else { return Ok(None) };
+        let Some(program) = PlanProgram::new(task, start, end) else { return Ok(None) };
         let (bound, values) = match solver.relaxed(&program) {
             Relaxed::Optimal { values, duals } => (program.bound(&duals).unwrap_or(0), Some(values)),
             Relaxed::Infeasible { ray } if program.is_refuted_by(&ray) => continue,
@@ -52,11 +52,11 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Option<Exhausted>, Halt> {
     {
         return Ok(Some(Exhausted::within_limits(problem)?));
     } else if !cases.is_empty() {
-        findings.raise_floor(least)?;
+        findings.raise_lower_bound(least)?;
     }
     let orderer = Orderer::new(task.problem.clone());
     for case in &cases {
-        if case.bound <= findings.ceiling() {
+        if case.bound <= findings.upper_bound() {
             try_case(case, &solver, &orderer, &mut findings)?;
         }
     }

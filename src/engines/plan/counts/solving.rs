@@ -1,10 +1,10 @@
 //! What HiGHS suggests for a program, in floating point.
 
-use super::program::Program;
+use super::program::PlanProgram;
 use crate::control::tuning::microseconds;
 use crate::engines::interface::sink::Sink;
 use crate::engines::interface::work::count;
-use crate::solvers::highs::{Draft, FROM_ZERO, Model, Solution, Status};
+use crate::solvers::highs::{Model, Solution, Status};
 
 pub enum Relaxed {
     Optimal { values: Vec<f64>, duals: Vec<f64> },
@@ -22,7 +22,7 @@ impl<'a> Solver<'a> {
     }
 
     /// With fractions allowed.
-    pub fn relaxed(&self, program: &Program) -> Relaxed {
+    pub fn relaxed(&self, program: &PlanProgram) -> Relaxed {
         match self.run(program, false) {
             Some((model, Status::Optimal)) => {
                 let Solution { columns, duals, .. } = model.solution();
@@ -34,25 +34,13 @@ impl<'a> Solver<'a> {
     }
 
     /// The best whole values that it finds in a short while.
-    pub fn in_integers(&self, program: &Program) -> Option<Vec<f64>> {
+    pub fn in_integers(&self, program: &PlanProgram) -> Option<Vec<f64>> {
         let solution = self.run(program, true)?.0.solution();
         solution.cost.is_finite().then_some(solution.columns)
     }
 
-    fn run(&self, program: &Program, in_integers: bool) -> Option<(Model<'a>, Status)> {
-        let mut draft = Draft::default();
-        for &cost in &program.costs {
-            let column = draft.add_column(cost as f64, FROM_ZERO, []);
-            if in_integers {
-                draft.make_integer(column);
-            }
-        }
-        for row in &program.rows {
-            let least = row.least.map_or(f64::NEG_INFINITY, |least| least as f64);
-            let most = row.most.map_or(f64::INFINITY, |most| most as f64);
-            draft.add_row(least..=most, row.terms.iter().map(|&(column, weight)| (column, weight as f64)));
-        }
-        let mut model = Model::new(draft).ok()?;
+    fn run(&self, program: &PlanProgram, in_integers: bool) -> Option<(Model<'a>, Status)> {
+        let mut model = program.program().load(in_integers).ok()?;
         if in_integers {
             model.set(c"mip_rel_gap", 0).ok()?;
             model.set(c"time_limit", microseconds(self.sink.tuning.integer_patience).as_secs_f64()).ok()?;

@@ -1,7 +1,7 @@
 //! A* over the states, by cost. It loses no plan that is cheaper than the best one known:
 //!
 //! * Stubborn sets keep a permutation of each plan, which has the same cost and length.
-//! * A way is dropped if its cost and a lower bound on the rest pass the ceiling, or if it cannot end within K.
+//! * A way is dropped if its cost and a lower bound on the rest reach the cost of the best plan, or if it cannot end within K.
 //! * A way is dropped if another to the same state is no dearer and no longer. Until K has cut something
 //!   it is as good as absent, and only the cost is compared; at the first cut the search starts again.
 //!
@@ -15,9 +15,10 @@ use super::surplus::Surplus;
 use super::view::View;
 use crate::collections::bits::Bits;
 use crate::control::{Horizon, StopReason, ticks};
-use crate::model::Witness;
+use crate::model::{Progress, Witness};
 use crate::states::graph::Edge;
 use crate::states::labels::{Arrival, Label, Labels};
+use crate::states::search::{Frontier, Pause, Search, Verdict};
 use crate::states::space::Space;
 
 /// Which open way comes next.
@@ -29,16 +30,8 @@ pub enum Order {
     Guided { per_cost: f64, per_step: f64 },
 }
 
-/// Why a search has handed back.
-pub enum Pause {
-    OutOfTicks,
-    Goal(Witness),
-    /// Nothing is open that could cost no more than the ceiling.
-    Exhausted,
-}
-
 /// Of equal ranks the nearest to a goal comes first, so that a plateau is crossed and not flooded.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Open {
     rank: Reverse<i64>,
     distance: Reverse<u32>,
@@ -46,17 +39,25 @@ struct Open {
 }
 
 pub struct BestFirst<'a> {
+    search: Search<'a>,
+    open: OpenList<'a>,
+}
+
+struct OpenList<'a> {
     view: &'a View,
     order: Order,
-    space: Space<'a>,
     labels: Labels,
     /// By state.
     left: Vec<Left>,
-    open: BinaryHeap<Open>,
-    pub horizon: Horizon,
+    heap: BinaryHeap<Open>,
+    horizon: Horizon,
     surplus: Surplus,
-    allowed: Bits,
-    edges: Vec<Edge>,
+}
+
+/// The estimates are shared with the other searches on the view, so they are only lent for a turn.
+struct Estimated<'r, 'a> {
+    open: &'r mut OpenList<'a>,
+    estimates: &'r mut Estimates<'a>,
 }
 
 impl<'a> BestFirst<'a> {
@@ -66,153 +67,175 @@ impl<'a> BestFirst<'a> {
 
     fn with_labels(view: &'a View, order: Order, labels: Labels) -> Self {
         let problem = &view.task.problem;
-        let space = view.space();
-        let mut search = Self {
+        let mut space = view.space();
+        let mut open = OpenList {
             view,
             order,
-            allowed: space.live().clone(),
-            space,
             labels,
             left: Vec::new(),
-            open: BinaryHeap::new(),
+            heap: BinaryHeap::new(),
             horizon: Horizon::of(problem),
             surplus: Surplus::new(problem, view.task.options.tuning.surplus),
-            edges: Vec::new(),
         };
         for (source, marking) in problem.legal_sources() {
-            let state = search.space.add_source(marking);
-            search.left.resize(search.left.len().max(state as usize + 1), Left::default());
-            search.add(Label { state, cost: 0, depth: 0 }, Arrival::at_source(source), 0);
+            let state = space.add_source(marking);
+            open.left.resize(open.left.len().max(state as usize + 1), Left::default());
+            open.add(Label { state, cost: 0, depth: 0 }, Arrival::at_source(source), 0);
         }
-        search
+        Self { search: Search::new(space), open }
     }
 
     pub fn live(&self) -> &Bits {
-        self.space.live()
+        self.search.space.live()
+    }
+
+    pub fn horizon(&self) -> &Horizon {
+        &self.open.horizon
     }
 
     pub fn states(&self) -> usize {
-        self.left.len()
+        self.open.left.len()
     }
 
     /// In the exact order, the least that an open way's plans cost.
     pub fn least_open(&self) -> Option<i64> {
-        self.open.peek().map(|open| open.rank.0)
+        self.open.heap.peek().map(|open| open.rank.0)
     }
 
-    /// Works until the clock of ticks shows `until`. `best_cost` is that of the best plan so far.
+    /// Works until the clock of ticks shows `until`, or a plan is found. `best_cost` is that of the best plan so far.
     pub fn run(
         &mut self,
-        estimates: &mut Estimates,
+        estimates: &mut Estimates<'a>,
         best_cost: Option<i64>,
         until: usize,
-    ) -> Result<Pause, StopReason> {
-        let is_exact = matches!(self.order, Order::Exact);
+    ) -> Result<Pause<Witness>, StopReason> {
         loop {
             if let Some(cost) = best_cost {
-                self.horizon.beat(cost);
+                self.open.horizon.beat(cost);
             }
-            if is_exact && self.must_mind_depth() {
-                *self = Self::with_labels(self.view, self.order, Labels::new(true));
-            } else if self.least_open().is_none_or(|least| is_exact && !self.horizon.admits_cost(least)) {
-                return Ok(Pause::Exhausted);
-            } else if ticks::now() > until {
-                return Ok(Pause::OutOfTicks);
-            } else if let Some(open) = self.open.pop()
-                && self.visit(&open, estimates)?
-            {
-                return Ok(Pause::Goal(self.labels.tree.witness(open.label)));
+            match self.search.run(&mut Estimated { open: &mut self.open, estimates }, until)? {
+                Pause::Reported((open, _)) => return Ok(Pause::Reported(self.open.labels.tree.witness(open.label))),
+                _ if self.open.must_mind_depth() => {
+                    *self = Self::with_labels(self.open.view, self.open.order, Labels::new(true))
+                }
+                Pause::OutOfTicks if !self.open.heap.is_empty() => return Ok(Pause::OutOfTicks),
+                _ => return Ok(Pause::Exhausted),
             }
         }
     }
 
     pub fn bytes(&self) -> usize {
-        let own = self.left.capacity() * size_of::<Left>() + self.open.capacity() * size_of::<Open>();
-        own + self.space.bytes() + self.labels.bytes()
+        let OpenList { left, heap, labels, .. } = &self.open;
+        let own = left.capacity() * size_of::<Left>() + heap.capacity() * size_of::<Open>();
+        own + self.search.space.bytes() + labels.bytes()
+    }
+}
+
+impl Frontier for Estimated<'_, '_> {
+    type Entry = (Open, Label);
+
+    fn pop(&mut self) -> Option<(Self::Entry, u32)> {
+        let list = &mut *self.open;
+        while !list.must_mind_depth() {
+            let open = *list.heap.peek()?;
+            if list.is_exact() && !list.horizon.admits_cost(open.rank.0) {
+                break;
+            }
+            list.heap.pop();
+            ticks::spend(100);
+            if let Some(label) = list.labels.get(open.label) {
+                return Some(((open, label), label.state));
+            }
+        }
+        None
+    }
+
+    fn judge(&mut self, (open, label): Self::Entry, space: &Space, allowed: &mut Bits) -> Verdict {
+        let list = &mut *self.open;
+        let problem = &*list.view.task.problem;
+        let Reverse(rank) = open.rank;
+        let steps_in_hand = problem.bound as u32 - label.depth;
+        let cost = if list.is_exact() { rank } else { list.horizon.most_cost() } - label.cost;
+        let steps = if problem.has_costs() { steps_in_hand } else { cost.clamp(0, steps_in_hand.into()) as u32 };
+        let Some(left) = self.estimates.measure(space.marking(), space.progress(), Left { cost, steps }) else {
+            return Verdict::Skip;
+        };
+        let left = left.max(list.left[label.state as usize]);
+        list.left[label.state as usize] = left;
+        let least_cost = label.cost.saturating_add(left.cost);
+        if !list.horizon.admits_cost(least_cost) {
+            Verdict::Skip
+        } else if left.steps > steps_in_hand {
+            list.horizon.cut_by_length(least_cost);
+            Verdict::Skip
+        } else if list.rank(label, left) > rank {
+            list.queue(open.label, label, rank);
+            Verdict::Skip
+        } else if left.steps == 0 && space.is_goal() {
+            Verdict::Report
+        } else if steps_in_hand == 0 {
+            // One more firing could pass the number limit, which holds only for K steps.
+            if space.can_fire() {
+                list.horizon.cut_by_length(rank.max(label.cost.saturating_add(self.estimates.least_price)));
+            }
+            Verdict::Skip
+        } else {
+            self.bar_unwanted(label, rank, space, allowed);
+            Verdict::Expand
+        }
+    }
+
+    fn accepts(&mut self, (_, label): Self::Entry, transition: usize, _: &[i64], progress: Progress) -> bool {
+        let Some(left) = self.estimates.after(transition, progress) else { return false };
+        let cost = label.cost + self.open.view.task.problem.costs[transition];
+        let is_wanted = self.open.horizon.admits_cost(cost.saturating_add(left.cost));
+        if is_wanted {
+            self.open.left.push(left);
+        }
+        is_wanted
+    }
+
+    fn push_successors(&mut self, (open, label): Self::Entry, edges: &[Edge]) {
+        let list = &mut *self.open;
+        for &Edge { transition, to } in edges {
+            let cost = label.cost + list.view.task.problem.costs[transition as usize];
+            if list.horizon.admits_cost(cost.saturating_add(list.left[to as usize].cost)) {
+                let next = Label { state: to, cost, depth: label.depth + 1 };
+                list.add(next, Arrival::after(open.label, transition), open.rank.0);
+            }
+        }
+    }
+}
+
+impl Estimated<'_, '_> {
+    /// Leaves in `allowed` what a wanted plan may still fire.
+    fn bar_unwanted(&self, label: Label, rank: i64, space: &Space, allowed: &mut Bits) {
+        let OpenList { view, labels, horizon, surplus, .. } = &*self.open;
+        let problem = &view.task.problem;
+        self.estimates.bar_dearer(horizon.most_cost() - label.cost, allowed);
+        if allowed != space.live() {
+            horizon.cut_by_cost();
+        }
+        surplus.bar(space.marking(), label.cost, horizon, allowed);
+        if !problem.is_unbounded && (labels.minds_depth() || !problem.has_costs()) {
+            let affordable = allowed.clone();
+            self.estimates.bar_longer(problem.bound as u32 - label.depth, allowed);
+            if *allowed != affordable {
+                horizon.cut_by_length(rank);
+            }
+        }
+    }
+}
+
+impl OpenList<'_> {
+    fn is_exact(&self) -> bool {
+        matches!(self.order, Order::Exact)
     }
 
     fn must_mind_depth(&self) -> bool {
         let problem = &self.view.task.problem;
-        let is_cut = self.horizon.cheapest_too_long().is_some();
+        let is_cut = self.is_exact() && self.horizon.cheapest_too_long().is_some();
         is_cut && !self.labels.minds_depth() && !problem.is_unbounded && problem.has_costs()
-    }
-
-    /// Says whether the way ends in a goal.
-    fn visit(&mut self, open: &Open, estimates: &mut Estimates) -> Result<bool, StopReason> {
-        ticks::spend(200);
-        let problem = &*self.view.task.problem;
-        let Reverse(rank) = open.rank;
-        let Some(label) = self.labels.get(open.label) else { return Ok(false) };
-        let progress = self.space.load(label.state);
-        let steps_in_hand = problem.bound as u32 - label.depth;
-        let cost = if matches!(self.order, Order::Exact) { rank } else { self.horizon.most_cost() } - label.cost;
-        let steps = if problem.has_costs() { steps_in_hand } else { cost.clamp(0, steps_in_hand.into()) as u32 };
-        let Some(left) = estimates.measure(self.space.marking(), progress, Left { cost, steps }) else {
-            return Ok(false);
-        };
-        let left = left.max(self.left[label.state as usize]);
-        self.left[label.state as usize] = left;
-        let least_cost = label.cost.saturating_add(left.cost);
-        if !self.horizon.admits_cost(least_cost) {
-            return Ok(false);
-        } else if left.steps > steps_in_hand {
-            self.horizon.cut_by_length(least_cost);
-            return Ok(false);
-        } else if self.rank(label, left) > rank {
-            self.queue(open.label, label, rank);
-            return Ok(false);
-        } else if left.steps == 0 && self.space.is_goal() {
-            return Ok(true);
-        } else if steps_in_hand == 0 {
-            // One more firing could pass the number limit, which holds only for K steps.
-            if self.space.enabled().iter().next().is_some() {
-                self.horizon.cut_by_length(rank.max(label.cost.saturating_add(estimates.least_price)));
-            }
-            return Ok(false);
-        }
-        self.choose_allowed(label, rank, estimates);
-        self.expand(open.label, label, rank, estimates)?;
-        Ok(false)
-    }
-
-    /// Leaves in `allowed` what a wanted plan may still fire.
-    fn choose_allowed(&mut self, label: Label, rank: i64, estimates: &Estimates) {
-        let problem = &self.view.task.problem;
-        self.allowed.0.copy_from_slice(&self.space.live().0);
-        estimates.bar_dearer(self.horizon.most_cost() - label.cost, &mut self.allowed);
-        if self.allowed != *self.space.live() {
-            self.horizon.cut_by_cost();
-        }
-        self.surplus.bar(self.space.marking(), label.cost, &self.horizon, &mut self.allowed);
-        if !problem.is_unbounded && (self.labels.minds_depth() || !problem.has_costs()) {
-            let affordable = self.allowed.clone();
-            estimates.bar_longer(problem.bound as u32 - label.depth, &mut self.allowed);
-            if self.allowed != affordable {
-                self.horizon.cut_by_length(rank);
-            }
-        }
-    }
-
-    fn expand(&mut self, number: u32, label: Label, rank: i64, estimates: &Estimates) -> Result<(), StopReason> {
-        let costs = &self.view.task.problem.costs;
-        let mut edges = std::mem::take(&mut self.edges);
-        let Self { space, left, allowed, horizon, .. } = self;
-        space.expand(allowed, &mut edges, |t, _, progress| {
-            let Some(new) = estimates.after(t, progress) else { return false };
-            let is_wanted = horizon.admits_cost((label.cost + costs[t]).saturating_add(new.cost));
-            if is_wanted {
-                left.push(new);
-            }
-            is_wanted
-        })?;
-        for Edge { transition, to } in edges.drain(..) {
-            let cost = label.cost + costs[transition as usize];
-            if self.horizon.admits_cost(cost.saturating_add(self.left[to as usize].cost)) {
-                self.add(Label { state: to, cost, depth: label.depth + 1 }, Arrival::after(number, transition), rank);
-            }
-        }
-        self.edges = edges;
-        Ok(())
     }
 
     fn add(&mut self, label: Label, arrival: Arrival, rank_before: i64) {
@@ -226,9 +249,9 @@ impl<'a> BestFirst<'a> {
         let left = self.left[label.state as usize];
         let rank = self.rank(label, left);
         // A way's plans are among those of the way before it.
-        let rank = if matches!(self.order, Order::Exact) { rank.max(rank_before) } else { rank };
+        let rank = if self.is_exact() { rank.max(rank_before) } else { rank };
         let distance = (left.cost.min(0xffff) as u32) << 16 | left.steps.min(0xffff);
-        self.open.push(Open { rank: Reverse(rank), distance: Reverse(distance), label: number });
+        self.heap.push(Open { rank: Reverse(rank), distance: Reverse(distance), label: number });
     }
 
     fn rank(&self, label: Label, left: Left) -> i64 {

@@ -6,114 +6,135 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::best_first::Pause;
 use super::view::View;
 use crate::collections::bits::Bits;
 use crate::control::{Horizon, StopReason, ticks};
-use crate::model::{Formula, MarkingSet, Problem, Progress, Relation};
+use crate::model::{Formula, MarkingSet, Problem, Progress, Relation, Witness};
 use crate::states::graph::Edge;
 use crate::states::labels::{Arrival, Label, Labels};
+use crate::states::search::{Frontier, Pause, Search, Verdict};
 use crate::states::space::Space;
 
 pub struct Greedy<'a> {
+    search: Search<'a>,
+    frontier: ByGuess<'a>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Open {
+    guess: Reverse<u32>,
+    /// Between stops the cost so far, so that a vehicle goes to the nearest; otherwise zero.
+    cost: Reverse<u32>,
+    state: u32,
+}
+
+struct ByGuess<'a> {
     view: &'a View,
     guess: Guess<'a>,
-    space: Space<'a>,
-    live: Bits,
     /// Only the first way to each state, so a state and its label have one number.
     labels: Labels,
     is_expanded: Vec<bool>,
-    /// By the guess, and then between stops by the cost so far, so that a vehicle goes to the nearest.
-    open: BinaryHeap<(Reverse<(u32, u32)>, u32)>,
+    open: BinaryHeap<Open>,
     random: fastrand::Rng,
     rounds: usize,
-    pub horizon: Horizon,
+    horizon: Horizon,
 }
 
 impl<'a> Greedy<'a> {
     pub fn new(view: &'a View) -> Self {
-        let (problem, space) = (&*view.task.problem, view.space());
-        let (guess, live, random) = (Guess::new(problem), space.live().clone(), fastrand::Rng::with_seed(0));
-        let (labels, is_expanded, open) = Default::default();
-        let mut search = Self {
+        let problem = &*view.task.problem;
+        let mut space = view.space();
+        let mut frontier = ByGuess {
             view,
-            guess,
-            space,
-            live,
-            labels,
-            is_expanded,
-            open,
-            random,
+            guess: Guess::new(problem),
+            labels: Labels::default(),
+            is_expanded: Vec::new(),
+            open: BinaryHeap::new(),
+            random: fastrand::Rng::with_seed(0),
             rounds: 0,
             horizon: Horizon::of(problem),
         };
         for (source, marking) in problem.legal_sources() {
-            let state = search.space.add_source(marking);
-            if search.labels.add(Label { state, cost: 0, depth: 0 }, Arrival::at_source(source)).is_some() {
-                search.open.push((Reverse((search.guess.of(marking, 0), 0)), state));
-                search.is_expanded.push(false);
+            if space.add_source(marking) as usize == frontier.labels.len() {
+                frontier.add(marking, 0, (0, 0), Arrival::at_source(source));
             }
         }
-        search
+        Self { search: Search::new(space), frontier }
     }
 
-    /// Works until the clock of ticks shows `until`.
-    pub fn run(&mut self, until: usize) -> Result<Pause, StopReason> {
-        let mut edges = Vec::new();
-        while let Some(&(Reverse((score, _)), best)) = self.open.peek() {
-            if ticks::now() > until {
-                return Ok(Pause::OutOfTicks);
-            }
-            ticks::spend(100);
-            self.rounds += 1;
-            let is_stalled =
-                !self.view.is_between_stops() || self.rounds > self.view.task.options.tuning.nearest_first_states;
-            let is_random =
-                score > 0 && is_stalled && self.rounds.is_multiple_of(self.view.task.options.tuning.random_every);
-            let state = if is_random { self.open.as_slice()[self.random.usize(..self.open.len())].1 } else { best };
-            if state == best {
-                self.open.pop();
-            }
-            let was_expanded = std::mem::replace(&mut self.is_expanded[state as usize], true);
-            let Some(label) = self.labels.get(state).filter(|_| !was_expanded) else { continue };
-            self.space.load(state);
-            if !self.horizon.admits_cost(label.cost) {
-                continue;
-            } else if score == 0 && self.space.is_through() {
-                return Ok(Pause::Goal(self.labels.tree.witness(state)));
-            } else if self.horizon.admits_length(label.depth as usize + 1) {
-                self.expand(label, &mut edges)?;
-            }
-        }
-        Ok(Pause::Exhausted)
+    pub fn horizon(&self) -> &Horizon {
+        &self.frontier.horizon
+    }
+
+    /// Works until the clock of ticks shows `until`, or a plan is found.
+    pub fn run(&mut self, until: usize) -> Result<Pause<Witness>, StopReason> {
+        Ok(match self.search.run(&mut self.frontier, until)? {
+            Pause::OutOfTicks => Pause::OutOfTicks,
+            Pause::Reported((open, _)) => Pause::Reported(self.frontier.labels.tree.witness(open.state)),
+            Pause::Exhausted => Pause::Exhausted,
+        })
     }
 
     pub fn bytes(&self) -> usize {
-        self.space.bytes() + self.labels.bytes() + self.open.capacity() * 12
+        self.search.space.bytes() + self.frontier.labels.bytes() + self.frontier.open.capacity() * size_of::<Open>()
+    }
+}
+
+impl ByGuess<'_> {
+    fn add(&mut self, marking: &[i64], progress: Progress, (depth, cost): (u32, i64), arrival: Arrival) {
+        let state = self.labels.len() as u32;
+        self.labels.add(Label { state, depth, cost }, arrival);
+        self.is_expanded.push(false);
+        let cost = if self.view.is_between_stops() { u32::try_from(cost).unwrap_or(u32::MAX) } else { 0 };
+        self.open.push(Open { guess: Reverse(self.guess.of(marking, progress)), cost: Reverse(cost), state });
     }
 
-    fn expand(&mut self, label: Label, edges: &mut Vec<Edge>) -> Result<(), StopReason> {
-        let Self { guess, space, open, is_expanded, .. } = self;
-        let mut next = is_expanded.len() as u32;
-        let costs = &self.view.task.problem.costs;
-        space.expand(&self.live, edges, |t, marking, progress| {
-            let cost = if self.view.is_between_stops() { label.cost + costs[t] } else { 0 };
-            open.push((
-                Reverse((guess.of(marking, progress), u32::try_from(cost).unwrap_or(u32::MAX))),
-                is_expanded.len() as u32,
-            ));
-            is_expanded.push(false);
-            true
-        })?;
-        for Edge { transition: by, to } in edges.drain(..) {
-            if to == next {
-                let cost = label.cost + self.view.task.problem.costs[by as usize];
-                self.labels.add(Label { state: to, cost, depth: label.depth + 1 }, Arrival::after(label.state, by));
-                next += 1;
+    fn is_random_turn(&self) -> bool {
+        let tuning = &self.view.task.options.tuning;
+        let goes_to_nearest = self.view.is_between_stops() && self.rounds <= tuning.nearest_first_states;
+        !goes_to_nearest && self.rounds.is_multiple_of(tuning.random_every)
+    }
+}
+
+impl Frontier for ByGuess<'_> {
+    type Entry = (Open, Label);
+
+    fn pop(&mut self) -> Option<(Self::Entry, u32)> {
+        loop {
+            let best = *self.open.peek()?;
+            let mut chosen = best;
+            self.rounds += 1;
+            if best.guess.0 > 0 && self.is_random_turn() {
+                chosen = self.open.as_slice()[self.random.usize(..self.open.len())];
+            }
+            if chosen == best {
+                self.open.pop();
+            }
+            if !std::mem::replace(&mut self.is_expanded[chosen.state as usize], true) {
+                return Some(((chosen, self.labels.get(chosen.state)?), chosen.state));
             }
         }
-        Ok(())
     }
+
+    fn judge(&mut self, (open, label): Self::Entry, space: &Space, _: &mut Bits) -> Verdict {
+        if !self.horizon.admits_cost(label.cost) {
+            Verdict::Skip
+        } else if open.guess.0 == 0 && space.is_through() {
+            Verdict::Report
+        } else if self.horizon.admits_length(label.depth as usize + 1) {
+            Verdict::Expand
+        } else {
+            Verdict::Skip
+        }
+    }
+
+    fn accepts(&mut self, (_, label): Self::Entry, transition: usize, marking: &[i64], progress: Progress) -> bool {
+        let cost = label.cost + self.view.task.problem.costs[transition];
+        self.add(marking, progress, (label.depth + 1, cost), Arrival::after(label.state, transition as u32));
+        true
+    }
+
+    fn push_successors(&mut self, _: Self::Entry, _: &[Edge]) {}
 }
 
 /// How far a state looks from the goal. It is zero exactly at a goal, and otherwise bounds nothing.

@@ -11,9 +11,9 @@
 mod best_first;
 mod estimates;
 mod greedy;
+mod portfolio;
 mod roads;
 mod surplus;
-mod turns;
 mod view;
 
 use super::findings::Findings;
@@ -26,7 +26,7 @@ use view::View;
 pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     let mut findings = Findings::new(task, sink);
     if let Some(view) = View::between_stops(task) {
-        match turns::search(&view, &mut findings) {
+        match portfolio::search(&view, &mut findings) {
             Err(Halt::Superfluous | Halt::AtOwnLimit(_) | Halt::OutOfMemory) => {}
             Ok(_) if !task.problem.is_unbounded => return Ok(Exhausted::within_limits(&task.problem)?),
             ending => return ending,
@@ -35,7 +35,7 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     // Without a bound, the reversed net may be endless where the real one is not.
     let goes_backward = task.options.tuning.goes_backward && !task.problem.is_unbounded;
     let backward = if goes_backward { View::backward(task) } else { None };
-    turns::search(&backward.map_or_else(|| View::forward(task), Ok)?, &mut findings)
+    portfolio::search(&backward.map_or_else(|| View::forward(task), Ok)?, &mut findings)
 }
 
 /// A view that [`run`] does not start with.
@@ -45,5 +45,5 @@ pub fn run_other(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
         None if roads::are_dense(&task.problem, &task.options.tuning) => View::forward(task)?,
         None => return Err(Halt::Superfluous),
     };
-    turns::search(&view, &mut Findings::new(task, sink))
+    portfolio::search(&view, &mut Findings::new(task, sink))
 }

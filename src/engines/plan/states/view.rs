@@ -68,8 +68,8 @@ impl View {
         findings.best_cost().map(|cost| cost - self.spent)
     }
 
-    pub fn raise_floor(&self, bound: i64, findings: &Findings) -> Result<(), Halt> {
-        findings.raise_floor(bound.saturating_add(self.spent))
+    pub fn raise_lower_bound(&self, bound: i64, findings: &Findings) -> Result<(), Halt> {
+        findings.raise_lower_bound(bound.saturating_add(self.spent))
     }
 
     /// Reports what a witness of this view stands for, and says whether that is a plan.
@@ -77,7 +77,7 @@ impl View {
         match &self.way {
             Way::Forward => findings.report(witness).map(|()| true),
             Way::Backward(reversed) => {
-                let turned = backward::turned_round(&witness, reversed);
+                let turned = backward::reversed_witness(&witness, reversed);
                 findings
                     .report(turned.ok_or_else(|| Halt::failure("a backward plan ends in no source"))?)
                     .map(|()| true)

@@ -10,7 +10,7 @@ use crate::control::{Halt, Horizon};
 use crate::engines::interface::sink::Sink;
 use crate::engines::interface::task::{Aim, Task};
 use crate::model::Counts;
-use crate::states::graph::Edges;
+use crate::states::graph::Graph;
 
 pub struct Listing<'a> {
     task: &'a Task,
@@ -38,7 +38,7 @@ impl<'a> Listing<'a> {
     }
 
     /// Reports the solutions up to `bound` that are not reported yet. `other_bytes` are in use elsewhere.
-    pub fn list(&mut self, graph: &Edges, bound: usize, horizon: &Horizon, other_bytes: usize) -> Result<(), Halt> {
+    pub fn list(&mut self, graph: &Graph, bound: usize, horizon: &Horizon, other_bytes: usize) -> Result<(), Halt> {
         let routes = Arc::new(Routes::new(graph, self.task, bound, horizon)?);
         let sums = Sums::new(self.task, &routes, bound, horizon);
         let other_bytes = other_bytes + graph.bytes() + routes.bytes() + sums.bytes();

@@ -13,6 +13,5 @@ mod prefixes;
 mod race;
 mod routes;
 mod sets;
-mod sleep;
 mod sums;
 mod walk;

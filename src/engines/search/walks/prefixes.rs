@@ -7,7 +7,6 @@
 use super::dominance::PrefixDominance;
 use super::landmarks::RouteLandmarks;
 use super::routes::Routes;
-use super::sleep::SleepSets;
 use super::sums::Fate;
 use super::walk::{Phase, Slice, WalkContext};
 use crate::collections::dominance::Dominance;
@@ -26,26 +25,23 @@ struct Layer {
     keys: KeySet,
     /// For each prefix; `None` if costs do not matter.
     costs: Option<Vec<i64>>,
-    /// For each prefix, the steps from its state that it need not take.
-    asleep: Vec<u64>,
     /// Where this layer's entries start in the trail.
     trail_start: usize,
 }
 
 impl Layer {
     fn new(words: usize, has_costs: bool, trail_start: usize) -> Self {
-        Self { keys: KeySet::new(words), costs: has_costs.then(Vec::new), asleep: Vec::new(), trail_start }
+        Self { keys: KeySet::new(words), costs: has_costs.then(Vec::new), trail_start }
     }
 
     fn cost(&self, prefix: u32) -> i64 {
         self.costs.as_ref().map_or(0, |costs| costs[prefix as usize])
     }
 
-    fn push(&mut self, cost: i64, asleep: u64) {
+    fn push(&mut self, cost: i64) {
         if let Some(costs) = &mut self.costs {
             costs.push(cost);
         }
-        self.asleep.push(asleep);
     }
 
     fn restart(&mut self, words: usize, trail_start: usize) {
@@ -53,22 +49,19 @@ impl Layer {
         if let Some(costs) = &mut self.costs {
             costs.clear();
         }
-        self.asleep.clear();
         self.trail_start = trail_start;
     }
 
     fn bytes(&self) -> usize {
         let costs = self.costs.as_ref().map_or(0, Vec::capacity);
-        self.keys.bytes() + (costs + self.asleep.capacity()) * 8 + self.keys.len() * 4
+        self.keys.bytes() + costs * 8 + self.keys.len() * 4
     }
 }
 
 /// A step from a prefix, which waits with others to be looked up in the next layer.
 struct Extension {
     prefix: u32,
-    state: usize,
-    /// Of the step, among those from the state.
-    index: usize,
+    field: u32,
     cost: i64,
 }
 
@@ -104,7 +97,6 @@ pub struct PrefixWalk<'a> {
     /// Worked out once the walk is large enough to repay that.
     landmarks: std::cell::OnceCell<Option<RouteLandmarks>>,
     with_landmarks: Vec<(u32, u32)>,
-    sleep: SleepSets<'a>,
     /// Of the prefix being judged.
     entries: Vec<(u32, u32)>,
     sums: Vec<i128>,
@@ -118,7 +110,7 @@ impl<'a> PrefixWalk<'a> {
         for &(_, state) in &routes.roots {
             layout.set(&mut key, routes.transitions.len(), state.into());
             layer.keys.intern(&key);
-            layer.push(0, 0);
+            layer.push(0);
         }
         Self {
             context,
@@ -137,7 +129,6 @@ impl<'a> PrefixWalk<'a> {
             has_solutions: false,
             landmarks: Default::default(),
             with_landmarks: Vec::new(),
-            sleep: SleepSets::new(context.tuning()),
             entries: Vec::new(),
             sums: vec![0; context.sums.len()],
         }
@@ -249,7 +240,6 @@ impl<'a> PrefixWalk<'a> {
         if self.has_solutions && tuning.route_landmarks && is_large {
             self.landmarks.get_or_init(|| RouteLandmarks::new(routes, tuning.most_landmark_words));
         }
-        self.sleep.wake_if_worthwhile(routes, self.trail.len());
     }
 
     fn read_entries(&mut self, prefix: u32) {
@@ -266,12 +256,9 @@ impl<'a> PrefixWalk<'a> {
     #[inline]
     fn extend(&mut self, prefix: u32) -> Result<(), StopReason> {
         let (context, state, state_field) = (self.context, self.state(prefix), self.state_field());
-        let asleep = self.layer.asleep[prefix as usize];
-        for (index, step) in context.routes.leaving(state).iter().enumerate() {
+        for step in context.routes.leaving(state) {
             if !context.is_in_time(self.length, step) {
                 break;
-            } else if asleep >> index.min(63) & 1 == 1 {
-                continue;
             }
             let Some(cost) = context.cost_after(self.layer.cost(prefix), step) else { continue };
             let field = step.field as usize;
@@ -283,7 +270,7 @@ impl<'a> PrefixWalk<'a> {
             self.extended_keys.extend_from_slice(self.layer.keys.key(prefix));
             self.layout.set(&mut self.extended_keys[start..], field, count);
             self.layout.set(&mut self.extended_keys[start..], state_field, step.to.into());
-            self.extensions.push(Extension { prefix, state, index, cost });
+            self.extensions.push(Extension { prefix, field: step.field, cost });
             if self.extensions.len() == context.tuning().most_extensions {
                 self.add_extensions();
             }
@@ -296,10 +283,10 @@ impl<'a> PrefixWalk<'a> {
         ticks::spend(25 * self.extensions.len() + 3 * self.extended_keys.len());
         self.next.keys.intern_all(&self.extended_keys, |new| new_ones.push(new));
         for new in new_ones {
-            let Extension { prefix, state, index, cost } = self.extensions[new];
-            let transition = routes.transitions[routes.leaving(state)[index].field as usize];
+            let Extension { prefix, field, cost } = self.extensions[new];
+            let transition = routes.transitions[field as usize];
             self.trail.push((self.layer.trail_start as u32 + prefix, transition));
-            self.next.push(cost, self.sleep.after(routes, state, index));
+            self.next.push(cost);
         }
         self.extensions.clear();
         self.extended_keys.clear();
@@ -336,8 +323,7 @@ impl<'a> PrefixWalk<'a> {
     }
 
     pub fn bytes(&self) -> usize {
-        let pruning =
-            self.dominance.as_ref().map_or(0, PrefixDominance::bytes) + self.minimal.bytes() + self.sleep.bytes();
+        let pruning = self.dominance.as_ref().map_or(0, PrefixDominance::bytes) + self.minimal.bytes();
         let landmarks = self.landmarks.get().and_then(Option::as_ref).map_or(0, RouteLandmarks::bytes);
         self.layer.bytes() + self.next.bytes() + self.trail.capacity() * 8 + pruning + landmarks
     }

@@ -12,7 +12,7 @@ use super::orders::Order;
 use super::prefixes::PrefixWalk;
 use super::sets::SetWalk;
 use super::walk::{Slice, WalkContext};
-use crate::control::{Halt, ticks};
+use crate::control::{Entrant, Halt, Turns, ticks};
 use crate::engines::interface::sink::Sink;
 use crate::engines::interface::solution_set::SolutionSet;
 
@@ -24,9 +24,8 @@ pub enum Walk<'a> {
     Sets(Box<SetWalk<'a>>, Order),
 }
 
-struct Entrant<'a> {
+struct Runner<'a> {
     walk: Walk<'a>,
-    spent: usize,
     /// For each length that it has finished, what it had spent when it had.
     milestones: Vec<usize>,
     /// Whether the last of those lengths has still to be handed out.
@@ -47,7 +46,7 @@ pub struct Race<'a> {
     context: &'a WalkContext<'a>,
     sink: &'a Sink,
     other_bytes: usize,
-    entrants: Vec<Entrant<'a>>,
+    turns: Turns<Runner<'a>>,
     /// Last first.
     untried: Vec<Order>,
     diagram_work: usize,
@@ -60,21 +59,18 @@ pub struct Race<'a> {
 impl<'a> Race<'a> {
     /// `other_bytes` are in use elsewhere.
     pub fn new(context: &'a WalkContext<'a>, sink: &'a Sink, other_bytes: usize, favourite: Favourite) -> Self {
-        // Where one solution will do, dominance leaves one prefix for each label, and sets gain nothing.
-        let walks_sets = context.tuning().diagrams;
-        let mut untried = if walks_sets { Order::ALL.to_vec() } else { Vec::new() };
+        let mut untried = if context.tuning().diagrams { Order::ALL.to_vec() } else { Vec::new() };
         untried.retain(|&order| favourite.0 != Some(order));
         untried.reverse();
         let routes = &context.routes;
         let states_with_steps = (0..routes.steps_left.len()).filter(|&state| !routes.leaving(state).is_empty()).count();
-        let (entrants, diagram_work) = Default::default();
         let mut race = Self {
             context,
             sink,
             other_bytes,
-            entrants,
+            turns: Turns::default(),
             untried,
-            diagram_work,
+            diagram_work: 0,
             next_entry: None,
             states_with_steps,
             has_tried_prefixes: false,
@@ -89,7 +85,7 @@ impl<'a> Race<'a> {
     }
 
     pub fn favourite(&self) -> Favourite {
-        match self.leader().map(|index| &self.entrants[index].walk) {
+        match self.leader().map(|index| &self.runner(index).walk) {
             Some(Walk::Sets(_, order)) => Favourite(Some(*order)),
             _ => Favourite(None),
         }
@@ -102,35 +98,38 @@ impl<'a> Race<'a> {
             self.sink.checkpoint()?;
             let room = self.adjust_field()?;
             let index = self.next_to_run();
-            let entrant = &mut self.entrants[index];
-            if std::mem::take(&mut entrant.has_news) && entrant.milestones.len() == length + 1 {
+            let runner = &mut self.turns.entrants[index].member;
+            if std::mem::take(&mut runner.has_news) && runner.milestones.len() == length + 1 {
                 break index;
             }
-            let started = ticks::now();
-            ticks::spend(100);
-            let slice = match &mut entrant.walk {
+            let slice = self.turns.take_turn(index, |runner| match &mut runner.walk {
                 Walk::Prefixes(walk) => walk.run_slice(),
-                Walk::Sets(walk, _) => walk.run_slice(room),
-            };
-            entrant.spent += ticks::since(started);
-            if matches!(entrant.walk, Walk::Sets(..)) {
-                self.diagram_work += ticks::since(started);
-            }
+                Walk::Sets(walk, _) => {
+                    let began = ticks::now();
+                    let slice = walk.run_slice(room);
+                    self.diagram_work += ticks::since(began);
+                    slice
+                }
+            });
             match slice {
                 Slice::Busy => {}
-                Slice::LengthDone => entrant.finish_length(length),
+                Slice::LengthDone => finish_length(&mut self.turns.entrants[index], length),
                 Slice::Ended => return Ok(None),
-                Slice::GaveUp => drop(self.entrants.remove(index)),
+                Slice::GaveUp => drop(self.turns.remove(index)),
             }
         };
-        Ok(Some(match &self.entrants[winner].walk {
+        Ok(Some(match &self.runner(winner).walk {
             Walk::Prefixes(walk) => Solutions::Single(walk),
             Walk::Sets(walk, _) => Solutions::Set(walk.solutions().map(Box::new)),
         }))
     }
 
+    fn runner(&self, index: usize) -> &Runner<'a> {
+        &self.turns.entrants[index].member
+    }
+
     fn enter(&mut self, walk: Walk<'a>) {
-        self.entrants.push(Entrant { walk, spent: 0, milestones: Vec::new(), has_news: false });
+        self.turns.enter(Runner { walk, milestones: Vec::new(), has_news: false }, 0);
     }
 
     fn enter_prefixes(&mut self) {
@@ -146,70 +145,81 @@ impl<'a> Race<'a> {
 
     /// Drops and adds walks, and gives the memory that is left.
     fn adjust_field(&mut self) -> Result<usize, Halt> {
-        let bytes = |entrants: &[Entrant]| self.other_bytes + entrants.iter().map(Entrant::bytes).sum::<usize>();
-        while bytes(&self.entrants) > self.sink.most_bytes() {
+        while self.bytes() > self.sink.most_bytes() {
             let leader = self.leader().ok_or(Halt::OutOfMemory)?;
-            let others = (0..self.entrants.len()).filter(|&index| index != leader);
-            self.entrants.remove(others.max_by_key(|&index| self.entrants[index].bytes()).unwrap_or(leader));
+            let others = (0..self.turns.entrants.len()).filter(|&index| index != leader);
+            self.turns.remove(others.max_by_key(|&index| self.runner(index).bytes()).unwrap_or(leader));
         }
-        let room = self.sink.most_bytes() - bytes(&self.entrants);
-        let wants_another = match (&self.entrants[..], self.next_entry) {
-            ([], _) => true,
-            ([Entrant { walk: Walk::Prefixes(walk), .. }], None) => {
-                let tuning = self.context.tuning();
-                walk.prefixes_made() > tuning.least_prefixes.max(tuning.prefixes_per_state * self.states_with_steps)
-            }
-            (_, due) => due.is_some_and(|due| self.diagram_work > due),
-        };
-        if wants_another && let Some(order) = self.untried.pop() {
+        let room = self.sink.most_bytes() - self.bytes();
+        if self.wants_another()
+            && let Some(order) = self.untried.pop()
+        {
             self.enter_diagram(order);
-        } else if self.entrants.is_empty() && !self.has_tried_prefixes {
+        } else if self.turns.entrants.is_empty() && !self.has_tried_prefixes {
             self.enter_prefixes();
         }
-        if self.entrants.is_empty() { Err(Halt::OutOfMemory) } else { Ok(room) }
+        if self.turns.entrants.is_empty() { Err(Halt::OutOfMemory) } else { Ok(room) }
+    }
+
+    fn bytes(&self) -> usize {
+        self.other_bytes + self.turns.members().map(Runner::bytes).sum::<usize>()
+    }
+
+    fn wants_another(&self) -> bool {
+        let tuning = self.context.tuning();
+        match (self.turns.members().next().map(|first| &first.walk), self.next_entry) {
+            (None, _) => true,
+            (Some(_), Some(due)) => self.diagram_work > due,
+            (Some(Walk::Prefixes(walk)), None) => {
+                walk.prefixes_made() > tuning.least_prefixes.max(tuning.prefixes_per_state * self.states_with_steps)
+            }
+            (Some(Walk::Sets(..)), None) => false,
+        }
     }
 
     /// The furthest walk; of two as far, the one that got there sooner.
     fn leader(&self) -> Option<usize> {
-        let rank = |entrant: &Entrant| (Reverse(entrant.milestones.len()), entrant.milestones.last().copied());
-        (0..self.entrants.len()).min_by_key(|&index| rank(&self.entrants[index]))
+        let rank = |runner: &Runner| (Reverse(runner.milestones.len()), runner.milestones.last().copied());
+        (0..self.turns.entrants.len()).min_by_key(|&index| rank(self.runner(index)))
     }
 
     fn next_to_run(&self) -> usize {
-        let Some(leader) = self.leader().filter(|_| self.entrants.len() > 1) else { return 0 };
+        let (Some(leader), [_, _, ..]) = (self.leader(), &self.turns.entrants[..]) else { return 0 };
         let tuning = self.context.tuning();
         let slowness: Vec<f64> =
-            self.entrants.iter().map(|it| it.slowness(&self.entrants[leader], tuning.race_noise)).collect();
+            self.turns.entrants.iter().map(|it| slowness(it, self.runner(leader), tuning.race_noise)).collect();
         let quickest = (0..slowness.len()).min_by(|&a, &b| slowness[a].total_cmp(&slowness[b])).unwrap_or(leader);
-        let due = |index: usize| {
-            let handicap = (tuning.least_handicap as f64 * (slowness[index] / slowness[quickest]).powi(3))
-                .min(tuning.most_handicap as f64);
-            (self.entrants[index].spent as f64 * if index == quickest { 1.0 } else { handicap }) as usize
+        let handicap = |index: usize| {
+            let handicap = tuning.least_handicap as f64 * (slowness[index] / slowness[quickest]).powi(3);
+            Some(if index == quickest { 1.0 } else { handicap.min(tuning.most_handicap as f64) })
         };
-        (0..self.entrants.len()).min_by_key(|&index| due(index)).unwrap_or(0)
+        self.turns.next(handicap).unwrap_or(0)
     }
 }
 
-impl Entrant<'_> {
-    /// Its work over the leader's, for the lengths that it has finished or, if that is worse, with the one that it is at.
-    fn slowness(&self, leader: &Self, noise: usize) -> f64 {
-        let over = |own: usize, other: usize| (own + noise) as f64 / (other + noise) as f64;
-        let so_far =
-            self.milestones.iter().zip(&leader.milestones).next_back().map_or(1.0, |(&own, &other)| over(own, other));
-        leader.milestones.get(self.milestones.len()).map_or(so_far, |&next| so_far.max(over(self.spent, next)))
+/// Its work over the leader's, for the lengths that it has finished or, if that is worse, with the one that it is at.
+fn slowness(Entrant { member, spent }: &Entrant<Runner>, leader: &Runner, noise: usize) -> f64 {
+    let over = |own: usize, other: usize| (own + noise) as f64 / (other + noise) as f64;
+    let last_shared = member.milestones.iter().zip(&leader.milestones).next_back();
+    let so_far = last_shared.map_or(1.0, |(&own, &other)| over(own, other));
+    match leader.milestones.get(member.milestones.len()) {
+        Some(&next) => so_far.max(over(*spent, next)),
+        None => so_far,
     }
+}
 
-    fn finish_length(&mut self, wanted: usize) {
-        // Reporting is paid for in advance, so that a diagram can still take a large length over.
-        if let Walk::Prefixes(walk) = &self.walk
-            && walk.length == wanted
-        {
-            self.spent += REPORTING_PER_FIRING * walk.solutions.len() * (walk.length + 1);
-        }
-        self.milestones.push(self.spent);
-        self.has_news = true;
+fn finish_length(Entrant { member, spent }: &mut Entrant<Runner>, wanted: usize) {
+    // Reporting is paid for in advance, so that a diagram can still take a large length over.
+    if let Walk::Prefixes(walk) = &member.walk
+        && walk.length == wanted
+    {
+        *spent += REPORTING_PER_FIRING * walk.solutions.len() * (walk.length + 1);
     }
+    member.milestones.push(*spent);
+    member.has_news = true;
+}
 
+impl Runner<'_> {
     fn bytes(&self) -> usize {
         match &self.walk {
             Walk::Prefixes(walk) => walk.bytes(),

@@ -4,7 +4,7 @@ use crate::control::{Horizon, StopReason};
 use crate::engines::interface::solution_set::WitnessFinder;
 use crate::engines::interface::task::{Aim, Task};
 use crate::model::{Counts, Witness};
-use crate::states::graph::Edges;
+use crate::states::graph::Graph;
 
 const UNREACHED: u32 = u32::MAX;
 
@@ -34,8 +34,8 @@ pub struct Routes {
 }
 
 impl Routes {
-    pub fn new(graph: &Edges, task: &Task, bound: usize, horizon: &Horizon) -> Result<Self, StopReason> {
-        let arriving = graph.turned_round(&task.budget)?;
+    pub fn new(graph: &Graph, task: &Task, bound: usize, horizon: &Horizon) -> Result<Self, StopReason> {
+        let arriving = graph.reversed(&task.budget)?;
         let steps_left = arriving.steps_from(graph.goals(), &task.budget)?;
         let cost_left = match task.max_cost {
             Some(_) => Some(arriving.costs_from(graph.goals(), &task.problem.costs, |_| true, &task.budget)?),
@@ -89,7 +89,7 @@ impl Routes {
     }
 
     /// The states that lie after a step which is not on a shortest way to its end.
-    fn find_several_depths(&self, graph: &Edges) -> Vec<bool> {
+    fn find_several_depths(&self, graph: &Graph) -> Vec<bool> {
         let mut open = Vec::new();
         for (from, state) in graph.states.iter().enumerate() {
             let detours = self
@@ -106,10 +106,6 @@ impl Routes {
             }
         }
         found
-    }
-
-    pub fn first_step(&self, state: usize) -> usize {
-        self.starts[state] as usize
     }
 
     pub fn step_count(&self) -> usize {

@@ -45,7 +45,8 @@ impl BoxSolver for NodeSolver<'_> {
         let relaxation = &self.relaxation;
         let lower = region.at_least.iter().map(|(&t, &least)| relaxation.count(t).ge(int(least)));
         let upper = region.at_most.iter().map(|(&t, &most)| relaxation.count(t).le(int(most)));
-        let lengths = [relaxation.length.ge(int(region.floor as u64)), relaxation.no_longer_than(region.max_length)];
+        let lengths =
+            [relaxation.length.ge(int(region.lower_bound as u64)), relaxation.no_longer_than(region.max_length)];
         let in_box = Bool::and(&lower.chain(upper).chain(lengths).collect::<Vec<_>>());
         let in_box = self.relaxation.session.guard(&in_box);
         let verdict = self.solve(region, blocked, &in_box)?;
@@ -58,11 +59,11 @@ impl NodeSolver<'_> {
     fn solve(&mut self, region: &Region, blocked: &[Counts], in_box: &Bool) -> Result<Verdict, Halt> {
         let in_box = std::slice::from_ref(in_box);
         let Some(any) = self.relaxation.propose(in_box)? else { return Ok(Verdict::Empty) };
-        let shortest = self.relaxation.shorten(any, region.floor, in_box, |_, _| Ok(()))?.within_bound()?;
-        let floor = shortest.length();
+        let shortest = self.relaxation.shorten(any, region.lower_bound, in_box, |_, _| Ok(()))?.within_bound()?;
+        let lower_bound = shortest.length();
         let horizon = match self.task.aim {
             Aim::LeastCost => region.max_length,
-            _ => (floor + (2 << region.attempts.min(20)) - 1).min(region.max_length),
+            _ => (lower_bound + (2 << region.attempts.min(20)) - 1).min(region.max_length),
         };
         let envelope = self.envelope(region, in_box, &shortest, horizon)?;
         let unrolling = Unrolling::new(self.task, self.sink, self.sort, &envelope, blocked)?;
@@ -100,11 +101,11 @@ impl NodeSolver<'_> {
             envelope.lengths.1 = envelope.lengths.1.max(vector.length());
             for (t, (least, most)) in envelope.counts.iter_mut().enumerate() {
                 let (count, generous) = (vector.get(t), round >= self.task.options.tuning.exact_rounds);
-                let ceiling = region.at_most.get(&t).map_or(horizon as u32, |&most| most);
+                let upper_bound = region.at_most.get(&t).map_or(horizon as u32, |&most| most);
                 if count < *least {
                     *least = if generous { region.lower(t) } else { count };
                 } else if count > *most {
-                    *most = if generous { (2 * count - 1).min(ceiling) } else { count };
+                    *most = if generous { (2 * count - 1).min(upper_bound) } else { count };
                 }
             }
         }
