@@ -12,7 +12,7 @@ use crate::control::tuning::Tuning;
 use crate::linear::legs::Stop;
 use crate::linear::potential::{Potential, PotentialFinder};
 use crate::linear::program::SCALE;
-use crate::model::{Atom, Formula, Predicate, Problem, Progress};
+use crate::model::{Atom, Formula, Net, Predicate, Problem, Progress};
 
 /// The share of the other sampled markings in the one that an LP is solved for. Of the many
 /// potentials that are best for one marking, this picks one that also serves the others.
@@ -180,7 +180,7 @@ impl<'a> Potentials<'a> {
         for order in &orders {
             let sets = order.iter().map(|&w| &problem.waypoints[w]).chain([&problem.target]);
             let formulas: Vec<Formula> = sets.map(|set| set.formula()).collect();
-            lists.extend(alternatives(&formulas, &always, tuning.most_itineraries / orders.len(), net.place_count()));
+            lists.extend(alternatives(&formulas, &always, tuning.most_itineraries / orders.len(), net));
         }
         let size = lists.len() * (ahead.len() + 1) * net.size();
         if lists.is_empty() || net.place_count() == 0 || self.lp_size + size > tuning.most_lp_size {
@@ -205,12 +205,12 @@ impl<'a> Potentials<'a> {
 
 /// Each way to choose an alternative of every formula. A union that would make them more than `most`
 /// is taken to hold everywhere.
-fn alternatives(formulas: &[Formula], always: &Formula, most: usize, places: usize) -> Vec<Vec<Stop>> {
+fn alternatives(formulas: &[Formula], always: &Formula, most: usize, net: &Net) -> Vec<Vec<Stop>> {
     let mut lists: Vec<Vec<Stop>> = vec![Vec::new()];
     for formula in formulas.iter().rev() {
         let parts =
             if lists.len() * formula.disjuncts().len() <= most { formula.disjuncts() } else { &[Formula::TRUE] };
-        let stop = |atoms: Vec<&Atom>| Stop::new(atoms.into_iter().chain(always.required_atoms()), places);
+        let stop = |atoms: Vec<&Atom>| Stop::new(atoms.into_iter().chain(always.required_atoms()), net);
         let stops: Vec<Stop> = parts.iter().map(|part| stop(part.required_atoms().collect())).collect();
         lists = stops
             .iter()

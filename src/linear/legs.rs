@@ -8,21 +8,25 @@ use crate::model::{Atom, Net, Relation};
 /// A conjunction of atoms, as bounds on single places and the rest.
 #[derive(Debug, Clone)]
 pub struct Stop {
-    pub least: Vec<i64>,
+    pub least: Vec<Option<i64>>,
     pub most: Vec<Option<i64>>,
     pub atoms: Vec<Atom>,
 }
 
 impl Stop {
-    pub fn new<'a>(atoms: impl Iterator<Item = &'a Atom>, places: usize) -> Self {
-        let mut stop = Self { least: vec![0; places], most: vec![None; places], atoms: Vec::new() };
+    pub fn new<'a>(atoms: impl Iterator<Item = &'a Atom>, net: &Net) -> Self {
+        let places = net.place_count();
+        let mut stop = Self { least: vec![Some(0); places], most: vec![None; places], atoms: Vec::new() };
+        for &place in &net.signed_places {
+            stop.least[place] = None;
+        }
         for atom in atoms {
             match (&atom.terms[..], i64::try_from(atom.constant)) {
-                (&[(place, -1)], Ok(constant)) => stop.least[place] = stop.least[place].max(constant.saturating_neg()),
+                (&[(place, -1)], Ok(constant)) => stop.least[place] = stop.least[place].max(Some(constant.saturating_neg())),
                 (&[(place, 1)], Ok(constant)) => {
                     stop.most[place] = Some(stop.most[place].map_or(constant, |most| most.min(constant)));
                     if atom.relation == Relation::Eq {
-                        stop.least[place] = stop.least[place].max(constant);
+                        stop.least[place] = stop.least[place].max(Some(constant));
                     }
                 }
                 _ => stop.atoms.push(atom.clone()),
@@ -68,12 +72,14 @@ impl Legs {
         let mut legs = Self { program, live, width: columns.len(), start_terms: Vec::new() };
         for (leg, stop) in stops.iter().enumerate() {
             for (place, own) in changes.iter().enumerate() {
-                let least = i128::from(stop.least[place]);
+                let least = stop.least[place].map(i128::from);
                 // Letting a stop that contradicts itself hold one marking only weakens the bound.
-                let most =
-                    stop.most[place].map(|most| if penalty.is_some() { least.max(most.into()) } else { most.into() });
+                let mut most = stop.most[place].map(i128::from);
+                if penalty.is_some() && most.is_some() {
+                    most = most.max(least);
+                }
                 let terms = Vec::from_iter(own.iter().map(|&(column, change)| (column, change.into())));
-                legs.add_row(&terms, leg + 1, Interval { least: Some(least), most });
+                legs.add_row(&terms, leg + 1, Interval { least, most });
                 legs.start_terms.push(vec![(place, 1)]);
             }
             for atom in &stop.atoms {

@@ -109,7 +109,7 @@ mod tests {
             net.transition("ab", [("a", 1)], [("b", 1)]).transition("bc", [("b", 1)], [("c", 1)]).build().unwrap();
         let at_least = |place| Atom { terms: vec![(place, -1)], relation: Relation::Le, constant: -2 };
         let sum = Atom { terms: vec![(0, 1), (1, 1)], relation: Relation::Le, constant: 1 };
-        let stops = [Stop::new([&at_least(1)].into_iter(), 3), Stop::new([&at_least(2), &sum].into_iter(), 3)];
+        let stops = [Stop::new([&at_least(1)].into_iter(), &net), Stop::new([&at_least(2), &sum].into_iter(), &net)];
         let legs = Legs::new(&net, &[Some(1); 2], &stops, Some(10));
         let mut random = fastrand::Rng::with_seed(1);
         let mut best = 0;

@@ -120,6 +120,9 @@ pub struct Net {
     pub(crate) capacities: Vec<(usize, i64)>,
     /// By transition, whether it has a label and is not marked invisible. A label that equals the id is not stored.
     pub(crate) is_labelled: Vec<bool>,
+    /// In a net that only an engine sees: the places that stand for sums which can fall. They have tokens enough for K steps,
+    /// but nothing that is to hold for longer sequences may rest on their never being negative.
+    pub(crate) signed_places: Vec<usize>,
     pub(crate) warnings: Vec<String>,
 }
 

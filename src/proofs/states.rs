@@ -67,7 +67,7 @@ impl<'a> Fence<'a> {
             && net.place_count() > 0
             && target.disjuncts().len() <= tuning.most_proof_alternatives;
         let alternative = |part: &Formula| {
-            let stop = Stop { atoms: Vec::new(), ..Stop::new(part.required_atoms(), net.place_count()) };
+            let stop = Stop { atoms: Vec::new(), ..Stop::new(part.required_atoms(), net) };
             let finder = if has_lps { PotentialFinder::new(net, &prices, &[stop], penalty, tuning) } else { None };
             Alternative { finder, potentials: Vec::new() }
         };

@@ -31,6 +31,7 @@ pub fn monitored(problem: &Problem) -> Option<Monitored> {
     let (counts, places) = (Predicate::conjunction(&problem.counts), problem.net.place_count());
     let (mut arcs, mut at_start, mut caps) = (problem.net.arcs.clone(), Marking::new(), Vec::new());
     let mut on_monitors: HashMap<&Atom, Formula> = HashMap::new();
+    let mut signed_places = Vec::new();
     let required: HashSet<&Atom> = counts.required_atoms().collect();
     for atom in counts.atoms() {
         if on_monitors.contains_key(atom) {
@@ -39,7 +40,13 @@ pub fn monitored(problem: &Problem) -> Option<Monitored> {
         let place = places + at_start.len();
         let sign = if atom.terms.iter().all(|term| term.1 < 0) { -1 } else { 1 };
         let most_taken = atom.terms.iter().map(|term| -sign * term.1).fold(0, i64::max);
-        let tokens = most_taken.checked_mul(problem.bound as i64 + 1).filter(|&tokens| tokens <= limits::NUMBER)?;
+        let mut tokens = 0;
+        if most_taken > 0 {
+            // With room for the constant too, so that no comparison is taken to be false for want of tokens.
+            let enough = i128::from(most_taken) * (problem.bound as i128 + 1) + atom.constant.abs();
+            tokens = i64::try_from(enough).ok().filter(|&tokens| tokens <= limits::NUMBER)?;
+            signed_places.push(place);
+        }
         for &(t, weight) in &atom.terms {
             let side = if sign * weight > 0 { &mut arcs[t].post } else { &mut arcs[t].pre };
             side.push((place, weight.abs()));
@@ -54,8 +61,10 @@ pub fn monitored(problem: &Problem) -> Option<Monitored> {
         at_start.push(tokens);
     }
     let target = Formula::all([problem.target.formula(), counts.with_atoms(&|atom| on_monitors[atom].clone())]);
+    let mut net = Net::unnamed(places + at_start.len(), arcs);
+    net.signed_places = signed_places;
     let mut problem = Problem {
-        net: Arc::new(Net::unnamed(places + at_start.len(), arcs)),
+        net: Arc::new(net),
         sources: problem.sources.iter().map(|source| [&source[..], &at_start].concat()).collect(),
         target: MarkingSet::unspelt(target),
         waypoints: problem.waypoints.iter().map(|set| MarkingSet::unspelt(set.formula())).collect(),

@@ -79,6 +79,14 @@ fn a_limit_of_ours_is_named() {
 }
 
 #[test]
+fn a_sum_that_must_fall_further_than_the_bound_allows_is_not_impossible() {
+    let scratch = with_file("net.net", "pl p (1)\ntr up p -> p\ntr down p -> p\n");
+    let plan = "plan net.net --target true --engine search --counts";
+    scratch.run(&format!("{plan} 'up - down <= -9' -k 3")).exits(0).prints("the least K with a solution is 9");
+    scratch.run(&format!("{plan} 'up - down <= -2000000'")).exits(3).prints("a million steps");
+}
+
+#[test]
 fn a_verdict_outlives_the_reader() {
     let scratch = with_file("net.net", "tr t -> p\ntr u -> p\n");
     let solve = "firecount solve net.net --target 'p >= 1' -k 2000 --solutions all";

@@ -212,6 +212,8 @@ declare! {
         most_errands = 20_000, tiny 0..=100;
         /// One state in this many is drawn at random, to get out of the dead ends that the guess leads into.
         random_every = 4, tiny 1..=3;
+        /// Without a bound, the work between stops after which, with no plan, the net itself is searched.
+        relaxed_patience = 2_000_000_000, tiny 0..=1_000_000;
         /// Between stops, so many states come first, since a random one makes a detour.
         nearest_first_states = 2000, tiny 0..=4;
         /// The work on stripping one plan, which grows with the square of its length.

@@ -33,7 +33,7 @@ impl PlanProgram {
         }
         let always = Predicate::conjunction(&problem.always);
         let stop =
-            |formula: &Formula| Stop::new(formula.required_atoms().chain(always.required_atoms()), net.place_count());
+            |formula: &Formula| Stop::new(formula.required_atoms().chain(always.required_atoms()), net);
         let mut stops = Vec::from_iter(
             waypoints_ahead(problem, start, most_size).into_iter().map(|w| stop(&problem.waypoints[w].formula())),
         );

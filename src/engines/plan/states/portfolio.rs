@@ -68,8 +68,14 @@ pub fn search(view: &View, findings: &mut Findings) -> Result<Exhausted, Halt> {
     if tuning.guided_search {
         turns.enter(Member::Guided(None), tuning.first_guided_run);
     }
+    let started = ticks::now();
     loop {
         sink.checkpoint()?;
+        // Without a bound, the net between stops may be endless where the real one is not.
+        let may_be_endless = view.is_between_stops() && view.task.problem.is_unbounded;
+        if may_be_endless && portfolio.findings.best_cost().is_none() && ticks::since(started) > tuning.relaxed_patience {
+            return Err(Halt::Superfluous);
+        }
         sink.pause(tuning.search_pause)?;
         if portfolio.findings.best_cost().is_some() {
             turns.entrants.retain(|entrant| !matches!(entrant.member, Member::Greedy(_)));

@@ -85,6 +85,9 @@ pub fn contract(problem: &Problem, tuning: &Tuning) -> Option<(Problem, Contract
     let (net, starts, target) = (problem.net(), problem.starts(), problem.target.formula());
     let (first_waypoint, first_parking) = (net.place_count(), net.place_count() + problem.waypoints.len());
     let mut is_road = road_places(net);
+    if net.signed_places.iter().any(|&place| is_road[place]) {
+        return None;
+    }
     let wanted = Vec::from_iter(target.atoms().into_iter().filter_map(at_least).filter(|&(place, _)| is_road[place]));
     let to_park = wanted.iter().map(|&(_, tokens)| tokens as usize).fold(0, usize::saturating_add);
     let mut parkings = Vec::from_iter(wanted.into_iter().map(|(place, _)| place));
@@ -141,11 +144,13 @@ pub fn contract(problem: &Problem, tuning: &Tuning) -> Option<(Problem, Contract
         problem.awaited(start.progress).for_each(|w| marking[first_waypoint + w] = 1);
         kept.iter().map(|&place| marking[place]).collect()
     };
+    let mut between_stops = Net::unnamed(kept.len(), arcs);
+    between_stops.signed_places = net.signed_places.iter().map(|&place| new_number(place)).collect();
     let mut contracted = Problem {
         sources: starts.iter().map(source).collect(),
         always: MarkingSet::unspelt(always).predicates,
         costs,
-        ..Problem::plain(Arc::new(Net::unnamed(kept.len(), arcs)), MarkingSet::unspelt(target), 0)
+        ..Problem::plain(Arc::new(between_stops), MarkingSet::unspelt(target), 0)
     };
     // Each visit and each parking is a firing more than the plan has.
     let steps = to_park.saturating_add(problem.waypoints.len() + problem.bound);
