@@ -85,7 +85,7 @@ impl Problem {
     /// ```
     pub fn builder(net: Net, bound: usize) -> ProblemBuilder {
         let problem = Self { sources: Vec::new(), ..Self::plain(Arc::new(net), MarkingSet::default(), bound) };
-        ProblemBuilder { problem: Ok(problem) }
+        ProblemBuilder { problem: Ok(problem), events: Vec::new(), word: None }
     }
 }
 
@@ -95,6 +95,9 @@ impl Problem {
 #[non_exhaustive]
 pub struct ProblemBuilder {
     problem: Result<Problem>,
+    /// `(transition, event)`.
+    events: Vec<(String, String)>,
+    word: Option<Vec<String>>,
 }
 
 impl ProblemBuilder {
@@ -120,7 +123,7 @@ impl ProblemBuilder {
 
     /// Whether the waypoints must be met in the order they were added, at different steps.
     pub fn ordered(self, ordered: bool) -> Self {
-        Self { problem: self.problem.map(|problem| Problem { ordered, ..problem }) }
+        Self { problem: self.problem.map(|problem| Problem { ordered, ..problem }), ..self }
     }
 
     /// Adds a predicate that every marking on the way must keep, such as a GMEC.
@@ -151,7 +154,33 @@ impl ProblemBuilder {
 
     /// Chooses which solutions are reported. The default is [`Mode::Minimal`].
     pub fn mode(self, mode: Mode) -> Self {
-        Self { problem: self.problem.map(|problem| Problem { mode, ..problem }) }
+        Self { problem: self.problem.map(|problem| Problem { mode, ..problem }), ..self }
+    }
+
+    /// Drops the bound, for [`plan`](crate::plan), [`markings`](crate::markings) and a [`Supervisor`](crate::Supervisor).
+    pub fn without_bound(self) -> Self {
+        Self { problem: self.problem.map(|problem| Problem { is_unbounded: true, ..problem }), ..self }
+    }
+
+    /// Sets what has fired already. Only sequences that start so count.
+    pub fn after<'a>(self, transitions: impl IntoIterator<Item = &'a str>) -> Self {
+        self.with(|problem| problem.transitions_named(transitions).map(|after| problem.after = after))
+    }
+
+    /// Makes the transition show this event. The others are silent.
+    pub fn event(mut self, transition: &str, event: &str) -> Self {
+        self.events.push((transition.into(), event.into()));
+        self
+    }
+
+    /// Only sequences whose events spell exactly this word count. Without a target, they may then end anywhere.
+    pub fn observed<'a>(self, word: impl IntoIterator<Item = &'a str>) -> Self {
+        Self { word: Some(word.into_iter().map(String::from).collect()), ..self }
+    }
+
+    /// Names the transitions that no supervisor can stop.
+    pub fn uncontrollable<'a>(self, transitions: impl IntoIterator<Item = &'a str>) -> Self {
+        Self { problem: self.problem.and_then(|problem| problem.with_uncontrollable(transitions)), ..self }
     }
 
     /// The problem, or the first mistake in it, or the limit that it passes.
@@ -161,19 +190,28 @@ impl ProblemBuilder {
         if problem.sources.is_empty() {
             problem.sources.push(problem.net.initial.clone());
         }
-        if problem.target == MarkingSet::default() {
+        if problem.target == MarkingSet::default() && self.word.is_some() {
+            problem.target = parse("true", &problem.net, "target", NodeKind::Place)?.into();
+        } else if problem.target == MarkingSet::default() {
             problem.target.markings.clone_from(&problem.net.finals);
         }
         if problem.target == MarkingSet::default() {
-            Err(Error::Input("there is no target".into()))
-        } else {
-            predicate::bind_stuck(&mut problem)?;
-            problem.checked()
+            return Err(Error::Input("there is no target".into()));
+        } else if problem.is_unbounded {
+            problem = problem.without_bound();
+        }
+        predicate::bind_stuck(&mut problem)?;
+        if !self.events.is_empty() {
+            problem = problem.with_events(self.events.iter().map(|(transition, event)| (&**transition, &**event)))?;
+        }
+        match self.word {
+            Some(word) => problem.with_observed(word.iter().map(String::as_str)),
+            None => problem.checked(),
         }
     }
 
     fn with(self, change: impl FnOnce(&mut Problem) -> Result<()>) -> Self {
-        Self { problem: self.problem.and_then(|mut problem| change(&mut problem).map(|()| problem)) }
+        Self { problem: self.problem.and_then(|mut problem| change(&mut problem).map(|()| problem)), ..self }
     }
 }
 

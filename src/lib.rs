@@ -58,6 +58,8 @@ pub use api::certificate::{Certificate, prove};
 pub use api::count::{Count, TransitionUse, count};
 pub use api::cross_check::CrossCheck;
 pub use api::explanation::{Explanation, explain};
+pub use api::export::{Export, ExportFormat, export};
+pub use api::invariants::{Invariant, InvariantKind, Invariants, invariants};
 pub use api::least_bound::{LeastBound, least_bound};
 pub use api::markings::{Fired, MarkingList, MarkingQuery, markings};
 pub use api::observer::Observer;

@@ -11,7 +11,7 @@ from .markings import Markings, Observer
 from .net import Net
 from .plans import Plan
 from .problem import Problem
-from .results import Comparison, Count, Explanation, Move, Moves, Pump, Result, Run, Solution, TransitionUse
+from .results import Comparison, Count, Explanation, Invariant, Move, Moves, Pump, Result, Run, Solution, TransitionUse
 
 __all__ = [
     "Comparison",
@@ -19,6 +19,7 @@ __all__ = [
     "Error",
     "Explanation",
     "InputError",
+    "Invariant",
     "LimitError",
     "Markings",
     "Move",

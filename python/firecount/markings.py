@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._values import Settings
+from .errors import InputError
 from .results import Pump, Solution, _solution
 
 
@@ -37,6 +38,12 @@ class Markings:
         while (marking := native.marking(len(markings))) is not None:
             markings.append(dict(marking))
         return markings
+
+    def to_json(self) -> str:
+        """The text of `firecount markings --format json`. A copy or a pickle has lost what that takes."""
+        if "_native" not in self.__dict__:
+            raise InputError("only the result of `markings` itself has JSON, and not a copy of it")
+        return str(self.__dict__["_native"].to_json())
 
     def iter_ways(self) -> Iterator[Solution]:
         """The same as `ways`, without keeping them."""

@@ -21,6 +21,11 @@ class Plan:
     complete: bool
     stopped_by: str | None
     text: str = field(repr=False)
+    _json: str = field(default="", repr=False, compare=False)
+
+    def to_json(self) -> str:
+        """The text of `firecount plan --format json`."""
+        return self._json
 
     def __str__(self) -> str:
         return self.text
@@ -29,7 +34,8 @@ class Plan:
 def _plan(native: _native.Plan) -> Plan:
     found, stop = native.solution(), native.stop()
     solution = _solution(found) if found else None
-    return Plan(solution, native.lower_bound(), stop is None, stop[0] if stop else None, native.words())
+    stopped_by = stop[0] if stop else None
+    return Plan(solution, native.lower_bound(), stop is None, stopped_by, native.words(), native.to_json())
 
 
 def _each(improvements: _native.Improvements) -> Generator[Plan, None, None]:

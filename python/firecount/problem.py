@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import warnings
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -14,7 +15,7 @@ from .errors import InputError
 from .markings import Markings, Observer, _markings
 from .net import Net
 from .plans import Plan, _each, _plan
-from .results import Comparison, Count, Explanation, Move, Moves, Pump, Result, Run
+from .results import Comparison, Count, Explanation, Invariant, Move, Moves, Pump, Result, Run
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -38,7 +39,7 @@ class Problem:
     file with a name a line.
 
     Each method takes `engine`, `timeout` in seconds, `memory` in bytes and `threads`. It releases the GIL, and
-    Ctrl-C stops it.
+    Ctrl-C stops it. Only `solve`, `count`, `plan`, `moves`, `crosscheck`, `prove` and their kin heed `engine`.
     """
 
     net: Net
@@ -194,6 +195,7 @@ class Problem:
             found.get("stopped_by"),
             Pump(**found["unbounded"]) if "unbounded" in found else None,
             found.get("dropped_sources", []),
+            found.get("markings", [found["marking"]]),
         )
 
     def sequences(self, counts: Mapping[str, int] | ArrayLike, **limits: Unpack[Limits]) -> Iterator[list[str]]:
@@ -226,6 +228,25 @@ class Problem:
         """Writes a certificate of the answer, and says what it proves. It raises LimitError if there is none."""
         return self._native.prove(folder, Settings(**limits))
 
+    def export(
+        self,
+        to: Literal["smt2", "lp", "mps", "pnml", "dot"],
+        *,
+        objective: bool = True,
+        excluding: str | PathLike[str] | None = None,
+    ) -> str:
+        """The problem for another solver, or the net for another tool. The last two arguments go with "smt2"."""
+        text, notes = self._native.export(to, objective, excluding)
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+        return text
+
+    def invariants(self, of: Literal["places", "transitions"] = "places") -> list[Invariant]:
+        """Those of minimal support. With one source and one target marking, "transitions" is the complemented net's."""
+        if of not in ("places", "transitions"):
+            raise InputError(f'invariants are of "places" or of "transitions", not {of!r}')
+        return [_invariant(it) for it in json.loads(self._native.invariants(of == "places"))]
+
     def _result(self, settings: Settings) -> Result:
         return Result(self, settings, self._native.answer(settings))
 
@@ -250,6 +271,13 @@ class Problem:
     def __repr__(self) -> str:
         size = f"{len(self.net.places)} places, {len(self.net.transitions)} transitions"
         return f"<Problem: {self._question['solutions']} solutions within {self.bound} steps; {size}>"
+
+
+def _invariant(data: dict[str, Any]) -> Invariant:
+    """A number that is too large for JSON comes as text."""
+    weights = {name: int(weight) for name, weight in data.get("weights", data.get("counts", {})).items()}
+    complementary = int(data["complementary"]) if "complementary" in data else None
+    return Invariant(weights, [int(tokens) for tokens in data.get("tokens", [])], complementary)
 
 
 def _unpacked(value: Any) -> Any:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, Protocol, overload
 
 from . import _native
 
@@ -16,8 +16,17 @@ if TYPE_CHECKING:
     import numpy
     from numpy.typing import NDArray
 
+    from ._native import Problem as NativeProblem
     from ._values import Settings
-    from .problem import Problem
+    from .net import Net
+
+
+class _Question(Protocol):
+    """What a result needs of its problem."""
+
+    net: Net
+    bound: int
+    _native: NativeProblem
 
 
 @dataclass(frozen=True)
@@ -56,14 +65,14 @@ class _Ending:
 class Result(_Ending):
     """The solutions of a run. A notebook shows its page."""
 
-    def __init__(self, problem: Problem, settings: Settings, answer: _native.Answer) -> None:
+    def __init__(self, problem: _Question, settings: Settings, answer: _native.Answer) -> None:
         self._problem, self._settings, self._answer = problem, settings, answer
         self._end(answer.stop(), problem.bound)
 
-    def __getstate__(self) -> tuple[Problem, Settings, str]:
+    def __getstate__(self) -> tuple[_Question, Settings, str]:
         return self._problem, self._settings, self._answer.to_snapshot()
 
-    def __setstate__(self, state: tuple[Problem, Settings, str]) -> None:
+    def __setstate__(self, state: tuple[_Question, Settings, str]) -> None:
         problem, settings, snapshot = state
         Result.__init__(self, problem, settings, problem._native.answer_from_snapshot(settings, snapshot))
 
@@ -81,6 +90,10 @@ class Result(_Ending):
             for name, count in solution.counts.items():
                 matrix[row, columns[name]] = count
         return matrix
+
+    def to_json(self) -> str:
+        """The text of `firecount solve --format json`, which `firecount verify` can check."""
+        return self._answer.to_json()
 
     def report(self, path: str | PathLike[str] | None = None) -> str:
         """The self-contained HTML page, which is also written to `path` if that is given."""
@@ -165,11 +178,15 @@ class Count(_Ending):
     """Those that some solution fires."""
 
     def __init__(self, totals: _native._Totals, bound: int) -> None:
-        stop, self._words, by_length, self.cost_range, uses = totals
+        stop, self._words, by_length, self.cost_range, uses, self._json = totals
         self.by_length = {length: int(solutions, 16) for length, solutions in by_length}
         self.total = sum(self.by_length.values())
         self.transitions = {name: TransitionUse(least, most, int(firing, 16)) for name, least, most, firing in uses}
         self._end(stop, bound)
+
+    def to_json(self) -> str:
+        """The text of `firecount count --format json`."""
+        return self._json
 
     def __str__(self) -> str:
         return self._words
@@ -216,6 +233,8 @@ class Moves(Sequence[Move]):
     unbounded: Pump | None = field(default=None, repr=False)
     dropped_sources: list[int] = field(default_factory=list, repr=False)
     """The indices of the sources from which what has fired broke `always`."""
+    markings: list[dict[str, int]] = field(default_factory=list, repr=False)
+    """One for each source that fits what has fired; `marking` is the first."""
 
     @property
     def complete(self) -> bool:
@@ -263,3 +282,14 @@ class Comparison:
 
     def __str__(self) -> str:
         return self.text
+
+
+@dataclass(frozen=True)
+class Invariant:
+    """Weights by place or by transition, without zeros."""
+
+    weights: dict[str, int]
+    tokens: list[int]
+    """For places, the sum in each source."""
+    complementary: int | None
+    """In the complemented net, how often it fires the complementary transition."""

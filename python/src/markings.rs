@@ -33,6 +33,10 @@ impl Markings {
         self.0.to_string()
     }
 
+    fn to_json(&self, py: Python) -> PyResult<String> {
+        py.detach(|| self.0.to_json()).map_err(raised)
+    }
+
     fn marking(&self, index: usize) -> Option<Vec<(&str, u64)>> {
         self.0.marking(index)
     }

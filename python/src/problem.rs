@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
-use firecount::{CrossCheck, Engine, LeastBound, MarkingQuery, Supervisor};
+use firecount::{CrossCheck, Engine, InvariantKind, LeastBound, MarkingQuery, Supervisor};
 use pyo3::prelude::*;
 
 use crate::calling::{LimitError, Settings, Stop, locked, raised, stop};
@@ -51,7 +51,7 @@ impl Net {
 }
 
 /// Numbers of solutions go to Python in hexadecimal, which it reads at any length.
-type Totals = (Stop, String, Vec<(usize, String)>, Option<(u64, u64)>, Vec<(String, u64, u64, String)>);
+type Totals = (Stop, String, Vec<(usize, String)>, Option<(u64, u64)>, Vec<(String, u64, u64, String)>, String);
 
 #[pyclass(frozen)]
 pub struct Problem {
@@ -122,7 +122,7 @@ impl Problem {
         let by_length = count.by_length().map(|(length, solutions)| (length, format!("{solutions:x}"))).collect();
         let uses =
             count.transitions().into_iter().map(|it| (it.name, it.least, it.most, format!("{:x}", it.solutions)));
-        Ok((stop(count.outcome()), count.to_string(), by_length, count.cost_range(), uses.collect()))
+        Ok((stop(count.outcome()), count.to_string(), by_length, count.cost_range(), uses.collect(), count.to_json()))
     }
 
     fn markings(
@@ -194,6 +194,33 @@ impl Problem {
             Ok(check.compare())
         })?;
         Ok((comparison.agrees(), comparison.differences().to_vec(), comparison.to_string()))
+    }
+
+    /// The text, and notes on it.
+    fn export(
+        &self,
+        py: Python,
+        format: &str,
+        objective: bool,
+        excluding: Option<PathBuf>,
+    ) -> PyResult<(String, Vec<String>)> {
+        py.detach(|| {
+            let mut export = firecount::export(&self.problem, format.parse().map_err(raised)?).map_err(raised)?;
+            if !objective {
+                export = export.without_objective().map_err(raised)?;
+            }
+            if let Some(result) = excluding {
+                export = export.excluding(result).map_err(raised)?;
+            }
+            let mut text = Vec::new();
+            export.write(&mut text)?;
+            Ok((String::from_utf8_lossy(&text).into_owned(), export.notes().to_vec()))
+        })
+    }
+
+    fn invariants(&self, py: Python, of_places: bool) -> PyResult<String> {
+        let kind = if of_places { InvariantKind::Places } else { InvariantKind::Transitions };
+        py.detach(|| firecount::invariants(&self.problem, kind).map(|list| list.to_json())).map_err(raised)
     }
 
     fn prove(&self, py: Python, folder: PathBuf, settings: Settings) -> PyResult<String> {

@@ -47,6 +47,10 @@ impl Answer {
         py.detach(|| self.0.to_string())
     }
 
+    fn to_json(&self, py: Python) -> String {
+        py.detach(|| self.0.to_json())
+    }
+
     fn to_snapshot(&self) -> String {
         self.0.to_snapshot()
     }
@@ -90,6 +94,10 @@ impl Plan {
 
     fn words(&self) -> String {
         self.0.to_string()
+    }
+
+    fn to_json(&self) -> String {
+        self.0.to_json()
     }
 
     fn page(&self, py: Python) -> PyResult<String> {

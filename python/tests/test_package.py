@@ -257,3 +257,22 @@ def test_a_log_in_a_file(tmp_path):
     for after in (["t"], tmp_path / "fired.txt"):
         problem = Problem(net, events={"t": "up ", "u": None}, observed=tmp_path / "seen.csv", after=after)
         assert (problem.markings().markings, problem.to_spec()["after"]) == ([{"p": 2}], ["t"])
+
+
+def test_results_as_json_exports_and_invariants(tmp_path):
+    net = Net({"a": 2, "b": 0}, {"t": {"pre": {"a": 1}, "post": {"b": 1}}})
+    problem = Problem(net, bound=3, target={"b": 2})
+    (tmp_path / "spec.json").write_text(json.dumps(problem.to_spec()))
+    for result in (problem.solve(), problem.plan()):
+        (tmp_path / "result.json").write_text(result.to_json())
+        verify = [sys.executable, "-m", "firecount", "verify", "spec.json", "result.json"]
+        subprocess.run(verify, cwd=tmp_path, check=True)
+    assert json.loads(problem.count().to_json())["count"] == json.loads(problem.markings().to_json())["count"] == "1"
+    assert problem.moves().markings == [{"a": 2}]
+    (tmp_path / "net.pnml").write_text(problem.export("pnml"))
+    assert Net.read(tmp_path / "net.pnml").places == net.places
+    assert "minimize" in problem.export("smt2") and "minimize" not in problem.export("smt2", objective=False)
+    with pytest.raises(InputError, match="needs a bound"):
+        Problem(net, target="true").export("lp")
+    assert problem.invariants() == [firecount.Invariant({"a": 1, "b": 1}, [2], None)]
+    assert problem.invariants("transitions") == [firecount.Invariant({"t": 2}, [], 1)]

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::model::{Problem, Replayer, Solution, Witness};
 use crate::questions::explain::explain;
 use crate::report::html::SolvePage;
-use crate::report::summary::{Stop, Summary};
+use crate::report::summary::{self, Stop, Summary, write_result};
 
 const EXPLANATION_TIME: Duration = Duration::from_millis(400);
 
@@ -74,7 +74,24 @@ impl Answer {
 
     /// The self-contained HTML page of `solve --report`. If that cannot hold all solutions, it counts them first.
     pub fn page(&self) -> Result<String> {
-        SolvePage::text(&self.problem, &self.solutions, self.summary(), self.options.engine.name(), &self.options)
+        SolvePage::text(
+            &self.problem,
+            &self.solutions,
+            self.summary(),
+            self.options.settings.engine.name(),
+            &self.options,
+        )
+    }
+
+    /// The text of `firecount solve --format json`, which [`verify`](crate::verify) can check.
+    pub fn to_json(&self) -> String {
+        let mut header = summary::header(&self.problem, self.options.settings.engine.name());
+        if self.options.selection.by_cost {
+            header.insert("sorted_by".into(), "cost".into());
+        }
+        let mut text = Vec::new();
+        let _memory_takes_all = write_result(&self.problem, header, &self.solutions, self.summary(), &mut text);
+        String::from_utf8_lossy(&text).into_owned()
     }
 
     /// For handing the answer to another process of the same version. It is no format to store.

@@ -9,7 +9,6 @@ use crate::control::Budget;
 use crate::engines::{Options, Outcome};
 use crate::error::{Error, Result};
 use crate::formats::questions::spec;
-use crate::formats::results::JsonWriter;
 use crate::model::{Problem, Solution};
 use crate::proofs::{self, Claim, Proof};
 use crate::questions::explain::{Obstacle, WhyEmpty};
@@ -107,11 +106,9 @@ impl Certificate {
         fs::create_dir_all(folder).map_err(|error| naming(folder, &error))?;
         let spec = spec::write(problem, &problem.net.name);
         AtomicFile::write(&folder.join("problem.json"), format!("{spec:#}\n"))?;
-        AtomicFile::create(&folder.join("result.json"))?.fill(|out| {
-            let mut writer = JsonWriter::new(problem, summary::header(problem, "auto"), false);
-            self.solutions.iter().try_for_each(|solution| writer.solution(solution, None, out))?;
-            writer.finish(self.summary.footer(problem), out)
-        })?;
+        let header = summary::header(problem, "auto");
+        AtomicFile::create(&folder.join("result.json"))?
+            .fill(|out| summary::write_result(problem, header, &self.solutions, &self.summary, out))?;
         let proof = report::proof::to_json(&self.proof, problem, self.summary.for_every_bound);
         AtomicFile::write(&folder.join("proof.json"), format!("{proof}\n"))
     }

@@ -2,15 +2,17 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::time::Instant;
 
 use num_bigint::BigUint;
 
 use crate::engines::interface::task::Task;
-use crate::engines::{Options, Outcome};
+use crate::engines::{Engine, Options, Outcome};
 use crate::error::Result;
 use crate::model::{NodeKind, Problem, Totals};
 use crate::questions::totals;
 use crate::report;
+use crate::report::summary::{self, Stop, Summary};
 use crate::run::driver::Driver;
 
 /// How many solutions there are, and what they fire. `Display` gives it as `firecount count` does.
@@ -21,7 +23,9 @@ use crate::run::driver::Driver;
 pub struct Count {
     pub(crate) problem: Arc<Problem>,
     pub(crate) totals: Totals,
-    pub(crate) outcome: Outcome,
+    outcome: Outcome,
+    engine: Engine,
+    pub(crate) summary: Summary,
 }
 
 /// How the solutions use one transition.
@@ -56,18 +60,32 @@ pub struct TransitionUse {
 /// # Ok::<(), firecount::Error>(())
 /// ```
 pub fn count(problem: &Problem, options: &Options) -> Result<Count> {
-    Count::gather(&mut Count::start(problem, options), |_| {})
+    Count::watched(problem, options, |_| {})
 }
 
 impl Count {
-    pub(crate) fn start(problem: &Problem, options: &Options) -> Driver {
-        let options = Options { known_plan: options.known_plan.clone(), ..options.without_selection() };
-        Driver::start(Task { flags_minimal: false, ..Task::new(problem.clone(), &options) })
+    /// `watch` is called often, with the length up to which the count is complete.
+    pub(crate) fn watched(problem: &Problem, options: &Options, mut watch: impl FnMut(Option<usize>)) -> Result<Self> {
+        let started = Instant::now();
+        let task = Task { flags_minimal: false, ..Task::new(problem.clone(), &options.without_selection()) };
+        let problem = Arc::clone(&task.problem);
+        let mut driver = Driver::start(task);
+        let (totals, outcome) = totals::gather(&mut driver, |driver| watch(driver.complete_to_length()))?;
+        let summary = Summary {
+            has_unlisted: totals.costs.is_some(),
+            stop: Stop::of(outcome),
+            exhausted: driver.exhausted(),
+            time: started.elapsed(),
+            work: summary::work(driver.work()),
+            ..Summary::default()
+        };
+        Ok(Self { problem, totals, outcome, engine: options.settings.engine, summary })
     }
 
-    pub(crate) fn gather(driver: &mut Driver, watch: impl FnMut(&Driver)) -> Result<Self> {
-        let (totals, outcome) = totals::gather(driver, watch)?;
-        Ok(Self { problem: Arc::clone(&driver.task().problem), totals, outcome })
+    /// The text of `firecount count --format json`, without an explanation of an empty answer.
+    pub fn to_json(&self) -> String {
+        let header = summary::header(&self.problem, self.engine.name());
+        report::totals::result(header, &self.totals, &self.summary, &self.problem).to_string()
     }
 
     /// Whether these are all the solutions.
@@ -105,8 +123,6 @@ impl Count {
 
 impl fmt::Display for Count {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let stop = report::summary::Stop::of(self.outcome);
-        let summary = report::summary::Summary { stop, ..Default::default() };
-        formatter.write_str(&report::totals::words(&self.totals, &summary, &self.problem))
+        formatter.write_str(&report::totals::words(&self.totals, &self.summary, &self.problem))
     }
 }

@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::model::Problem;
 use crate::questions::explain::{self, WhyEmpty};
 use crate::questions::reach;
+use crate::report::summary::Summary;
 use crate::report::why_empty;
 
 /// Why a problem has no solution within its bound. `Display` gives it in words.
@@ -39,6 +40,16 @@ pub fn explain(problem: &Problem, options: &Options) -> Result<Option<Explanatio
         Ok(false) => Ok(Some(Explanation { why: explain::explain(problem, None, &budget), problem: problem.clone() })),
         Err(reason) => Err(Error::Limit(format!("it is not known whether there is a solution, as {reason}"))),
     }
+}
+
+/// Adds why a complete answer is empty.
+pub(crate) fn explain_empty(problem: &Problem, summary: &mut Summary, options: &Options) {
+    summary.why_empty = Some(explain::explain(problem, summary.exhausted, &options.budget()));
+}
+
+/// Adds whether a larger bound has a solution that costs less.
+pub(crate) fn explain_cost(problem: &Problem, cost: i64, summary: &mut Summary, options: &Options) {
+    summary.cheaper = Some(explain::cheaper_than(problem, cost, &options.budget()));
 }
 
 impl Explanation {

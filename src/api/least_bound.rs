@@ -1,10 +1,13 @@
 //! The least bound that has a solution.
 
+use std::ops::ControlFlow;
+
 use crate::control::StopReason;
-use crate::engines::Options;
+use crate::engines::{Options, Outcome};
 use crate::error::Result;
-use crate::model::Problem;
+use crate::model::{Counts, Problem};
 use crate::questions::reach::{self, Reach};
+use crate::report::summary::{Stop, Summary};
 
 /// The least K for which a problem has a solution.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -43,4 +46,25 @@ pub fn least_bound(problem: &Problem, options: &Options) -> Result<LeastBound> {
             LeastBound::Unknown { at_least, reason: (!reason.is_own_limit()).then_some(reason) }
         }
     })
+}
+
+/// Gives the problem the least bound that has a solution, and goes on with that solution's counts. If there is none, or none is
+/// found, that is the whole result.
+pub(crate) fn settle_bound(problem: &mut Problem, options: &Options) -> Result<ControlFlow<Summary, Counts>> {
+    let mut summary = Summary::default();
+    match reach::shortest(problem, &options.budget())? {
+        Reach::Found(solution) => {
+            problem.bound = solution.length();
+            return Ok(ControlFlow::Continue(solution.counts));
+        }
+        Reach::Never(exhausted) => {
+            summary.for_every_bound = true;
+            summary.exhausted = Some(exhausted);
+        }
+        Reach::Undecided { at_least, reason } => {
+            problem.bound = at_least.min(problem.largest_bound());
+            summary.stop = Stop::of(Outcome::Partial { reason, complete_to_length: at_least.checked_sub(1) });
+        }
+    }
+    Ok(ControlFlow::Break(summary))
 }

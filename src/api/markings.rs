@@ -3,12 +3,14 @@
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
 use super::pump::Pump;
 use crate::engines::{Options, Outcome};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{NodeKind, Problem, Solution};
-use crate::questions::markings::{self, Kept, Listing, Query, Tally};
+pub(crate) use crate::questions::markings::Event;
+use crate::questions::markings::{self, Kept, Listener, Listing, Query, Tally};
 pub use crate::questions::observer::Fired;
 use crate::report;
 
@@ -38,12 +40,6 @@ impl MarkingQuery {
         self.fired.push(transition.into());
         self
     }
-
-    pub(crate) fn about(&self, problem: &Problem) -> Result<Query> {
-        let fired = problem.find_transitions("fired", self.fired.iter().map(String::as_str))?;
-        let listing = if self.only_counts { Listing::Counted } else { Listing::Kept };
-        Ok(Query { on_the_way: self.on_the_way, listing, fired })
-    }
 }
 
 /// What [`markings`] found. `Display` says how much that is.
@@ -51,10 +47,11 @@ impl MarkingQuery {
 #[non_exhaustive]
 pub struct MarkingList {
     problem: Problem,
-    query: Query,
+    pub(crate) query: Query,
     kept: Option<Kept>,
     ways: OnceLock<Vec<Solution>>,
-    tally: Tally,
+    pub(crate) tally: Tally,
+    time: Duration,
 }
 
 /// Finds the distinct markings, nearest first, whatever the problem's mode. The options' `limit` cuts the list.
@@ -69,12 +66,43 @@ pub struct MarkingList {
 /// # Ok::<(), firecount::Error>(())
 /// ```
 pub fn markings(problem: &Problem, query: &MarkingQuery, options: &Options) -> Result<MarkingList> {
-    let query = query.about(problem)?;
-    let (tally, kept) = markings::find(problem, &query, options, &mut |_| ControlFlow::Continue(()))?;
-    Ok(MarkingList { problem: problem.clone(), query, kept, ways: OnceLock::new(), tally })
+    MarkingList::find(problem, query, options, None)
 }
 
 impl MarkingList {
+    /// With a listener, each marking goes there at once, and none is kept.
+    pub(crate) fn find(
+        problem: &Problem,
+        query: &MarkingQuery,
+        options: &Options,
+        listener: Option<&mut Listener>,
+    ) -> Result<Self> {
+        let started = Instant::now();
+        let listing = match listener {
+            _ if query.only_counts => Listing::Counted,
+            Some(_) => Listing::Streamed,
+            None => Listing::Kept,
+        };
+        let fired = problem.find_transitions("fired", query.fired.iter().map(String::as_str))?;
+        let query = Query { on_the_way: query.on_the_way, listing, fired };
+        let (tally, kept) = match listener {
+            Some(listener) => markings::find(problem, &query, options, listener)?,
+            None => markings::find(problem, &query, options, &mut |_| ControlFlow::Continue(()))?,
+        };
+        Ok(Self { problem: problem.clone(), query, kept, ways: OnceLock::new(), tally, time: started.elapsed() })
+    }
+
+    /// The text of `firecount markings --format json`, with every witness.
+    pub fn to_json(&self) -> Result<String> {
+        let mut text = Vec::new();
+        let failure = |error: std::io::Error| Error::Failure(error.to_string());
+        for (number, way) in (1..).zip(self.ways_from(0)) {
+            report::markings::write_entry(number, &way?, &mut text).map_err(failure)?;
+        }
+        report::markings::write_end(&self.tally, &self.query, &self.problem, self.time, &mut text).map_err(failure)?;
+        Ok(String::from_utf8_lossy(&text).into_owned())
+    }
+
     /// The marking with this index, without empty places. It needs no witness.
     pub fn marking(&self, index: usize) -> Option<Vec<(&str, u64)>> {
         Some(self.problem.net.marked(&self.kept.as_ref()?.marking(index)?))

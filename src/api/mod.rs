@@ -2,9 +2,12 @@
 
 pub mod answer;
 pub mod certificate;
+pub mod contest;
 pub mod count;
 pub mod cross_check;
 pub mod explanation;
+pub mod export;
+pub mod invariants;
 pub mod least_bound;
 pub mod markings;
 mod net_snapshot;
@@ -14,3 +17,5 @@ pub mod pump;
 pub mod sequences;
 pub mod supervisor;
 pub mod verification;
+
+pub use crate::solvers::versions as solver_versions;

@@ -5,12 +5,15 @@ use std::sync::Arc;
 use std::task::Poll;
 use std::time::{Duration, Instant};
 
+use serde_json::{Map, Value};
+
 use crate::control::StopReason;
 use crate::engines::{Options, Outcome};
 use crate::error::Result;
 use crate::model::{Problem, Solution};
 use crate::report::html::SolvePage;
-use crate::report::summary::Summary;
+use crate::report::plan::Costs;
+use crate::report::summary::{self, Summary};
 use crate::run::planning::{self, Ending, Standing};
 
 /// The best plan at some moment, and how good the best of all can be. `Display` says that in words.
@@ -22,6 +25,7 @@ pub struct Plan {
     ending: Ending,
     engine: &'static str,
     time: Duration,
+    work: Map<String, Value>,
 }
 
 /// Finds one solution of the least cost, whatever the problem's mode. A limit gives the best so far.
@@ -53,7 +57,7 @@ pub fn improvements(problem: &Problem, options: &Options) -> Improvements {
     Improvements {
         planning: planning::Planning::start(problem.clone(), options),
         problem: Arc::new(problem.clone()),
-        engine: options.engine.name(),
+        engine: options.settings.engine.name(),
         started: Instant::now(),
         told: (None, 0),
     }
@@ -92,6 +96,10 @@ impl Improvements {
         self.latest()
     }
 
+    pub(crate) fn costs(&self) -> Costs {
+        Costs::of(self.planning.standing())
+    }
+
     fn latest(&self) -> Result<Plan> {
         Ok(Plan {
             problem: Arc::clone(&self.problem),
@@ -99,6 +107,7 @@ impl Improvements {
             ending: self.planning.ending().cloned().unwrap_or(Ok(Ending::Stopped(StopReason::Interrupted)))?,
             engine: self.engine,
             time: self.started.elapsed(),
+            work: summary::work(self.planning.work()),
         })
     }
 }
@@ -148,8 +157,18 @@ impl Plan {
         SolvePage::text(&self.problem, self.standing.plan.as_slice(), &self.summary(), self.engine, &Options::new())
     }
 
-    fn summary(&self) -> Summary {
-        Summary { time: self.time, ..Summary::of_plan(&self.standing, self.ending) }
+    /// The text of `firecount plan --format json`, without an explanation of an empty answer.
+    pub fn to_json(&self) -> String {
+        let header = summary::header(&self.problem, self.engine);
+        summary::plan_result(header, self.solution(), &self.summary(), &self.problem).to_string()
+    }
+
+    pub(crate) fn is_only_first(&self) -> bool {
+        self.ending == Ending::AtFirstPlan
+    }
+
+    pub(crate) fn summary(&self) -> Summary {
+        Summary { time: self.time, work: self.work.clone(), ..Summary::of_plan(&self.standing, self.ending) }
     }
 }
 

@@ -59,7 +59,7 @@ impl Sequences {
     pub(crate) fn new(problem: Arc<Problem>, counts: Counts, options: &Options) -> Self {
         let (replayer, orders) = (Replayer::new(Arc::clone(&problem)), Orders::new(problem, counts));
         let (listing, budget) = (orders.listing(), options.budget());
-        Self { orders, listing, replayer, budget, allowance: options.limit, ending: None }
+        Self { orders, listing, replayer, budget, allowance: options.selection.limit, ending: None }
     }
 
     /// The exact number of all the sequences, found without listing them; or the limit that came first.

@@ -99,6 +99,16 @@ impl Moves {
         self.found.moves.iter().map(named).collect()
     }
 
+    /// Where the plant is, without empty places: one marking for each source that fits what has fired.
+    pub fn markings(&self) -> Vec<Vec<(&str, u64)>> {
+        self.found.markings.iter().map(|marking| self.problem.net.marked(marking)).collect()
+    }
+
+    /// If the outcome is partial, the transitions that may be moves too.
+    pub fn undecided(&self) -> Vec<&str> {
+        self.found.undecided.iter().map(|&t| self.problem.net.id(NodeKind::Transition, t)).collect()
+    }
+
     /// The enabled transitions that are no moves, each with the reason in words.
     pub fn withheld(&self) -> Vec<(&str, String)> {
         let named = |&(t, why)| {
@@ -122,7 +132,7 @@ impl Moves {
         self.found.stopped_by.map_or(Outcome::Complete, Outcome::stopped)
     }
 
-    /// The text of `firecount moves --format json`, which also has the marking.
+    /// The text of `firecount moves --format json`.
     pub fn to_json(&self) -> String {
         report::moves::to_json(&self.found, &self.problem).to_string()
     }

@@ -7,9 +7,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
 use super::terminal;
-use crate::control;
 use crate::control::tuning::Tuning;
-use crate::engines::{Engine, Options};
+use crate::{Engine, Options, control};
 
 /// About what the process takes before it has read anything.
 const PROGRAM_BYTES: u64 = 2 << 20;
@@ -48,7 +47,9 @@ impl Limits {
             threads: self.threads,
             cancel: Some(terminal::cancel_flag()),
         };
-        Options { limits, tuning, ..Options::new() }
+        let mut options = Options { limits, ..Options::new() }.tuned(tuning);
+        options.settings.leaves_threads = true;
+        options
     }
 }
 

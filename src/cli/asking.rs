@@ -1,5 +1,6 @@
 //! `-k auto`, and the explanations that follow a run, for `solve`, `count` and `plan`.
 
+use std::ops::ControlFlow;
 use std::sync::OnceLock;
 use std::time::Duration;
 
@@ -10,13 +11,12 @@ use super::arguments::{self, Limits};
 use super::exit::Exit;
 use super::problem_arguments::{Bound, ProblemArguments};
 use super::terminal;
-use crate::control::Budget;
-use crate::engines::{Options, Outcome};
+use crate::Options;
+use crate::api::explanation::{explain_cost, explain_empty};
+use crate::api::least_bound::settle_bound;
 use crate::model::{Counts, Mode, Problem};
-use crate::questions::explain::{cheaper_than, explain};
-use crate::questions::reach::{self, Reach};
 use crate::report::property::Expectation;
-use crate::report::summary::{Stop, Summary};
+use crate::report::summary::Summary;
 
 /// Explaining an empty answer gets this share of the time that finding it took, or at least the time below.
 const EXPLANATION_SHARE: u32 = 5;
@@ -50,40 +50,34 @@ impl Asking {
         if self.problem.query.bound != Some(Bound::Auto) {
             return Ok(None);
         }
-        Ok(match reach::shortest(problem, &self.limits.options().budget())? {
-            Reach::Found(solution) => {
-                problem.bound = solution.length();
-                self.shortest.get_or_init(|| solution.counts);
+        match settle_bound(problem, &self.limits.options())? {
+            ControlFlow::Break(summary) => Ok(Some(summary)),
+            ControlFlow::Continue(shortest) => {
+                self.shortest.get_or_init(|| shortest);
                 terminal::note(format!("the least K with a solution is {}", problem.bound));
-                None
+                Ok(None)
             }
-            Reach::Never(exhausted) => {
-                Some(Summary { for_every_bound: true, exhausted: Some(exhausted), ..Summary::default() })
-            }
-            Reach::Undecided { at_least, reason } => {
-                problem.bound = at_least.min(problem.largest_bound());
-                let complete_to_length = at_least.checked_sub(1);
-                Some(Summary { stop: Stop::of(Outcome::Partial { reason, complete_to_length }), ..Summary::default() })
-            }
-        })
+        }
     }
 
     /// The options for the run itself.
     pub fn options(&self) -> Options {
-        Options { known_plan: self.shortest.get().cloned(), ..self.limits.options() }
+        let mut options = self.limits.options();
+        options.settings.known_plan = self.shortest.get().cloned();
+        options
     }
 
     /// Adds why the answer is empty, or whether a larger bound is cheaper. `cost` is that of some solution.
     pub fn explain(&self, problem: &Problem, cost: Option<i64>, summary: &mut Summary) {
         match cost {
             None if summary.stop.is_none() => {
-                summary.why_empty = Some(explain(problem, summary.exhausted, &self.explanation_budget()));
+                explain_empty(problem, summary, &self.explanation_options());
             }
             None if summary.plan.is_none() && self.problem.query.bound != Some(Bound::Auto) => {
                 terminal::note("`firecount plan` looks for one good solution, and can have it far sooner");
             }
             Some(cost) if problem.mode == Mode::Cheapest && self.problem.query.bound == Some(Bound::Auto) => {
-                summary.cheaper = Some(cheaper_than(problem, cost, &self.explanation_budget()));
+                explain_cost(problem, cost, summary, &self.explanation_options());
             }
             _ => {}
         }
@@ -107,12 +101,12 @@ impl Asking {
         exit
     }
 
-    fn explanation_budget(&self) -> Budget {
+    fn explanation_options(&self) -> Options {
         let usual = match self.expect {
             Some(Expectation::Impossible) => self.limits.time_left().unwrap_or(PROOF_TIME),
             _ => (terminal::elapsed() / EXPLANATION_SHARE).max(LEAST_EXPLANATION_TIME),
         };
         let time = self.explain_timeout.unwrap_or(usual);
-        self.limits.options().budget().at_most(time)
+        self.limits.options().timeout(time.min(self.limits.time_left().unwrap_or(time)))
     }
 }

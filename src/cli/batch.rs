@@ -22,9 +22,8 @@ use crate::batch::process;
 use crate::batch::record::Status;
 use crate::batch::slurm::JobArray;
 use crate::batch::summary::BatchSummary;
-use crate::engines::{Engine, Options};
 use crate::model::{limits, names};
-use crate::{memory, system};
+use crate::{Engine, Options, memory, system};
 
 const SLURM: &str = "Slurm";
 

@@ -1,19 +1,16 @@
 //! `firecount count`.
 
 use std::io::Write;
-use std::mem::ManuallyDrop;
 
 use clap::Args;
-use serde_json::Value;
 
 use super::arguments::{self, TextOrJson};
 use super::asking::Asking;
 use super::exit::Outcome;
 use super::terminal::{Output, Progress};
+use crate::Engine;
 use crate::api::count::Count;
-use crate::engines::Engine;
 use crate::model::Totals;
-use crate::report::summary::{self, Stop, Summary};
 use crate::report::totals;
 
 /// Count the solutions and say what they fire, however many there are
@@ -40,25 +37,18 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let (totals, mut summary) = match asking.settle_bound(&mut problem)? {
         Some(summary) => (Totals::default(), summary),
         None => {
-            // The process ends soon, so there is no need to wait for the solvers to tidy up.
-            let mut driver = ManuallyDrop::new(Count::start(&problem, &asking.options().engine(arguments.engine)));
             let mut progress = Progress::default();
-            let count = Count::gather(&mut driver, |driver| {
-                progress.show(driver.complete_to_length().unwrap_or(0), problem.bound, "length", String::new());
+            let count = Count::watched(&problem, &asking.options().engine(arguments.engine), |settled| {
+                progress.show(settled.unwrap_or(0), problem.bound, "length", String::new());
             })?;
-            let (stop, work) = (Stop::of(count.outcome), summary::work(driver.work()));
-            (count.totals, Summary { stop, work, exhausted: driver.exhausted(), ..Summary::default() })
+            (count.totals, count.summary)
         }
     };
-    (summary.truth_if_reached, summary.has_unlisted) = (truth_if_reached, totals.costs.is_some());
+    summary.truth_if_reached = truth_if_reached;
     asking.explain(&problem, totals.costs.map(|(least, _)| least), &mut summary);
     if arguments.format == TextOrJson::Json {
-        let mut result = asking.problem.header(&problem, arguments.engine.name());
-        result.extend(totals::to_json(&totals, &problem));
-        result.extend(summary.footer(&problem));
-        // "count" says that, where a JSON number could not.
-        result["statistics"].as_object_mut().map(|statistics| statistics.shift_remove("solutions"));
-        writeln!(out, "{:#}", Value::from(result))?;
+        let header = asking.problem.header(&problem, arguments.engine.name());
+        writeln!(out, "{:#}", totals::result(header, &totals, &summary, &problem))?;
     } else {
         writeln!(out, "{}", totals::words(&totals, &summary, &problem))?;
     }

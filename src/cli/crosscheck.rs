@@ -11,8 +11,8 @@ use super::arguments::{self, Limits};
 use super::exit::{Exit, Outcome};
 use super::problem_arguments::ProblemArguments;
 use super::terminal::{self, Output, Progress};
+use crate::Engine;
 use crate::api::cross_check::CrossCheck;
-use crate::engines::Engine;
 
 const HOW_TO_STOP: &str =
     "Ctrl-C ends with the comparison so far; --timeout limits each engine, and --engines picks others";
@@ -45,6 +45,8 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let problem = arguments.problem.problem()?;
     let mut options = arguments.limits.options();
     options.limits.timeout = arguments.limits.timeout;
+    // One engine follows another.
+    options.settings.leaves_threads = false;
     let mut check = CrossCheck::new(&problem, &options);
     if let Some(path) = &arguments.against {
         check.add_encoded_file(path, arguments.problem.encoding())?.iter().for_each(terminal::note);

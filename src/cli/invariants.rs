@@ -10,8 +10,7 @@ use super::arguments::TextOrJson;
 use super::exit::{Exit, Outcome};
 use super::problem_arguments::Query;
 use super::terminal::Output;
-use crate::report::invariants::{TransitionInvariants, places_table, places_to_json};
-use crate::structure::invariants;
+use crate::api::invariants::{InvariantKind, Invariants, invariants};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Kind {
@@ -41,20 +40,20 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let problem = arguments.query.spec()?.problem;
-    let of_transitions = (arguments.only != Some(Kind::P)).then(|| TransitionInvariants::of(&problem));
+    let of_transitions = (arguments.only != Some(Kind::P)).then(|| invariants(&problem, InvariantKind::Transitions));
     let of_transitions = of_transitions.transpose().context("stopped (--only p skips the T-invariants)")?;
-    let of_places = (arguments.only != Some(Kind::T)).then(|| invariants::of_places(problem.net()));
+    let of_places = (arguments.only != Some(Kind::T)).then(|| invariants(&problem, InvariantKind::Places));
     let of_places = of_places.transpose().context("stopped (--only t skips the P-invariants)")?;
     if arguments.format == TextOrJson::Json {
         let data = json!({
             "complemented": problem.single_ends().is_some(),
-            "t_invariants": of_transitions.map(|list| list.to_json()),
-            "p_invariants": of_places.map(|list| places_to_json(&problem, &list)),
+            "t_invariants": of_transitions.as_ref().map(Invariants::json),
+            "p_invariants": of_places.as_ref().map(Invariants::json),
         });
         writeln!(out, "{data:#}")?;
     } else {
-        let tables = [of_transitions.map(|list| list.table()), of_places.map(|list| places_table(&problem, &list))];
-        writeln!(out, "{}", tables.into_iter().flatten().collect::<Vec<_>>().join("\n\n"))?;
+        let tables = Vec::from_iter([of_transitions, of_places].iter().flatten().map(Invariants::to_string));
+        writeln!(out, "{}", tables.join("\n\n"))?;
     }
     Ok(Exit::Finished)
 }

@@ -4,18 +4,14 @@ use std::io::{self, IsTerminal, Write};
 use std::ops::ControlFlow;
 
 use clap::Args;
-use serde_json::json;
 
 use super::arguments::{self, Limits, TextOrJson};
 use super::exit::{Exit, Outcome};
 use super::problem_arguments::{ProblemArguments, transition_names};
 use super::terminal::{self, Output, Progress};
-use crate::api::markings::MarkingQuery;
-use crate::engines::Options;
-use crate::formats::results::FORMAT;
+use crate::api::markings::{Event, MarkingList, MarkingQuery};
 use crate::model::{Problem, names};
-use crate::questions::markings::{self, Event, Listing};
-use crate::report::{self, summary};
+use crate::report;
 
 /// List the markings in which solutions end, or that they pass through, nearest first
 #[derive(Args)]
@@ -54,23 +50,21 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         false => arguments.problem.spec_without_auto()?.finish_with_any_bound()?,
     };
     let fired = transition_names("--fired", &arguments.fired, problem.net())?;
-    let mut query =
-        MarkingQuery { on_the_way: arguments.on_the_way, only_counts: arguments.count, fired }.about(&problem)?;
-    if query.listing == Listing::Kept {
-        query.listing = Listing::Streamed;
-    }
-    let options = Options { limit: arguments.limit, ..arguments.limits.options() };
+    let query = MarkingQuery { on_the_way: arguments.on_the_way, only_counts: arguments.count, fired };
+    let mut options = arguments.limits.options();
+    options.selection.limit = arguments.limit;
     let is_json = arguments.format == TextOrJson::Json;
     let mut printer = Printer { out, problem: &problem, is_json, listed: 0, progress: Progress::default() };
     let mut written = Ok(());
-    let (tally, _) = markings::find(&problem, &query, &options, &mut |event| {
+    let mut listen = |event: Event| {
         written = printer.print(event);
         if written.is_ok() && !terminal::has_reader_gone(printer.out) {
             ControlFlow::Continue(())
         } else {
             ControlFlow::Break(())
         }
-    })?;
+    };
+    let list = MarkingList::find(&problem, &query, &options, Some(&mut listen))?;
     written?;
     if terminal::has_reader_gone(printer.out) {
         return Ok(Exit::Finished);
@@ -78,24 +72,11 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     printer.progress.hide();
     let Printer { out, listed, .. } = printer;
     if is_json {
-        match listed {
-            0 => {
-                write!(out, "{{\n  \"format\": {FORMAT}{}", if arguments.count { "" } else { ",\n  \"markings\": []" })?
-            }
-            _ => write!(out, "\n  ]")?,
-        }
-        let mut footer = report::markings::footer(&tally, &problem);
-        let (seconds, memory) = (summary::seconds(terminal::elapsed()), crate::memory::peak());
-        footer.insert(
-            "statistics".into(),
-            json!({"states": tally.states, "seconds": seconds, "peak_memory_bytes": memory}),
-        );
-        footer.iter().try_for_each(|(key, value)| write!(out, ",\n  \"{key}\": {value}"))?;
-        writeln!(out, "\n}}")?;
+        report::markings::write_end(&list.tally, &list.query, &problem, terminal::elapsed(), out)?;
     } else {
-        writeln!(out, "{}{}", if listed > 0 { "\n" } else { "" }, report::markings::verdict(&tally, &query, &problem))?;
+        writeln!(out, "{}{list}", if listed > 0 { "\n" } else { "" })?;
     }
-    Ok(if tally.ending.is_err() { Exit::Partial } else { Exit::Finished })
+    Ok(if list.outcome() == crate::Outcome::Complete { Exit::Finished } else { Exit::Partial })
 }
 
 /// Writes nothing before the first marking, so a refusal leaves the output empty.
@@ -130,14 +111,10 @@ impl Printer<'_> {
         if self.listed == 1 {
             self.progress.hide();
         }
-        match (self.is_json, self.listed) {
-            (true, 1) => write!(
-                self.out,
-                "{{\n  \"format\": {FORMAT},\n  \"markings\": [\n    {}",
-                report::markings::entry_json(&way)
-            ),
-            (true, _) => write!(self.out, ",\n    {}", report::markings::entry_json(&way)),
-            (false, number) => writeln!(self.out, "{}", report::markings::entry_words(number, &way)),
+        if self.is_json {
+            report::markings::write_entry(self.listed, &way, self.out)
+        } else {
+            writeln!(self.out, "{}", report::markings::entry_words(self.listed, &way))
         }
     }
 }

@@ -13,13 +13,13 @@ use clap::Args;
 use super::arguments::{self, Limits};
 use super::exit::{Exit, Outcome};
 use super::terminal::{self, Output};
+use crate::api::contest::{self, Finding};
 use crate::formats::nets::file;
 use crate::formats::nets::reading::COLOURED;
 use crate::formats::questions::mcc;
 use crate::formats::questions::question::{Quantifier, Question};
 use crate::formats::text::source::Source;
 use crate::model::{Net, names};
-use crate::questions::contest::{self, Finding};
 
 const EXAMINATIONS: [&str; 3] = ["ReachabilityCardinality", "ReachabilityFireability", DEADLOCK];
 const DEADLOCK: &str = "ReachabilityDeadlock";

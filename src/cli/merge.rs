@@ -11,12 +11,12 @@ use super::exit::{Exit, Outcome};
 use super::listing::{Format, Listing};
 use super::problem_arguments::ProblemArguments;
 use super::terminal::{self, Output};
+use crate::Options;
+use crate::api::explanation::explain_empty;
 use crate::batch::folder::RESULTS;
 use crate::batch::merge::Merger;
 use crate::check::recall;
-use crate::engines::Options;
 use crate::formats::results::StoredResult;
-use crate::questions::explain::explain;
 use crate::report::summary::{self, Summary};
 
 /// Join the results of a split problem's parts into the result of the whole
@@ -56,7 +56,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     solutions.iter().try_for_each(|solution| listing.solution(solution, out))?;
     let mut summary = Summary { solutions: solutions.len(), stop, ..Summary::default() };
     if solutions.is_empty() && summary.stop.is_none() {
-        summary.why_empty = Some(explain(&problem, None, &Options::new().timeout(LEAST_EXPLANATION_TIME).budget()));
+        explain_empty(&problem, &mut summary, &Options::new().timeout(LEAST_EXPLANATION_TIME));
     }
     summary.time = terminal::elapsed();
     listing.finish(&summary, out)?;

@@ -117,7 +117,7 @@ fn advise_on_quotes() {
 }
 
 fn command() -> clap::Command {
-    let solvers = crate::solvers::versions().map(|(name, version)| format!("{name} {version}")).join(", ");
+    let solvers = crate::api::solver_versions().map(|(name, version)| format!("{name} {version}")).join(", ");
     Cli::command().version(&*format!("{} ({solvers})", env!("CARGO_PKG_VERSION")).leak())
 }
 

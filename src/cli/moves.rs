@@ -8,8 +8,8 @@ use super::arguments::{self, Limits, TextOrJson};
 use super::exit::{Exit, Outcome};
 use super::problem_arguments::ProblemArguments;
 use super::terminal::{self, Output};
+use crate::Engine;
 use crate::api::supervisor::Supervisor;
-use crate::engines::Engine;
 use crate::model::NodeKind;
 
 /// List each transition that can fire next on the way to a solution

@@ -1,26 +1,24 @@
 //! `firecount plan`.
 
 use std::io::Write;
-use std::mem::ManuallyDrop;
 use std::path::PathBuf;
+use std::task::Poll;
 
 use anyhow::{Result, ensure};
 use clap::Args;
-use serde_json::Value;
 
 use super::arguments::{self, TextOrJson};
 use super::asking::Asking;
 use super::exit::{Exit, Outcome};
 use super::listing::Scenarios;
 use super::terminal::{self, Output, Progress};
+use crate::api::plan::{Plan, improvements};
 use crate::atomic_file::AtomicFile;
-use crate::engines::{Engine, Options};
-use crate::model::{Mode, Problem, Solution};
+use crate::model::{Mode, Problem};
 use crate::report::html::SolvePage;
-use crate::report::plan::{self, Costs};
 use crate::report::summary::{self, Summary};
 use crate::report::table::SolutionTable;
-use crate::run::planning::{Ending, Planning};
+use crate::{Engine, Options};
 
 /// Find one plan at once, the cheapest as time allows, and a bound on what the cheapest costs
 #[derive(Args)]
@@ -63,22 +61,24 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     // Opened first, so that a bad path is told before the work and not after it.
     let page_file = arguments.report.as_deref().map(AtomicFile::create).transpose()?;
     let scenarios = arguments.scn.as_deref().map(Scenarios::create).transpose()?;
-    let options = Options { engine: arguments.engine, first_plan: arguments.first, ..asking.options() };
-    let (best, mut summary, ending) = find(&problem, &options)?;
+    let mut options = asking.options().engine(arguments.engine);
+    options.selection.first_plan = arguments.first;
+    let (plan, mut summary) = find(&problem, &options)?;
+    let best = plan.solution();
     summary.truth_if_reached = truth_if_reached;
-    asking.explain(&problem, best.as_ref().map(|plan| plan.cost), &mut summary);
-    if let Some(plan) = &best {
-        scenarios.iter().try_for_each(|scenarios| scenarios.save(1, plan))?;
-        page.add(plan.clone());
+    asking.explain(&problem, best.map(|best| best.cost), &mut summary);
+    if let Some(best) = best {
+        if let Some(scenarios) = &scenarios {
+            scenarios.save(1, best)?;
+        }
+        page.add(best.clone());
     }
     if let Some(file) = page_file {
         file.fill(|out| page.write(&problem, &summary, &options, out))?;
     }
     if is_json {
-        let mut result = asking.problem.header(&problem, arguments.engine.name());
-        result.insert("solution".into(), best.as_ref().map_or(Value::Null, plan::to_json));
-        result.extend(summary.footer(&problem));
-        writeln!(out, "{:#}", Value::from(result))?;
+        let header = asking.problem.header(&problem, arguments.engine.name());
+        writeln!(out, "{:#}", summary::plan_result(header, best, &summary, &problem))?;
     } else {
         // This mode's table has no column for minimality, which a plan does not claim.
         let shown = Problem { mode: Mode::Shortest, ..problem };
@@ -87,25 +87,29 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         table.finish(&summary, out)?;
     }
     Ok(match asking.exit(&summary) {
-        Exit::Partial if ending == Ending::AtFirstPlan => Exit::Finished,
+        Exit::Partial if plan.is_only_first() => Exit::Finished,
         exit => exit,
     })
 }
 
-fn find(problem: &Problem, options: &Options) -> Result<(Option<Solution>, Summary, Ending)> {
-    // The process ends soon, so there is no need to wait for the solvers to tidy up.
-    let mut planning = ManuallyDrop::new(Planning::start(problem.clone(), options));
-    let (mut progress, mut first_solution) = (Progress::default(), None);
-    let ending = loop {
-        let is_idle = planning.work_on().is_pending();
-        let costs = Costs::of(planning.standing());
-        first_solution = first_solution.or(costs.best.map(|_| terminal::elapsed()));
-        if let Some(ending) = planning.ending() {
-            break ending.clone()?;
-        } else if is_idle {
-            progress.show(costs.gap().map_or(0, |gap| (100.0 - gap) as usize), 100, "proved", costs.brief());
+fn find(problem: &Problem, options: &Options) -> Result<(Plan, Summary)> {
+    let mut improvements = improvements(problem, options);
+    let mut progress = Progress::default();
+    let mut first_solution = None;
+    loop {
+        match improvements.poll() {
+            Poll::Ready(None) => break,
+            Poll::Ready(Some(plan)) if plan.solution().is_some() => {
+                first_solution = first_solution.or(Some(terminal::elapsed()))
+            }
+            Poll::Ready(Some(_)) => {}
+            Poll::Pending => {
+                let costs = improvements.costs();
+                progress.show(costs.gap().map_or(0, |gap| (100.0 - gap) as usize), 100, "proved", costs.brief());
+            }
         }
-    };
-    let (standing, work) = (planning.standing(), summary::work(planning.work()));
-    Ok((standing.plan.clone(), Summary { first_solution, work, ..Summary::of_plan(standing, ending) }, ending))
+    }
+    let plan = improvements.finish()?;
+    let summary = Summary { first_solution, ..plan.summary() };
+    Ok((plan, summary))
 }

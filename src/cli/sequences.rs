@@ -10,9 +10,8 @@ use super::arguments::{self, Limits};
 use super::exit::{Exit, Outcome};
 use super::problem_arguments::{Bound, Query};
 use super::terminal::{self, Output};
+use crate::StopReason;
 use crate::api::sequences::Sequences;
-use crate::control::StopReason;
-use crate::engines::Options;
 use crate::formats::results::vectors::VectorReader;
 use crate::formats::text::json;
 use crate::formats::text::source::Source;
@@ -63,8 +62,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     }
     let problem = Arc::new(spec.finish()?);
     let flaw = problem.check_vector(&counts).err();
-    let mut sequences =
-        Sequences::new(problem, counts, &Options { limit: arguments.limit, ..arguments.limits.options() });
+    let mut options = arguments.limits.options();
+    options.selection.limit = arguments.limit;
+    let mut sequences = Sequences::new(problem, counts, &options);
     if arguments.count {
         match sequences.total() {
             Ok(total) => writeln!(out, "{total}")?,

@@ -1,9 +1,7 @@
 //! `firecount solve`.
 
 use std::io::{IsTerminal, Write};
-use std::mem::ManuallyDrop;
 use std::path::PathBuf;
-use std::sync::PoisonError;
 use std::task::Poll;
 use std::time::Duration;
 
@@ -15,16 +13,14 @@ use super::asking::Asking;
 use super::exit::{Exit, Outcome};
 use super::listing::{Format, Listing, Scenarios};
 use super::terminal::{self, Output, Progress};
+use crate::api::invariants::{InvariantKind, Invariants, invariants};
 use crate::atomic_file::AtomicFile;
-use crate::engines::{Engine, Options};
 use crate::error::Error;
 use crate::model::{Problem, Solution, names};
 use crate::report::html::SolvePage;
-use crate::report::invariants::TransitionInvariants;
 use crate::report::summary::{self, Stop, Summary};
 use crate::report::totals;
-use crate::report::tree::Tree;
-use crate::run::Run;
+use crate::{Engine, Options, Run};
 
 /// On a terminal, a list waits this long to learn whether it has more than `LONG_LIST` solutions.
 const SIZING_TIME: Duration = Duration::from_millis(700);
@@ -104,12 +100,18 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let scenarios = arguments.scn.as_deref().map(Scenarios::create).transpose()?;
     let settled = arguments.asking.settle_bound(&mut problem)?;
     let problem = &problem;
-    let invariants = arguments.decompose.then(|| TransitionInvariants::of(problem)).transpose()?;
+    let invariants = if arguments.decompose { Some(invariants(problem, InvariantKind::Transitions)?) } else { None };
     let mut header = arguments.asking.problem.header(problem, arguments.engine.name());
     if arguments.sort == Sort::Cost {
         header.insert("sorted_by".into(), "cost".into());
     }
-    let mut listing = Listing::new(problem, arguments.format, header, arguments.trace, invariants);
+    let mut listing = Listing::new(
+        problem,
+        arguments.format,
+        header,
+        arguments.trace,
+        invariants.as_ref().map(Invariants::of_transitions),
+    );
     if arguments.marking_column {
         listing.add_marking_column();
     }
@@ -175,16 +177,14 @@ impl Arguments {
     }
 
     fn options(&self) -> Options {
-        let record_tree = self.engine.partitions() && (self.tree || self.tree_dot.is_some() || self.report.is_some());
-        Options {
-            engine: self.engine,
-            limit: self.limit,
-            by_cost: self.sort == Sort::Cost,
-            sample: self.sample.map(|size| (size, self.seed)),
-            record_tree,
-            invariant_rows: self.alpha,
-            ..self.asking.options()
-        }
+        let mut options = self.asking.options().engine(self.engine);
+        options.selection.limit = self.limit;
+        options.selection.by_cost = self.sort == Sort::Cost;
+        options.selection.sample = self.sample.map(|size| (size, self.seed));
+        options.settings.record_tree =
+            self.engine.partitions() && (self.tree || self.tree_dot.is_some() || self.report.is_some());
+        options.settings.invariant_rows = self.alpha;
+        options
     }
 }
 
@@ -203,8 +203,7 @@ fn enumerate(
     take: &mut impl FnMut(usize, Solution, &mut Output) -> Result<()>,
 ) -> Result<Listed> {
     let options = arguments.options();
-    // The process ends soon, so there is no need to wait for the solvers to tidy up.
-    let mut run: ManuallyDrop<Run> = ManuallyDrop::new(crate::run::solve(problem, &options));
+    let mut run = crate::solve(problem, &options);
     let (mut summary, mut progress, shares_screen) =
         (Summary::default(), Progress::default(), std::io::stdout().is_terminal());
     if shares_screen && arguments.limit.is_none() && arguments.sample.is_none() {
@@ -236,8 +235,9 @@ fn enumerate(
     out.flush()?;
     summary.work = summary::work(run.work());
     summary.exhausted = run.exhausted();
-    let nodes = || run.work().tree.lock().unwrap_or_else(PoisonError::into_inner).clone();
-    summary.tree = options.record_tree.then(|| Tree::new(nodes(), problem.net()));
+    if options.settings.record_tree {
+        summary.tree = Some(summary::tree(run.work(), problem));
+    }
     let outcome = run.outcome();
     summary.stop = match &outcome {
         Ok(outcome) => Stop::of(*outcome),

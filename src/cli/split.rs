@@ -14,10 +14,9 @@ use super::problem_arguments::ProblemArguments;
 use super::terminal::{self, Output};
 use crate::atomic_file::AtomicFile;
 use crate::batch::split;
-use crate::engines::Options;
 use crate::formats::questions::spec;
 use crate::model::names;
-use crate::report;
+use crate::{Options, report};
 
 /// Cut one problem into specs that can be solved apart, and then merged
 #[derive(Args)]

@@ -22,7 +22,9 @@ impl Stop {
         }
         for atom in atoms {
             match (&atom.terms[..], i64::try_from(atom.constant)) {
-                (&[(place, -1)], Ok(constant)) => stop.least[place] = stop.least[place].max(Some(constant.saturating_neg())),
+                (&[(place, -1)], Ok(constant)) => {
+                    stop.least[place] = stop.least[place].max(Some(constant.saturating_neg()))
+                }
                 (&[(place, 1)], Ok(constant)) => {
                     stop.most[place] = Some(stop.most[place].map_or(constant, |most| most.min(constant)));
                     if atom.relation == Relation::Eq {

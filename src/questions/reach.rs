@@ -61,6 +61,6 @@ pub fn by_length(problem: &Problem, options: &Options, none_below: usize) -> Res
 /// Nobody is shown the plan.
 fn for_any(budget: &Budget) -> Options {
     let mut options = Options::within(budget).first_plan();
-    options.tuning.trimming = false;
+    options.hooks.tuning.trimming = false;
     options
 }

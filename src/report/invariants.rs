@@ -3,7 +3,6 @@
 use num_bigint::BigInt;
 use serde_json::{Map, Value, json};
 
-use crate::error::Result;
 use crate::formats::text::json::big_number;
 use crate::model::{Counts, Net, NodeKind, Problem, describe_sum, names};
 use crate::structure::invariants::{self, Invariant};
@@ -11,14 +10,13 @@ use crate::structure::invariants::{self, Invariant};
 /// The T-invariants of a net, or of the complemented net if the problem has single ends.
 pub struct TransitionInvariants<'a> {
     net: &'a Net,
-    list: Vec<Invariant>,
+    list: &'a [Invariant],
     complemented: bool,
 }
 
 impl<'a> TransitionInvariants<'a> {
-    pub fn of(problem: &'a Problem) -> Result<Self> {
-        let (net, ends) = (problem.net(), problem.single_ends());
-        Ok(Self { net, list: invariants::of_transitions(net, ends)?, complemented: ends.is_some() })
+    pub fn new(problem: &'a Problem, list: &'a [Invariant]) -> Self {
+        Self { net: problem.net(), list, complemented: problem.single_ends().is_some() }
     }
 
     /// The entries for the net's own transitions, and that for the complementary one.
@@ -58,13 +56,13 @@ impl<'a> TransitionInvariants<'a> {
     /// "tau1 + 2*tau2 + tau3".
     pub fn combination(&self, counts: &Counts) -> String {
         describe_sum(
-            invariants::decompose(counts, self.net, &self.list).into_iter().map(|(index, times)| (tau(index), times)),
+            invariants::decompose(counts, self.net, self.list).into_iter().map(|(index, times)| (tau(index), times)),
         )
     }
 
     /// The coefficients are strings, since they can be fractions.
     pub fn combination_json(&self, counts: &Counts) -> Value {
-        invariants::decompose(counts, self.net, &self.list)
+        invariants::decompose(counts, self.net, self.list)
             .into_iter()
             .map(|(index, times)| (tau(index), times.to_string()))
             .collect()
@@ -88,7 +86,7 @@ pub fn places_table(problem: &Problem, list: &[Invariant]) -> String {
 }
 
 /// The weighted sum in each source.
-fn totals(problem: &Problem, invariant: &Invariant) -> Vec<BigInt> {
+pub fn totals(problem: &Problem, invariant: &Invariant) -> Vec<BigInt> {
     problem.sources.iter().map(|source| invariant.iter().map(|(place, weight)| weight * source[*place]).sum()).collect()
 }
 

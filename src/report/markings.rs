@@ -1,17 +1,54 @@
 //! What `markings` says, in words and as data.
 
+use std::io::{self, Write};
+use std::time::Duration;
+
 use serde_json::{Map, Value, json};
 
 use super::plan::named;
 use super::pump;
+use super::summary::seconds;
 use super::table::witness_line;
 use super::why_empty::event_words;
 use crate::control::StopReason;
+use crate::formats::results::FORMAT;
+use crate::memory;
 use crate::model::{NodeKind, Problem, Solution, names};
-use crate::questions::markings::{Query, Tally};
+use crate::questions::markings::{Listing, Query, Tally};
 use crate::questions::observer::Fired;
 
-pub fn entry_json(way: &Solution) -> Value {
+/// Writes the JSON result as far as the marking with this number, from 1.
+pub fn write_entry(number: usize, way: &Solution, out: &mut impl Write) -> io::Result<()> {
+    if number == 1 {
+        write!(out, "{{\n  \"format\": {FORMAT},\n  \"markings\": [\n    {}", entry_json(way))
+    } else {
+        write!(out, ",\n    {}", entry_json(way))
+    }
+}
+
+/// Writes the rest of it.
+pub fn write_end(
+    tally: &Tally,
+    query: &Query,
+    problem: &Problem,
+    time: Duration,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    match (query.listing, tally.markings) {
+        (Listing::Counted, _) => write!(out, "{{\n  \"format\": {FORMAT}")?,
+        (_, 0) => write!(out, "{{\n  \"format\": {FORMAT},\n  \"markings\": []")?,
+        _ => write!(out, "\n  ]")?,
+    }
+    let mut footer = footer(tally, problem);
+    let statistics = json!({"states": tally.states, "seconds": seconds(time), "peak_memory_bytes": memory::peak()});
+    footer.insert("statistics".into(), statistics);
+    for (key, value) in footer {
+        write!(out, ",\n  \"{key}\": {value}")?;
+    }
+    writeln!(out, "\n}}")
+}
+
+fn entry_json(way: &Solution) -> Value {
     let sequence: Vec<&str> = way.sequence().collect();
     json!({"marking": named(way.marking()), "length": way.length(), "source": named(way.source()), "sequence": sequence})
 }
@@ -32,7 +69,7 @@ pub fn entry_words(number: usize, way: &Solution) -> String {
 }
 
 /// The keys that follow the list.
-pub fn footer(tally: &Tally, problem: &Problem) -> Map<String, Value> {
+fn footer(tally: &Tally, problem: &Problem) -> Map<String, Value> {
     let mut footer = Map::new();
     footer.insert("status".into(), if tally.ending.is_err() { "partial" } else { "complete" }.into());
     footer.extend(tally.ending.err().map(|reason| ("stopped_by".into(), reason.name().into())));

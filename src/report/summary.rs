@@ -1,5 +1,7 @@
 //! What a result says besides its solutions.
 
+use std::io::{self, Write};
+use std::sync::PoisonError;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
@@ -14,9 +16,9 @@ use super::why_empty;
 use crate::control::Exhausted;
 use crate::engines::Outcome;
 use crate::engines::interface::work::Work;
-use crate::formats::results::FORMAT;
+use crate::formats::results::{FORMAT, JsonWriter};
 use crate::memory;
-use crate::model::{Problem, names};
+use crate::model::{Problem, Solution, names};
 use crate::questions::explain::{Cheaper, WhyEmpty};
 use crate::run::planning::{Ending, Standing};
 
@@ -37,7 +39,7 @@ impl Stop {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Summary {
     pub solutions: usize,
     /// Whether there is a solution besides those listed, as where they are only counted.
@@ -89,6 +91,10 @@ pub fn work(work: &Work) -> Map<String, Value> {
     ];
     let method = work.method.lock().ok().and_then(|method| *method).map(|method| ("method", method.into()));
     entries(counters.map(|(name, counter)| (name, counter.load(Relaxed).into())).into_iter().chain(method))
+}
+
+pub fn tree(work: &Work, problem: &Problem) -> Tree {
+    Tree::new(work.tree.lock().unwrap_or_else(PoisonError::into_inner).clone(), problem.net())
 }
 
 fn entries(pairs: impl IntoIterator<Item = (&'static str, Value)>) -> Map<String, Value> {
@@ -201,4 +207,31 @@ impl Summary {
             }
         }
     }
+}
+
+/// The whole result of `plan`, after this header.
+pub fn plan_result(
+    mut header: Map<String, Value>,
+    best: Option<&Solution>,
+    summary: &Summary,
+    problem: &Problem,
+) -> Value {
+    header.insert("solution".into(), best.map_or(Value::Null, plan::to_json));
+    header.extend(summary.footer(problem));
+    header.into()
+}
+
+/// The whole result of `solve`, for solutions that are at hand.
+pub fn write_result(
+    problem: &Problem,
+    header: Map<String, Value>,
+    solutions: &[Solution],
+    summary: &Summary,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let mut writer = JsonWriter::new(problem, header, false);
+    for solution in solutions {
+        writer.solution(solution, None, out)?;
+    }
+    writer.finish(summary.footer(problem), out)
 }

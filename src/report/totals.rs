@@ -153,3 +153,14 @@ pub fn to_json(totals: &Totals, problem: &Problem) -> Map<String, Value> {
         ("transitions".into(), transitions.collect()),
     ])
 }
+
+/// The whole result of `count`, after this header.
+pub fn result(mut header: Map<String, Value>, totals: &Totals, summary: &Summary, problem: &Problem) -> Value {
+    header.extend(to_json(totals, problem));
+    header.extend(summary.footer(problem));
+    // "count" says that, where a JSON number could not.
+    if let Some(statistics) = header["statistics"].as_object_mut() {
+        statistics.shift_remove("solutions");
+    }
+    header.into()
+}

@@ -10,7 +10,7 @@ use crate::engines::interface::tree::{Branch, TreeNode};
 use crate::formats::exports::dot;
 use crate::model::{Counts, Net, NodeKind, names};
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Tree {
     /// In order of number, each with whether its solution is minimal among those of the tree.
     nodes: Vec<(TreeNode, bool)>,

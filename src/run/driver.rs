@@ -34,7 +34,7 @@ pub struct Driver {
 
 impl Driver {
     pub fn start(mut task: Task) -> Self {
-        task.options.first_plan = false;
+        task.options.selection.first_plan = false;
         let work = Arc::default();
         let (pass, ending) = match task.aim {
             _ if task.problem.is_unbounded => {
@@ -116,13 +116,16 @@ impl Driver {
         let Some(ending) = planning.ending().cloned().transpose()? else { return Ok(()) };
         match (ending, planning.standing().plan.clone()) {
             (Ending::Optimal, Some(plan)) => {
-                let known = self.task.options.known_plan.replace(plan.counts);
+                let known = self.task.options.settings.known_plan.replace(plan.counts);
                 if known.is_some_and(|known| self.task.problem.cost(&known) < plan.cost) {
                     return Err(Error::Failure("a known plan costs less than the optimum found".into()));
                 }
                 (self.task.aim, self.task.max_cost) = (Aim::Cheapest, Some(plan.cost));
                 let Task { problem, options, .. } = &mut self.task;
-                options.planted.take_if(|planted| problem.cost(&Counts::of_sequence(&planted.sequence)) > plan.cost);
+                options
+                    .hooks
+                    .planted
+                    .take_if(|planted| problem.cost(&Counts::of_sequence(&planted.sequence)) > plan.cost);
                 self.ledger = Ledger::new(&self.task);
                 self.pass = Pass::Listing(Workers::start(&self.task, &self.work).into());
             }

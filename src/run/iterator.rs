@@ -46,7 +46,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Run {
 #[non_exhaustive]
 pub struct Run {
     driver: Driver,
-    selection: Selection,
+    arrangement: Arrangement,
     /// The set that is being listed.
     members: Option<(Members, Origin)>,
     unpacker: Unpacker,
@@ -57,7 +57,7 @@ pub struct Run {
     ending: Option<Result<Outcome>>,
 }
 
-enum Selection {
+enum Arrangement {
     InOrder,
     ByCost(ByCost),
     /// The parts so far. A sample is drawn once they are all there.
@@ -68,16 +68,16 @@ enum Selection {
 impl Run {
     pub(crate) fn start(task: Task) -> Self {
         let (problem, options) = (Arc::clone(&task.problem), &task.options);
-        let selection = if options.sample.is_some() {
-            Selection::Gathering(Vec::new())
-        } else if options.by_cost && problem.has_costs() && problem.mode != Mode::Cheapest {
-            Selection::ByCost(ByCost::new(Arc::clone(&problem), options.limit))
+        let arrangement = if options.selection.sample.is_some() {
+            Arrangement::Gathering(Vec::new())
+        } else if options.selection.by_cost && problem.has_costs() && problem.mode != Mode::Cheapest {
+            Arrangement::ByCost(ByCost::new(Arc::clone(&problem), options.selection.limit))
         } else {
-            Selection::InOrder
+            Arrangement::InOrder
         };
         let unpacker = Unpacker::new(problem, task.budget.clone());
         let (driver, last_tick) = (Driver::start(task), Instant::now());
-        Self { driver, selection, members: None, unpacker, listed: 0, unlisted_from: None, last_tick, ending: None }
+        Self { driver, arrangement, members: None, unpacker, listed: 0, unlisted_from: None, last_tick, ending: None }
     }
 
     /// How the run ended. If solutions were left untaken, it is stopped and counts as interrupted.
@@ -101,7 +101,7 @@ impl Run {
             (Some(ending), _) => ending.clone(),
             (None, Err(error)) => Err(error),
             (None, _) if self.is_at_limit() => Ok(self.partial(StopReason::Limit)),
-            (None, Ok(outcome)) if self.members.is_none() && matches!(self.selection, Selection::InOrder) => {
+            (None, Ok(outcome)) if self.members.is_none() && matches!(self.arrangement, Arrangement::InOrder) => {
                 Ok(outcome)
             }
             (None, _) => Ok(self.partial(StopReason::Interrupted)),
@@ -144,7 +144,8 @@ impl Run {
     /// Every solution up to this length has been taken.
     pub(crate) fn complete_to_length(&self) -> Option<usize> {
         let taken = self.driver.complete_to_length();
-        let holds_back = self.members.is_some() || !matches!(self.selection, Selection::InOrder) || self.is_at_limit();
+        let holds_back =
+            self.members.is_some() || !matches!(self.arrangement, Arrangement::InOrder) || self.is_at_limit();
         match self.unlisted_from {
             Some(length) if holds_back => taken.min(length.checked_sub(1)),
             _ => taken,
@@ -160,13 +161,13 @@ impl Run {
     }
 
     fn is_at_limit(&self) -> bool {
-        self.driver.task().options.limit == Some(self.listed)
+        self.driver.task().options.selection.limit == Some(self.listed)
     }
 
     /// Does one piece of work, which may give a solution.
     fn advance(&mut self) -> Result<Poll<Option<Solution>>, Break> {
         // The driver keeps the limits only while it is being asked.
-        let is_unpacking = self.members.is_some() || matches!(self.selection, Selection::Sample(_));
+        let is_unpacking = self.members.is_some() || matches!(self.arrangement, Arrangement::Sample(_));
         if is_unpacking && self.last_tick.elapsed() >= TICK {
             self.last_tick = Instant::now();
             return self.unpacker.budget.check(0).map(|()| Poll::Pending).map_err(Break::Stopped);
@@ -177,9 +178,9 @@ impl Run {
             }
             self.members = None;
         }
-        let held = match &mut self.selection {
-            Selection::Sample(_) => return self.next_sampled().map(Poll::Ready),
-            Selection::ByCost(by_cost) => {
+        let held = match &mut self.arrangement {
+            Arrangement::Sample(_) => return self.next_sampled().map(Poll::Ready),
+            Arrangement::ByCost(by_cost) => {
                 let has_all = self.driver.ending() == Some(&Ok(Outcome::Complete)) && self.driver.ready().len() == 0;
                 let open_length = self.driver.complete_to_length().map_or(0, |length| length + 1);
                 by_cost.take(if has_all { None } else { Some(open_length) })
@@ -202,12 +203,12 @@ impl Run {
     }
 
     fn receive(&mut self, part: Part) -> Option<Solution> {
-        if self.unlisted_from.is_none() || matches!(self.selection, Selection::InOrder) {
+        if self.unlisted_from.is_none() || matches!(self.arrangement, Arrangement::InOrder) {
             self.unlisted_from = Some(part.length());
         }
-        match (&mut self.selection, part) {
-            (Selection::ByCost(by_cost), part) => by_cost.add(part),
-            (Selection::Gathering(parts), part) => parts.push(part),
+        match (&mut self.arrangement, part) {
+            (Arrangement::ByCost(by_cost), part) => by_cost.add(part),
+            (Arrangement::Gathering(parts), part) => parts.push(part),
             (_, Part::One(solution)) => return Some(solution),
             (_, Part::Set(set)) => {
                 let (vectors, origin) = opened(*set);
@@ -229,10 +230,10 @@ impl Run {
 
     fn driver_has_ended(&mut self) {
         let (outcome, options) = (self.driver.outcome(), &self.driver.task().options);
-        match (&mut self.selection, outcome, options.sample) {
-            (Selection::Gathering(parts), Ok(Outcome::Complete), Some((size, seed))) => {
-                let sample = Sample::draw(std::mem::take(parts), size, seed, options.by_cost);
-                self.selection = Selection::Sample(Box::new(sample));
+        match (&mut self.arrangement, outcome, options.selection.sample) {
+            (Arrangement::Gathering(parts), Ok(Outcome::Complete), Some((size, seed))) => {
+                let sample = Sample::draw(std::mem::take(parts), size, seed, options.selection.by_cost);
+                self.arrangement = Arrangement::Sample(Box::new(sample));
             }
             (_, Ok(Outcome::Partial { reason, .. }), _) => self.end(Ok(self.partial(reason))),
             (_, outcome, _) => self.end(outcome),
@@ -240,7 +241,7 @@ impl Run {
     }
 
     fn next_sampled(&mut self) -> Result<Option<Solution>, Break> {
-        let Selection::Sample(sample) = &mut self.selection else { return Ok(None) };
+        let Arrangement::Sample(sample) = &mut self.arrangement else { return Ok(None) };
         let next = sample.next(&mut self.unpacker)?;
         if next.is_none() {
             let is_everything = sample.total == self.listed.into();

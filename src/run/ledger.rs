@@ -73,7 +73,7 @@ impl Ledger {
             sifts: task.flags_minimal || task.aim == Aim::Minimal,
             minimal_sets: Vec::new(),
             has_had_set: false,
-            awaited: task.options.known_plan.clone(),
+            awaited: task.options.settings.known_plan.clone(),
         }
     }
 

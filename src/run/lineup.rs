@@ -22,7 +22,7 @@ pub struct Method {
 /// A core to spare gets a search without stubborn sets, which wins where they cost more than they save.
 pub fn methods(task: &Task) -> Vec<Method> {
     let (options, method) = (&task.options, |name, run| Method { name, run });
-    let mut methods = match options.engine {
+    let mut methods = match options.settings.engine {
         Engine::Auto => vec![method("search", states), method("counts", counts_after_head_start)],
         Engine::Search => vec![method("search", states)],
         Engine::SmtCounts => vec![method("counts", counts)],
@@ -30,9 +30,9 @@ pub fn methods(task: &Task) -> Vec<Method> {
         Engine::SmtInt => vec![method("partition", smt::run_integers)],
         Engine::Ilp => vec![method("partition", ilp::run)],
     };
-    if matches!(options.engine, Engine::Auto | Engine::Search) {
+    if matches!(options.settings.engine, Engine::Auto | Engine::Search) {
         let has_other_view = task.aim == Aim::LeastCost || task.problem.target.predicates.is_empty();
-        if options.tuning.backward_helper && options.thread_count() > 1 && has_other_view {
+        if options.hooks.tuning.backward_helper && options.thread_count() > 1 && has_other_view {
             methods.push(method("search", other_view_after_delay));
         }
         if options.thread_count() > methods.len() {
@@ -49,26 +49,22 @@ pub fn methods(task: &Task) -> Vec<Method> {
 pub fn time_shares(methods: usize, options: &Options) -> Vec<Option<TimeShare>> {
     let threads = options.thread_count();
     let on_their_own = if methods > threads { threads - 1 } else { methods };
-    let clock = if options.engine == Engine::Search && threads == 1 { Clock::Ticks } else { Clock::Time };
-    let sharing = TimeShare::among(methods - on_their_own, clock, &options.tuning).map(Some);
+    let clock = if options.settings.engine == Engine::Search && threads == 1 { Clock::Ticks } else { Clock::Time };
+    let sharing = TimeShare::among(methods - on_their_own, clock, &options.hooks.tuning).map(Some);
     (0..on_their_own).map(|_| None).chain(sharing).collect()
 }
 
 /// How long the first method runs before the others get threads. A plan wants HiGHS at once, and turns by ticks need everyone there.
 pub fn time_alone(task: &Task, time_shares: &[Option<TimeShare>]) -> Duration {
     let goes_by_ticks = time_shares.iter().flatten().any(|share| share.clock == Clock::Ticks);
-    if goes_by_ticks || task.aim == Aim::LeastCost {
-        Duration::ZERO
-    } else {
-        microseconds(task.options.tuning.time_alone)
-    }
+    if goes_by_ticks || task.aim == Aim::LeastCost { Duration::ZERO } else { microseconds(task.tuning().time_alone) }
 }
 
 fn states(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     if task.aim == Aim::LeastCost {
         return plan::states::run(task, sink);
     }
-    sink.start_after(task.options.tuning.search_delay)?;
+    sink.start_after(task.tuning().search_delay)?;
     sink.run_reducible(task, |task| search::run(task, sink))
 }
 
@@ -87,30 +83,30 @@ fn counts(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
 }
 
 fn counts_after_head_start(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
-    sink.hold_solver(task.options.tuning.search_head_start);
-    sink.pause(task.options.tuning.lp_head_start)?;
+    sink.hold_solver(task.tuning().search_head_start);
+    sink.pause(task.tuning().lp_head_start)?;
     counts(task, sink)
 }
 
 fn other_view_after_delay(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     let backward: Run = |task, sink| sink.run_reducible(task, |task| search::run_backward(task, sink));
     let run = if task.aim == Aim::LeastCost { plan::states::run_other } else { backward };
-    help(task, sink, task.options.tuning.helper_delay, run)
+    help(task, sink, task.tuning().helper_delay, run)
 }
 
 fn unreduced_after_delay(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     let mut task = task.clone();
-    task.options.tuning.stubborn_sets = false;
-    help(&task, sink, task.options.tuning.helper_delay, states)
+    task.options.hooks.tuning.stubborn_sets = false;
+    help(&task, sink, task.tuning().helper_delay, states)
 }
 
 fn sweep_after_delay(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
-    help(task, sink, task.options.tuning.sweep_delay, sweep_or_reduce)
+    help(task, sink, task.tuning().sweep_delay, sweep_or_reduce)
 }
 
 fn sweep_or_reduce(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     match sweep::run(task, sink) {
-        Err(Halt::Superfluous | Halt::OutOfMemory) if task.options.tuning.reduction => {}
+        Err(Halt::Superfluous | Halt::OutOfMemory) if task.tuning().reduction => {}
         ending => return ending,
     }
     if let Some(problem) = reduction::reduced(task, sink)? {

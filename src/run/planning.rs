@@ -46,14 +46,14 @@ impl Planning {
 
     /// The task's own aim is passed over.
     pub fn under(task: &Task, work: &Arc<Work>) -> Self {
-        let (engine, task) = (task.options.engine, Task { aim: Aim::LeastCost, ..task.clone() });
+        let (engine, task) = (task.options.settings.engine, Task { aim: Aim::LeastCost, ..task.clone() });
         let refusal = (task.problem.is_unbounded && engine.partitions())
             .then(|| Error::Input(format!("the engine {} unrolls K steps, so it needs a bound", engine.name())));
         Self {
             workers: refusal.is_none().then(|| Workers::start(&task, work)),
             work: Arc::clone(work),
             replayer: Replayer::new(Arc::clone(&task.problem)),
-            stops_at_first: task.options.first_plan,
+            stops_at_first: task.options.selection.first_plan,
             standing: Standing { plan: None, lower_bound: task.none_below as i64 },
             ending: refusal.map(Err),
         }

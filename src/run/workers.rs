@@ -44,6 +44,7 @@ pub struct Workers {
     control: Arc<Control>,
     budget: Budget,
     work: Arc<Work>,
+    leaves_threads: bool,
     running: usize,
     threads: Vec<JoinHandle<()>>,
     /// The methods that have no thread yet, and when they get one.
@@ -74,6 +75,7 @@ impl Workers {
             control: Arc::new(control),
             budget: task.budget.clone(),
             work: Arc::clone(work),
+            leaves_threads: task.options.settings.leaves_threads,
             running: methods.len(),
             threads: Vec::new(),
             unstarted: methods.into_iter().zip(time_shares).map(unstarted).collect(),
@@ -91,7 +93,7 @@ impl Workers {
 
     fn spawn(&mut self, Unstarted { method: Method { name, run }, task, time_share, reports }: Unstarted) {
         let (control, work) = (Arc::clone(&self.control), Arc::clone(&self.work));
-        let sink = Sink::new(name, reports, control, work, task.options.tuning, time_share);
+        let sink = Sink::new(name, reports, control, work, task.options.hooks.tuning, time_share);
         let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
             let ending = catching_panics(|| run(&task, &sink)).map_err(Halt::from).flatten();
             sink.end(ending);
@@ -186,6 +188,9 @@ impl Drop for Workers {
     /// Waits for the threads, because a solver that runs while the process exits can crash it.
     fn drop(&mut self) {
         self.control.stop();
+        if self.leaves_threads {
+            return;
+        }
         let started = Instant::now();
         while self.threads.iter().any(|thread| !thread.is_finished()) && started.elapsed() < PATIENCE {
             self.reports.try_iter().for_each(drop);

@@ -52,7 +52,13 @@ fn trials(count: u64) -> impl Iterator<Item = Trial> {
         let engines = if case.has_bound { &ENGINES[..] } else { &ENGINES[..2] };
         let engine = if seed % 11 == 0 { engines[seed as usize / 11 % engines.len()] } else { Engine::Search };
         // The time limit only turns a search that never ends into a failure with a seed.
-        Some(Trial { options: drawn_options(engine, seed).timeout(Duration::from_secs(120)), case, problem, seed, name })
+        Some(Trial {
+            options: drawn_options(engine, seed).timeout(Duration::from_secs(120)),
+            case,
+            problem,
+            seed,
+            name,
+        })
     })
 }
 

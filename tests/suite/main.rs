@@ -12,6 +12,7 @@ mod empty_answers;
 mod every_key;
 mod exports;
 mod large;
+mod library;
 mod limits;
 mod manual;
 mod markings;

@@ -20,7 +20,7 @@ use crate::structure::invariants;
 
 pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     let mut formulation = Formulation::new(&task.problem, task.max_cost, task.aim == Aim::LeastCost)?;
-    if task.options.invariant_rows {
+    if task.options.settings.invariant_rows {
         let ends = task.problem.complemented_ends("--alpha")?;
         formulation.add_invariant_rows(&invariants::of_transitions(task.problem.net(), Some(ends))?)?;
     }

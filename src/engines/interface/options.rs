@@ -57,7 +57,17 @@ impl Engine {
     }
 }
 
-/// The engine and the limits for [`solve`](crate::solve).
+/// The engine and the limits for [`solve`](crate::solve) and every other question.
+///
+/// All questions keep `timeout`, `memory` and `cancel_on`. A call passes over the options that it has no use for:
+///
+/// | Option | Is heeded by |
+/// |---|---|
+/// | `engine` | `solve`, `answer`, `count`, `plan`, `improvements`, `prove`, and a `Supervisor` without uncontrollable transitions |
+/// | `threads` | All but `markings`, `sequences` and an `Observer`, which use one |
+/// | `limit` | `solve`, `answer`, `markings` and `sequences` |
+/// | `sort_by_cost`, `sample` | `solve` and `answer` |
+/// | `first_plan` | `plan` and `improvements` |
 ///
 /// ```
 /// use firecount::{Engine, Options};
@@ -68,19 +78,39 @@ impl Engine {
 #[must_use]
 #[non_exhaustive]
 pub struct Options {
-    pub(crate) engine: Engine,
     pub(crate) limits: Limits,
-    pub(crate) limit: Option<usize>,
-    pub(crate) first_plan: bool,
-    /// The counts of a plan, which a finished list must hold or beat.
-    pub(crate) known_plan: Option<Counts>,
-    pub(crate) by_cost: bool,
+    pub(crate) selection: Selection,
+    pub(crate) settings: Settings,
+    pub(crate) hooks: Hooks,
+}
+
+/// Which of the solutions are wanted, and in which order.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Selection {
+    pub limit: Option<usize>,
+    pub first_plan: bool,
+    pub by_cost: bool,
     /// The size and the seed.
-    pub(crate) sample: Option<(usize, u64)>,
-    pub(crate) record_tree: bool,
-    pub(crate) invariant_rows: bool,
-    pub(crate) tuning: Tuning,
-    pub(crate) planted: Option<Witness>,
+    pub sample: Option<(usize, u64)>,
+}
+
+/// The engine, and how it runs.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Settings {
+    pub engine: Engine,
+    pub record_tree: bool,
+    pub invariant_rows: bool,
+    /// The counts of a plan, which a finished list must hold or beat.
+    pub known_plan: Option<Counts>,
+    /// The process ends soon, so there is no need to wait for the solvers to tidy up.
+    pub leaves_threads: bool,
+}
+
+/// For the tests and the measurements.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Hooks {
+    pub tuning: Tuning,
+    pub planted: Option<Witness>,
 }
 
 impl Options {
@@ -90,78 +120,89 @@ impl Options {
     }
 
     /// Chooses the engine.
-    pub fn engine(self, engine: Engine) -> Self {
-        Self { engine, ..self }
+    pub fn engine(mut self, engine: Engine) -> Self {
+        self.settings.engine = engine;
+        self
     }
 
     /// Stops after this much wall-clock time.
-    pub fn timeout(self, timeout: Duration) -> Self {
-        Self { limits: Limits { timeout: Some(timeout), ..self.limits }, ..self }
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.limits.timeout = Some(timeout);
+        self
     }
 
     /// Stops after the first so many solutions, however many there are in all.
-    pub fn limit(self, solutions: usize) -> Self {
-        Self { limit: Some(solutions), ..self }
+    pub fn limit(mut self, solutions: usize) -> Self {
+        self.selection.limit = Some(solutions);
+        self
     }
 
     /// Makes [`plan`](crate::plan) stop at the first plan that it finds.
-    pub fn first_plan(self) -> Self {
-        Self { first_plan: true, ..self }
+    pub fn first_plan(mut self) -> Self {
+        self.selection.first_plan = true;
+        self
     }
 
     /// Lists the solutions in order of cost, and those of one cost in the usual order.
-    pub fn sort_by_cost(self) -> Self {
-        Self { by_cost: true, ..self }
+    pub fn sort_by_cost(mut self) -> Self {
+        self.selection.by_cost = true;
+        self
     }
 
     /// Lists only so many distinct solutions, each subset being equally likely. The same seed gives
     /// the same ones with every engine. A run that is stopped before it knows them all lists none.
-    pub fn sample(self, solutions: usize, seed: u64) -> Self {
-        Self { sample: Some((solutions, seed)), ..self }
+    pub fn sample(mut self, solutions: usize, seed: u64) -> Self {
+        self.selection.sample = Some((solutions, seed));
+        self
     }
 
     /// The same limits, for a question of one's own that is not about which solutions to list.
     pub(crate) fn without_selection(&self) -> Self {
-        Self { limit: None, first_plan: false, known_plan: None, by_cost: false, sample: None, ..self.clone() }
+        Self { selection: Selection::default(), ..self.clone() }
     }
 
     /// Stops when the process has grown by this many bytes. The default is half of what is
     /// available, and at most 4 GiB.
-    pub fn memory(self, bytes: u64) -> Self {
-        Self { limits: Limits { memory: Some(bytes), ..self.limits }, ..self }
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.limits.memory = Some(bytes);
+        self
     }
 
     /// Runs at most this many solvers or searches at a time.
-    pub fn threads(self, threads: usize) -> Self {
-        Self { limits: Limits { threads: Some(threads), ..self.limits }, ..self }
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.limits.threads = Some(threads);
+        self
     }
 
     /// Stops soon after another thread or a signal handler sets `flag`.
-    pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
-        Self { limits: Limits { cancel: Some(flag), ..self.limits }, ..self }
+    pub fn cancel_on(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.limits.cancel = Some(flag);
+        self
     }
 
     /// For the crate's own tests; not part of the stable interface.
     #[doc(hidden)]
-    pub fn tuned(self, tuning: Tuning) -> Self {
-        Self { tuning, ..self }
+    pub fn tuned(mut self, tuning: Tuning) -> Self {
+        self.hooks.tuning = tuning;
+        self
     }
 
     /// For the crate's own tests too: a solution from the first source, by its transitions' numbers. The
     /// search fails if one of its bounds rules that out.
     #[doc(hidden)]
-    pub fn planted(self, sequence: Vec<u32>) -> Self {
-        Self { planted: Some(Witness { source: 0, sequence }), ..self }
+    pub fn planted(mut self, sequence: Vec<u32>) -> Self {
+        self.hooks.planted = Some(Witness { source: 0, sequence });
+        self
     }
 
     /// Its time starts now.
     pub(crate) fn budget(&self) -> Budget {
-        Budget::new(&self.limits, self.tuning)
+        Budget::new(&self.limits, self.hooks.tuning)
     }
 
     /// The default engine, within what is left of the budget.
     pub(crate) fn within(budget: &Budget) -> Self {
-        Self { limits: budget.limits_left(), tuning: *budget.tuning(), ..Self::default() }
+        Self { limits: budget.limits_left(), ..Self::default() }.tuned(*budget.tuning())
     }
 
     pub(crate) fn thread_count(&self) -> usize {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::control::Budget;
+use crate::control::tuning::Tuning;
 use crate::engines::Options;
 use crate::model::{Mode, Problem};
 
@@ -61,6 +62,10 @@ impl Task {
             options: options.clone(),
             budget: options.budget(),
         }
+    }
+
+    pub fn tuning(&self) -> &Tuning {
+        &self.options.hooks.tuning
     }
 
     /// The greatest length that a solution can have.

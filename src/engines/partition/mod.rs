@@ -94,7 +94,7 @@ pub fn enumerate(
     };
     thread::scope(|scope| {
         // A recorded tree must be numbered the same on every run.
-        let threads = if task.options.record_tree { 1 } else { threads };
+        let threads = if task.options.settings.record_tree { 1 } else { threads };
         for _ in 1..threads {
             let _fewer_threads_will_do = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
         }
@@ -182,7 +182,7 @@ impl Partition<'_> {
 
     fn record(&self, number: usize, node: &Node, solution: Option<Counts>) {
         count(&self.sink.work.nodes, 1);
-        if self.task.options.record_tree && self.task.aim != Aim::LeastCost {
+        if self.task.options.settings.record_tree && self.task.aim != Aim::LeastCost {
             let mut tree = self.sink.work.tree.lock().unwrap_or_else(PoisonError::into_inner);
             tree.push(TreeNode { number, parent: node.parent, solution });
         }

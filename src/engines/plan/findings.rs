@@ -61,7 +61,7 @@ impl<'a> Findings<'a> {
         let Ok(mut plan) = self.replayer.replay(witness) else { return Ok(false) };
         if plan.cost <= self.upper_bound() {
             let has_free_firing = plan.counts.iter().any(|(t, _)| plan.problem.costs[t] == 0);
-            if self.task.options.tuning.trimming && (has_free_firing || plan.cost > self.lower_bound()) {
+            if self.task.tuning().trimming && (has_free_firing || plan.cost > self.lower_bound()) {
                 plan = trimmed(plan, &mut self.replayer, &self.task.budget);
             }
             self.sink.plan(plan.witness, plan.cost)?;
@@ -75,7 +75,7 @@ impl<'a> Findings<'a> {
         if task.problem.check_vector(counts).is_err() {
             return Ok(false);
         }
-        let (tuning, mut polls) = (&task.options.tuning, 0);
+        let (tuning, mut polls) = (task.tuning(), 0);
         let mut poll = |_| {
             polls += 1;
             if polls > tuning.ordering_polls { Err(None) } else { sink.checkpoint().map_err(Some) }

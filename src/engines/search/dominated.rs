@@ -37,8 +37,8 @@ impl<'a> DominatedStates<'a> {
             siblings: Vec::new(),
             fired: Vec::new(),
             landmarks: Landmarks::new(&task.problem),
-            effort: Effort::new(0, &task.options.tuning),
-            tuning: &task.options.tuning,
+            effort: Effort::new(0, task.tuning()),
+            tuning: task.tuning(),
         }
     }
 

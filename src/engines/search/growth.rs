@@ -88,11 +88,11 @@ struct ByLevel<'a> {
 impl<'a> Growth<'a> {
     pub fn new(task: &'a Task, sink: &'a Sink, horizon: &'a Horizon) -> Self {
         let problem = &*task.problem;
-        let mut space = Space::new(problem, &task.options.tuning, &task.budget);
+        let mut space = Space::new(problem, task.tuning(), &task.budget);
         let mut frontier = ByLevel {
             task,
             sink,
-            heuristic: Heuristic::new(problem, task.bound(), space.live(), &task.options.tuning),
+            heuristic: Heuristic::new(problem, task.bound(), space.live(), task.tuning()),
             spending: Spending::new(task, space.live()),
             dominated: None,
             graph: Graph::default(),
@@ -124,14 +124,14 @@ impl<'a> Growth<'a> {
         self.frontier.queue.level = level as u32;
         loop {
             sink.checkpoint_using(self.bytes())?;
-            let until = ticks::now() + task.options.tuning.growth_slice;
+            let until = ticks::now() + task.tuning().growth_slice;
             if let Pause::Exhausted = self.search.run(&mut self.frontier, until)? {
                 break;
             }
         }
         let ByLevel { queue, heuristic, spending, .. } = &mut self.frontier;
         queue.level += 1;
-        if let Some(planted) = &task.options.planted {
+        if let Some(planted) = &task.options.hooks.planted {
             audit::check(&task.problem, planted, self.search.space.live(), heuristic, spending)?;
         }
         Ok(())

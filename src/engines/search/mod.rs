@@ -31,14 +31,13 @@ mod walks;
 
 use std::sync::Arc;
 
-use super::Options;
 use super::interface::sink::Sink;
 use super::interface::task::Task;
 use crate::control::{Exhausted, Halt};
 use crate::states::backward;
 
 pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
-    let reversed = if task.options.tuning.goes_backward { reversed(task) } else { None };
+    let reversed = if task.tuning().goes_backward { reversed(task) } else { None };
     levels::search(task, reversed.as_ref(), sink)
 }
 
@@ -49,6 +48,8 @@ pub fn run_backward(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
 
 fn reversed(task: &Task) -> Option<Task> {
     let problem = Arc::new(backward::reversed(&task.problem)?);
-    let planted = task.options.planted.as_ref().and_then(|planted| backward::reversed_witness(planted, &task.problem));
-    Some(Task { problem, options: Options { planted, ..task.options.clone() }, ..task.clone() })
+    let mut reversed = Task { problem, ..task.clone() };
+    let planted = &mut reversed.options.hooks.planted;
+    *planted = planted.as_ref().and_then(|planted| backward::reversed_witness(planted, &task.problem));
+    Some(reversed)
 }

@@ -26,7 +26,7 @@ pub struct Spending<'a> {
 
 impl<'a> Spending<'a> {
     pub fn new(task: &'a Task, live: &Bits) -> Self {
-        let (problem, tuning) = (&*task.problem, &task.options.tuning);
+        let (problem, tuning) = (&*task.problem, task.tuning());
         let mut limits =
             Vec::from_iter(task.max_cost.filter(|_| problem.has_costs()).map(|it| (problem.costs.clone(), it)));
         for atom in Predicate::conjunction(&problem.counts).required_atoms() {

@@ -16,7 +16,7 @@ use crate::states::ordering::Orderer;
 
 pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     interruptible(&sink.control, || {
-        let (problem, tuning, relaxation) = (&*task.problem, &task.options.tuning, Relaxation::new(task, sink)?);
+        let (problem, tuning, relaxation) = (&*task.problem, task.tuning(), Relaxation::new(task, sink)?);
         let mut planner = Planner {
             findings: Findings::new(task, sink),
             cost: relaxation.cost(),

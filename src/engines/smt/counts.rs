@@ -15,7 +15,7 @@ use crate::states::fireability::Fireability;
 
 pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     interruptible(&sink.control, || {
-        let fireability = Fireability::new(&task.problem, task.options.tuning.stubborn_sets, &task.options.tuning);
+        let fireability = Fireability::new(&task.problem, task.tuning().stubborn_sets, task.tuning());
         Enumerator { task, sink, relaxation: Relaxation::new(task, sink)?, fireability, least: 0 }.run()
     })
 }
@@ -43,7 +43,7 @@ impl Enumerator<'_> {
             if solved && self.task.aim == Aim::Shortest {
                 return Ok(Exhausted::within_limits(&self.task.problem)?);
             }
-            near = if solved && !self.task.aim.wants_dominated() { 0 } else { self.task.options.tuning.near_lengths };
+            near = if solved && !self.task.aim.wants_dominated() { 0 } else { self.task.tuning().near_lengths };
             self.raise_least(self.least + 1)?;
         }
     }

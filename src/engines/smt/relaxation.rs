@@ -73,7 +73,7 @@ impl<'a> Relaxation<'a> {
             live,
             learnt: Vec::new(),
             problem,
-            cuts_per_vector: task.options.tuning.cuts_per_vector,
+            cuts_per_vector: task.tuning().cuts_per_vector,
             starts_in: Vec::new(),
             stages: Vec::new(),
             segments: Vec::new(),

@@ -16,24 +16,23 @@ mod tightening;
 
 use answer::Answer;
 
-use super::Engine;
 use super::interface::sink::Sink;
 use super::interface::task::{Aim, Task};
-use super::smt;
+use super::{Engine, smt};
 use crate::control::{Exhausted, Halt};
 use crate::linear::equation::{Equation, Infeasible, LENGTH, Removable, cases, never_gets_stuck};
 use tightening::{Depth, tighten};
 
 /// The equation cannot tell whether a waypoint is met, or in which order events come.
 fn may_apply(task: &Task) -> bool {
-    task.options.tuning.sweep && task.problem.waypoints.is_empty() && task.problem.observation.word.is_none()
+    task.tuning().sweep && task.problem.waypoints.is_empty() && task.problem.observation.word.is_none()
 }
 
 pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     if !may_apply(task) {
         return Err(Halt::Superfluous);
     }
-    let tuning = &task.options.tuning;
+    let tuning = task.tuning();
     let mut equations = cases(&task.problem, task.bound(), task.max_cost, tuning).ok_or(Halt::Superfluous)?;
     sink.checkpoint()?;
     if tuning.lowest_only && task.aim != Aim::All {
@@ -102,7 +101,8 @@ impl Sweeper<'_> {
     }
 
     fn fires_by_z3(&self, equation: &Equation) -> Result<bool, Halt> {
-        Ok(self.task.options.engine == Engine::Auto && smt::never_gets_stuck(&self.task.problem, equation, self.sink)?)
+        Ok(self.task.options.settings.engine == Engine::Auto
+            && smt::never_gets_stuck(&self.task.problem, equation, self.sink)?)
     }
 
     /// `None` if every order has a layer of more than `most_width` states.

@@ -82,7 +82,7 @@ impl Links {
             most.iter_mut().zip(&counts).for_each(|(most, range)| *most = range.most.max(*most));
             for (row, _) in equation.constraints() {
                 let open = Vec::from_iter(row.terms.iter().map(|term| term.0).filter(|&t| counts[t].is_open()));
-                if open.len() <= task.options.tuning.longest_guiding_row {
+                if open.len() <= task.tuning().longest_guiding_row {
                     open.iter().for_each(|&t| rows_of[t].push(rows.len()));
                     rows.push(open);
                 }

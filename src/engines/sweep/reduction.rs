@@ -19,7 +19,7 @@ use crate::structure::siphons::Largest;
 
 /// `None` if too little would be gained.
 pub fn reduced(task: &Task, sink: &Sink) -> Result<Option<Problem>, Halt> {
-    let (problem, net, tuning) = (&*task.problem, task.problem.net(), &task.options.tuning);
+    let (problem, net, tuning) = (&*task.problem, task.problem.net(), task.tuning());
     let is_idle = idle_places(problem);
     let (mut is_dead, mut ends) = (vec![false; net.transition_count()], Vec::new());
     if let Some(mut equations) = cases(problem, task.bound(), task.max_cost, tuning) {

@@ -97,7 +97,7 @@ pub fn find(
         problem.check_supervisable()?;
     }
     let budget = options.budget();
-    let explorable = Explorable::new(problem, &options.tuning)
+    let explorable = Explorable::new(problem, &options.hooks.tuning)
         .map_err(|_| Error::Limit("a sum in counts could pass 2^62; give a smaller bound".into()))?;
     let mut explorer = Explorer::new(&explorable, query.on_the_way || !query.fired.is_empty(), &budget);
     let witnessed = Arc::new(witnessed_problem(problem, query));
@@ -106,7 +106,7 @@ pub fn find(
         problem,
         query,
         budget: &budget,
-        limit: options.limit,
+        limit: options.selection.limit,
         replayer: Replayer::new(Arc::clone(&witnessed)),
         seen: (!is_plain || problem.max_cost.is_some()).then(Default::default),
         entries: Vec::new(),

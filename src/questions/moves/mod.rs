@@ -82,7 +82,7 @@ impl Planner {
         let mut no_table = StopReason::Limit;
         if self.table.as_ref().and_then(|table| table.states_after(after)).is_none() {
             self.table = None;
-            if is_supervised || self.may_try_table(after, options.engine) {
+            if is_supervised || self.may_try_table(after, options.settings.engine) {
                 // Plans can do without a table, and it would never be whole.
                 let goes_on = is_supervised && budget.time_left().is_some();
                 let made = self.make_table(after, &budget, &mut |pump| {
@@ -98,7 +98,7 @@ impl Planner {
             answer.undecided = candidates;
             answer.stopped_by = Some(no_table);
         } else {
-            self.decide_by_plans(after, candidates, options.engine, &budget, &mut answer)?;
+            self.decide_by_plans(after, candidates, options.settings.engine, &budget, &mut answer)?;
         }
         answer.withheld.sort_by_key(|&(t, _)| t);
         Ok(answer)

@@ -119,7 +119,7 @@ impl SolvePage {
             return None;
         }
         let number = |count: usize| spelt(&count.into());
-        let mut parts = vec![match (options.sample, options.by_cost) {
+        let mut parts = vec![match (options.selection.sample, options.selection.by_cost) {
             (Some(_), _) => format!("{} of a uniform sample", number(listed)),
             (None, true) => format!("the first {} by cost", number(listed)),
             (None, false) => format!("the first {} by length", number(listed)),

@@ -25,7 +25,7 @@ struct Case<'a> {
 
 /// `None` if this leaves the question open.
 pub fn run(task: &Task, sink: &Sink) -> Result<Option<Exhausted>, Halt> {
-    let (problem, tuning) = (&*task.problem, &task.options.tuning);
+    let (problem, tuning) = (&*task.problem, task.tuning());
     let (starts, target) = (problem.starts(), problem.target.formula());
     if !tuning.plans_by_lp || starts.len() > tuning.most_programs {
         return Ok(None);

@@ -24,7 +24,7 @@ impl PlanProgram {
     pub fn new(task: &Task, start: &Start, end: &Formula) -> Option<Self> {
         let problem = &*task.problem;
         let net = problem.net();
-        let most_size = task.options.tuning.most_program_size;
+        let most_size = task.tuning().most_program_size;
         let empty = Largest::never_marked(net, std::slice::from_ref(&start.marking));
         let price = |t: usize| if empty.holding_up(t).is_none() { Some(problem.costs[t]) } else { None };
         let prices = Vec::from_iter((0..net.transition_count()).map(price));
@@ -32,8 +32,7 @@ impl PlanProgram {
             return None;
         }
         let always = Predicate::conjunction(&problem.always);
-        let stop =
-            |formula: &Formula| Stop::new(formula.required_atoms().chain(always.required_atoms()), net);
+        let stop = |formula: &Formula| Stop::new(formula.required_atoms().chain(always.required_atoms()), net);
         let mut stops = Vec::from_iter(
             waypoints_ahead(problem, start, most_size).into_iter().map(|w| stop(&problem.waypoints[w].formula())),
         );

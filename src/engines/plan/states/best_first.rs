@@ -75,7 +75,7 @@ impl<'a> BestFirst<'a> {
             left: Vec::new(),
             heap: BinaryHeap::new(),
             horizon: Horizon::of(problem),
-            surplus: Surplus::new(problem, view.task.options.tuning.surplus),
+            surplus: Surplus::new(problem, view.task.tuning().surplus),
         };
         for (source, marking) in problem.legal_sources() {
             let state = space.add_source(marking);

@@ -31,7 +31,7 @@ pub struct Estimates<'a> {
 
 impl<'a> Estimates<'a> {
     pub fn new(task: &'a Task, live: &Bits) -> Self {
-        let (problem, tuning) = (&*task.problem, &task.options.tuning);
+        let (problem, tuning) = (&*task.problem, task.tuning());
         let prices: Vec<_> = problem.costs.iter().enumerate().map(|(t, &it)| live.contains(t).then_some(it)).collect();
         let least_price = prices.iter().flatten().copied().min().unwrap_or(0);
         let costs = (problem.has_costs() && tuning.potentials).then(|| {

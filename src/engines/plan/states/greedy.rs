@@ -90,7 +90,7 @@ impl ByGuess<'_> {
     }
 
     fn is_random_turn(&self) -> bool {
-        let tuning = &self.view.task.options.tuning;
+        let tuning = self.view.task.tuning();
         let goes_to_nearest = self.view.is_between_stops() && self.rounds <= tuning.nearest_first_states;
         !goes_to_nearest && self.rounds.is_multiple_of(tuning.random_every)
     }

@@ -33,7 +33,7 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
         }
     }
     // Without a bound, the reversed net may be endless where the real one is not.
-    let goes_backward = task.options.tuning.goes_backward && !task.problem.is_unbounded;
+    let goes_backward = task.tuning().goes_backward && !task.problem.is_unbounded;
     let backward = if goes_backward { View::backward(task) } else { None };
     portfolio::search(&backward.map_or_else(|| View::forward(task), Ok)?, &mut findings)
 }
@@ -42,7 +42,7 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
 pub fn run_other(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     let view = match View::backward(task) {
         Some(view) => view,
-        None if roads::are_dense(&task.problem, &task.options.tuning) => View::forward(task)?,
+        None if roads::are_dense(&task.problem, task.tuning()) => View::forward(task)?,
         None => return Err(Halt::Superfluous),
     };
     portfolio::search(&view, &mut Findings::new(task, sink))

@@ -55,7 +55,7 @@ struct Portfolio<'r, 'a, 'f> {
 }
 
 pub fn search(view: &View, findings: &mut Findings) -> Result<Exhausted, Halt> {
-    let tuning = &view.task.options.tuning;
+    let tuning = view.task.tuning();
     let sink = findings.sink;
     let exact = BestFirst::new(view, Order::Exact);
     let mut portfolio =
@@ -73,7 +73,8 @@ pub fn search(view: &View, findings: &mut Findings) -> Result<Exhausted, Halt> {
         sink.checkpoint()?;
         // Without a bound, the net between stops may be endless where the real one is not.
         let may_be_endless = view.is_between_stops() && view.task.problem.is_unbounded;
-        if may_be_endless && portfolio.findings.best_cost().is_none() && ticks::since(started) > tuning.relaxed_patience {
+        if may_be_endless && portfolio.findings.best_cost().is_none() && ticks::since(started) > tuning.relaxed_patience
+        {
             return Err(Halt::Superfluous);
         }
         sink.pause(tuning.search_pause)?;
@@ -85,7 +86,8 @@ pub fn search(view: &View, findings: &mut Findings) -> Result<Exhausted, Halt> {
         {
             turns.remove(largest);
         }
-        let handicap = |index: usize| Some(turns.entrants[index].member.handicap(view.task.options.first_plan));
+        let handicap =
+            |index: usize| Some(turns.entrants[index].member.handicap(view.task.options.selection.first_plan));
         let next = turns.next(handicap).ok_or(Halt::OutOfMemory)?;
         let until = ticks::now() + tuning.plan_slice;
         let turn = turns.take_turn(next, |member| match member {
@@ -177,6 +179,6 @@ impl<'a> Portfolio<'_, 'a, '_> {
         } else {
             Order::Guided { per_cost: 0.0, per_step: worth(at_source.steps.into()) }
         };
-        (BestFirst::new(self.view, order), task.options.tuning.first_guided_run << cycle.min(30))
+        (BestFirst::new(self.view, order), task.tuning().first_guided_run << cycle.min(30))
     }
 }

@@ -41,10 +41,10 @@ impl View {
 
     /// A relaxation: its bounds hold, but its plans may not replay.
     pub fn between_stops(task: &Task) -> Option<Self> {
-        if !roads::are_dense(&task.problem, &task.options.tuning) {
+        if !roads::are_dense(&task.problem, task.tuning()) {
             return None;
         }
-        let (problem, contraction) = roads::contract(&monitored(&task.problem)?.problem, &task.options.tuning)?;
+        let (problem, contraction) = roads::contract(&monitored(&task.problem)?.problem, task.tuning())?;
         let spent = task.problem.cost(&Counts::of_sequence(&task.problem.after));
         Some(Self::new(task, Monitored { problem, caps: Vec::new() }, spent, Way::BetweenStops(contraction)))
     }
@@ -56,7 +56,7 @@ impl View {
     }
 
     pub fn space(&self) -> Space<'_> {
-        Space::new(&self.task.problem, &self.task.options.tuning, &self.task.budget).with_caps(&self.caps)
+        Space::new(&self.task.problem, self.task.tuning(), &self.task.budget).with_caps(&self.caps)
     }
 
     pub fn is_between_stops(&self) -> bool {

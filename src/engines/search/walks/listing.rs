@@ -32,7 +32,7 @@ impl<'a> Listing<'a> {
     }
 
     pub fn nothing_up_to(&mut self, length: usize) -> Result<(), Halt> {
-        self.sink.pause(self.task.options.tuning.search_pause)?;
+        self.sink.pause(self.task.tuning().search_pause)?;
         self.listed_below = self.listed_below.max(length + 1);
         self.sink.settle_below(self.listed_below)
     }
@@ -53,7 +53,7 @@ impl<'a> Listing<'a> {
             self.listed_below = length + 1;
             self.sink.settle_below(self.listed_below)?;
             drop(turn);
-            self.sink.pause(self.task.options.tuning.search_pause)?;
+            self.sink.pause(self.task.tuning().search_pause)?;
             if self.done {
                 return Ok(());
             }
@@ -77,14 +77,11 @@ impl<'a> Listing<'a> {
         self.done = self.task.aim == Aim::Shortest;
         if self.task.aim == Aim::Minimal {
             self.found.extend(
-                walk.solutions
-                    .iter()
-                    .take(self.task.options.tuning.most_kept_solutions)
-                    .map(|&prefix| walk.counts(prefix)),
+                walk.solutions.iter().take(self.task.tuning().most_kept_solutions).map(|&prefix| walk.counts(prefix)),
             );
         }
         if is_news {
-            for batch in walk.solutions.chunks(self.task.options.tuning.message_firings.div_ceil(walk.length + 1)) {
+            for batch in walk.solutions.chunks(self.task.tuning().message_firings.div_ceil(walk.length + 1)) {
                 self.sink.in_order(batch.iter().map(|&prefix| walk.witness(prefix)).collect())?;
             }
         }

@@ -70,7 +70,7 @@ impl Routes {
             has_several_depths: None,
             starts,
             steps,
-            witness_tries: task.options.tuning.witness_tries,
+            witness_tries: task.tuning().witness_tries,
         };
         if task.aim == Aim::Minimal {
             routes.has_several_depths = Some(routes.find_several_depths(graph));

@@ -85,7 +85,7 @@ impl<'a> Sums<'a> {
             }
             comparisons.push(Comparison { atom: atom.clone(), step });
         }
-        let tuning = &task.options.tuning;
+        let tuning = task.tuning();
         let required = if tuning.lookahead { shape.required() } else { Vec::new() };
         let lookaheads = Lookahead::all(
             required.into_iter().map(|number| (number, atoms[number])),

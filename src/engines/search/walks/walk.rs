@@ -19,7 +19,7 @@ pub struct WalkContext<'a> {
 
 impl<'a> WalkContext<'a> {
     pub fn tuning(&self) -> &'a Tuning {
-        &self.task.options.tuning
+        self.task.tuning()
     }
 
     /// Whether a prefix of this length can take the step and still reach a goal within the bound.
