@@ -154,7 +154,8 @@ impl Problem {
     }
 
     fn sequences(&self, counts: Vec<(String, u64)>, settings: Settings) -> PyResult<Sequences> {
-        let (cancel, counts) = (Arc::new(AtomicBool::new(false)), counts.iter().map(|(name, count)| (&**name, *count)));
+        let cancel = Arc::new(AtomicBool::new(false));
+        let counts = counts.iter().map(|(name, count)| (&**name, *count));
         let options = settings.options()?.cancel_on(Arc::clone(&cancel));
         let sequences = firecount::sequences(&self.problem, counts, &options).map_err(raised)?;
         Ok(Sequences { sequences: Live::new(sequences), cancel })
@@ -190,7 +191,9 @@ impl Problem {
         let comparison = settings.call(py, |options| {
             let mut check = CrossCheck::new(&self.problem, options);
             check.add_vectors("vectors", vectors)?;
-            engines.iter().try_for_each(|name| check.add_engine(name.parse::<Engine>()?))?;
+            for name in engines.iter() {
+                check.add_engine(name.parse::<Engine>()?)?;
+            }
             Ok(check.compare())
         })?;
         Ok((comparison.agrees(), comparison.differences().to_vec(), comparison.to_string()))

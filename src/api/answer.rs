@@ -47,10 +47,12 @@ struct Ending {
 /// # Ok::<(), firecount::Error>(())
 /// ```
 pub fn answer(problem: &Problem, options: &Options) -> Result<Answer> {
-    let (started, budget) = (Instant::now(), options.budget());
+    let started = Instant::now();
+    let budget = options.budget();
     let mut run = crate::run::solve(problem, options);
     let solutions: Vec<Solution> = run.by_ref().collect();
-    let (exhausted, outcome) = (run.exhausted(), run.finish()?);
+    let exhausted = run.exhausted();
+    let outcome = run.finish()?;
     let stop = match outcome {
         Outcome::Complete => None,
         Outcome::Partial { reason, complete_to_length } => Some((reason, complete_to_length)),
@@ -107,7 +109,8 @@ impl Answer {
         let unfit = || Error::Input("this is not an answer to the problem from this version of firecount".into());
         let (ending, witnesses): (Ending, Vec<(usize, Vec<u32>, bool)>) =
             serde_json::from_str(snapshot).map_err(|_| unfit())?;
-        let (mut replayer, mut solutions) = (Replayer::new(Arc::new(problem.clone())), Vec::new());
+        let mut replayer = Replayer::new(Arc::new(problem.clone()));
+        let mut solutions = Vec::new();
         for (source, sequence, minimal) in witnesses {
             if source >= problem.sources.len() || sequence.iter().any(|&t| t as usize >= problem.net.arcs.len()) {
                 return Err(unfit());
@@ -120,8 +123,11 @@ impl Answer {
     fn summary(&self) -> &Summary {
         self.summary.get_or_init(|| {
             let Ending { stop, exhausted, time, time_to_explain } = self.ending;
-            let why_empty = (self.solutions.is_empty() && stop.is_none())
-                .then(|| explain(&self.problem, exhausted, &self.options.clone().timeout(time_to_explain).budget()));
+            let why_empty = if self.solutions.is_empty() && stop.is_none() {
+                Some(explain(&self.problem, exhausted, &self.options.clone().timeout(time_to_explain).budget()))
+            } else {
+                None
+            };
             let stop = Stop::of(self.outcome());
             Summary { solutions: self.solutions.len(), stop, why_empty, time, ..Summary::default() }
         })

@@ -42,7 +42,8 @@ pub struct Certificate {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn prove(problem: &Problem, options: &Options) -> Result<Certificate> {
-    let (started, options) = (Instant::now(), options.without_selection());
+    let started = Instant::now();
+    let options = options.without_selection();
     let budget = options.budget();
     let mut run = crate::run::solve(problem, &options);
     let solutions: Vec<Solution> = run.by_ref().take(MOST_SOLUTIONS + 1).collect();
@@ -61,7 +62,8 @@ pub fn prove(problem: &Problem, options: &Options) -> Result<Certificate> {
     }
     if let Some(proof) = &proof {
         let obstacle = if matches!(proof, Proof::States(_)) { Obstacle::StateSpace } else { Obstacle::StateEquation };
-        (summary.for_every_bound, summary.why_empty) = (true, Some(WhyEmpty::Impossible(vec![obstacle])));
+        summary.for_every_bound = true;
+        summary.why_empty = Some(WhyEmpty::Impossible(vec![obstacle]));
     } else {
         let listed = solutions.iter().map(|solution| solution.counts.clone()).collect();
         proof = proofs::find(&Claim::within_bound(problem, listed), &budget)?;
@@ -102,7 +104,8 @@ impl Certificate {
 
     /// Writes `problem.json`, `result.json` and `proof.json`, and makes the folder if it is not there.
     pub fn write(&self, folder: impl AsRef<Path>) -> io::Result<()> {
-        let (folder, problem) = (folder.as_ref(), &self.problem);
+        let folder = folder.as_ref();
+        let problem = &self.problem;
         fs::create_dir_all(folder).map_err(|error| naming(folder, &error))?;
         let spec = spec::write(problem, &problem.net.name);
         AtomicFile::write(&folder.join("problem.json"), format!("{spec:#}\n"))?;

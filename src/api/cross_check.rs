@@ -92,7 +92,8 @@ impl CrossCheck {
 
     /// `watch` is called often, with the answers so far and the number of lengths that the engine has settled.
     pub(crate) fn add_watched_engine(&mut self, engine: Engine, mut watch: impl FnMut(&Self, usize)) -> Result<()> {
-        let (own, mut run) = (self.engines, crate::run::solve(&self.problem, &self.options.clone().engine(engine)));
+        let own = self.engines;
+        let mut run = crate::run::solve(&self.problem, &self.options.clone().engine(engine));
         let below = |complete_to_length: Option<usize>| complete_to_length.map_or(0, |length| length + 1);
         self.sides.insert(own, Side { name: engine.name().into(), ..Side::default() });
         loop {

@@ -43,7 +43,7 @@ pub fn least_bound(problem: &Problem, options: &Options) -> Result<LeastBound> {
         Reach::Found(solution) => LeastBound::Found(solution.length()),
         Reach::Never(_) => LeastBound::Never,
         Reach::Undecided { at_least, reason } => {
-            LeastBound::Unknown { at_least, reason: (!reason.is_own_limit()).then_some(reason) }
+            LeastBound::Unknown { at_least, reason: if !reason.is_own_limit() { Some(reason) } else { None } }
         }
     })
 }

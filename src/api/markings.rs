@@ -14,7 +14,7 @@ use crate::questions::markings::{self, Kept, Listener, Listing, Query, Tally};
 pub use crate::questions::observer::Fired;
 use crate::report;
 
-/// Which markings [`markings`] gives. By default, those in which a solution ends.
+/// Which markings [`markings()`] gives. By default, those in which a solution ends.
 #[derive(Debug, Clone, Default)]
 #[must_use]
 #[non_exhaustive]
@@ -42,7 +42,7 @@ impl MarkingQuery {
     }
 }
 
-/// What [`markings`] found. `Display` says how much that is.
+/// What [`markings()`] found. `Display` says how much that is.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct MarkingList {

@@ -46,7 +46,10 @@ impl Net {
         if finals.iter().any(|marking| marking.len() != places) || capacities.iter().any(|it| it.0 >= places) {
             return Err(unfit());
         }
-        (net.name, net.finals, net.capacities, net.warnings) = (name, finals, capacities, warnings);
+        net.name = name;
+        net.finals = finals;
+        net.capacities = capacities;
+        net.warnings = warnings;
         if is_labelled.len() == net.transition_count() {
             net.is_labelled = is_labelled;
         }

@@ -139,7 +139,7 @@ impl Plan {
     /// No solution costs less. `None` once it is proved that there is no solution.
     pub fn lower_bound(&self) -> Option<u64> {
         let has_none = self.standing.plan.is_none() && self.outcome() == Outcome::Complete;
-        (!has_none).then_some(self.standing.lower_bound.unsigned_abs())
+        if !has_none { Some(self.standing.lower_bound.unsigned_abs()) } else { None }
     }
 
     /// `Complete` if the solution costs the lower bound, or there is none.

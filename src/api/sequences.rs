@@ -57,8 +57,10 @@ pub fn sequences<'a>(
 
 impl Sequences {
     pub(crate) fn new(problem: Arc<Problem>, counts: Counts, options: &Options) -> Self {
-        let (replayer, orders) = (Replayer::new(Arc::clone(&problem)), Orders::new(problem, counts));
-        let (listing, budget) = (orders.listing(), options.budget());
+        let replayer = Replayer::new(Arc::clone(&problem));
+        let orders = Orders::new(problem, counts);
+        let listing = orders.listing();
+        let budget = options.budget();
         Self { orders, listing, replayer, budget, allowance: options.selection.limit, ending: None }
     }
 

@@ -12,7 +12,7 @@ use crate::model::{Problem, names};
 
 const MOST_FAULTS_SHOWN: usize = 50;
 
-/// What [`verify`] found. `Display` also says what was and was not checked.
+/// What [`verify()`] found. `Display` also says what was and was not checked.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Verification {

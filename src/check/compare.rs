@@ -54,7 +54,7 @@ impl Side {
             "fingerprint": problem.fingerprint(),
             "solutions": self.vectors.iter().map(vector).collect::<Value>(),
             "complete_to_length": self.complete_below.min(problem.bound + 1) as i64 - 1,
-            "stopped_by": (self.complete_below != usize::MAX).then_some("limit"),
+            "stopped_by": if self.complete_below != usize::MAX { Some("limit") } else { None },
             "statistics": {},
         })
     }
@@ -123,8 +123,8 @@ pub fn differences(problem: &Arc<Problem>, sides: &[Side], may_go_on: impl Fn(us
         .map(|(counts, (listers, witness))| (counts, listers, witness.cloned().map_or_else(|| decide(counts), Ok)))
         .collect();
     let solutions = || judged.iter().filter(|(_, _, verdict)| verdict.is_ok()).map(|&(counts, ..)| counts);
-    let (least_length, least_cost) =
-        (solutions().map(Counts::length).min(), solutions().map(|counts| problem.cost(counts)).min());
+    let least_length = solutions().map(Counts::length).min();
+    let least_cost = solutions().map(|counts| problem.cost(counts)).min();
     let mut minimal = Dominance::new(problem.net.transition_count());
     for (counts, listers, verdict) in judged {
         let mut is_wanted = || match problem.mode {

@@ -33,7 +33,8 @@ pub fn check(problem: &Problem, result: &StoredResult) -> Result<Reasons, String
     } else if why.kind != "impossible" {
         return Ok(Reasons::Unchecked(why.kind.clone()));
     }
-    let (mut facts, mut unchecked) = (Vec::new(), None);
+    let mut facts = Vec::new();
+    let mut unchecked = None;
     for reason in &why.reasons {
         match reason.kind.as_str() {
             "place_invariant" => facts.push(invariant(problem, reason)?),
@@ -69,7 +70,9 @@ fn invariant(problem: &Problem, reason: &StoredReason) -> Result<Atom, String> {
     let net = problem.net();
     let terms = terms(net, reason.weights.iter().map(|(name, &weight)| (name, weight)))?;
     let mut weights = vec![0; net.place_count()];
-    terms.iter().for_each(|&(place, weight)| weights[place] = weight);
+    for &(place, weight) in &terms {
+        weights[place] = weight;
+    }
     for (t, transition) in net.arcs.iter().enumerate() {
         let change: BigInt =
             transition.effect.iter().map(|&(place, change)| BigInt::from(change) * weights[place]).sum();

@@ -23,7 +23,8 @@ pub fn has_faulty_origin(engine: &str, versions: &BTreeMap<String, String>) -> b
 
 /// False only where the LPs cannot have passed their limit.
 pub fn is_at_risk(problem: &Problem) -> bool {
-    let (net, waypoints) = (problem.net(), problem.waypoints.len());
+    let net = problem.net();
+    let waypoints = problem.waypoints.len();
     let progresses = usize::try_from(problem.full_progress()).unwrap_or(usize::MAX).saturating_add(1);
     let size = MOST_ITINERARIES * MOST_LEGS.min(waypoints + 1) * net.size();
     net.place_count() == 0 || progresses.saturating_mul(size) > MOST_LP_SIZE
@@ -32,5 +33,5 @@ pub fn is_at_risk(problem: &Problem) -> bool {
 /// What to tell the owner of this result, if it is recalled.
 pub fn warning(problem: &Problem, result: &StoredResult) -> Option<String> {
     let is_recalled = has_faulty_origin(&result.engine, &result.versions) && is_at_risk(problem);
-    is_recalled.then(|| format!("{} {ADVICE}. Run it again", result.name))
+    if is_recalled { Some(format!("{} {ADVICE}. Run it again", result.name)) } else { None }
 }

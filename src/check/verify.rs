@@ -49,7 +49,9 @@ fn meets_waypoints_at(solution: &Solution, steps: &[usize]) -> bool {
     let problem = &solution.problem;
     let holds_at = |(waypoint, &step): (&MarkingSet, &usize)| {
         let mut marking = problem.sources[solution.witness.source].clone();
-        solution.witness.sequence.iter().take(step).for_each(|&t| problem.net.arcs[t as usize].apply(&mut marking, 1));
+        for &t in solution.witness.sequence.iter().take(step) {
+            problem.net.arcs[t as usize].apply(&mut marking, 1);
+        }
         (1..=solution.length()).contains(&step) && waypoint.contains(&marking)
     };
     steps == solution.waypoint_steps
@@ -65,7 +67,8 @@ pub fn faults(problem: &Arc<Problem>, result: &StoredResult) -> Vec<String> {
         faults.extend(fault_of_plan(problem, result, plan));
         return faults;
     }
-    let (bound, listed) = (problem.bound as i64, result.solutions.len());
+    let bound = problem.bound as i64;
+    let listed = result.solutions.len();
     if !(-1..=bound).contains(&result.complete_to_length)
         || (result.is_complete() && result.complete_to_length != bound)
     {
@@ -102,7 +105,8 @@ pub fn faults(problem: &Arc<Problem>, result: &StoredResult) -> Vec<String> {
     let least_cost = sound.iter().map(|(_, counts)| problem.cost(counts)).min();
     let mut minimal = Dominance::new(problem.net.transition_count());
     for (index, counts) in &sound {
-        let (is_minimal, claimed) = (minimal.admit(0, counts.entries()), result.solutions[*index].is_minimal());
+        let is_minimal = minimal.admit(0, counts.entries());
+        let claimed = result.solutions[*index].is_minimal();
         if !is_minimal && (claimed || problem.mode == Mode::Minimal) {
             fault(*index, "it is not minimal: another listed solution is below it");
         } else if is_minimal && !claimed && counts.length() as i64 <= result.complete_to_length + 1 {

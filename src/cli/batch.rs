@@ -127,8 +127,8 @@ fn find_specs(inputs: &[PathBuf]) -> Result<BTreeSet<PathBuf>> {
     let specs =
         plan::find_specs(inputs, |path| passed_over.push(names::printable(&path.to_string_lossy()).into_owned()));
     if !passed_over.is_empty() {
-        let (count, rest) =
-            (names::plural(passed_over.len(), "JSON file"), if passed_over.len() > 5 { " and more" } else { "" });
+        let count = names::plural(passed_over.len(), "JSON file");
+        let rest = if passed_over.len() > 5 { " and more" } else { "" };
         terminal::note(format!(
             "passed over {count} without a spec: {}{rest}",
             passed_over[..passed_over.len().min(5)].join(", ")
@@ -143,7 +143,8 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         "--slurm: there is no Slurm on this system; submit from the cluster"
     );
     arguments.check_commands()?;
-    let (specs, sweep) = (find_specs(&arguments.inputs)?, arguments.sweep());
+    let specs = find_specs(&arguments.inputs)?;
+    let sweep = arguments.sweep();
     ensure!(!specs.is_empty() || arguments.out.is_dir(), "{} is not the folder of a batch", arguments.out.display());
     let folder = Folder::create(&arguments.out)?;
     let records = folder.records();
@@ -160,7 +161,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         plan.retain(|run| runs.contains(&run.name) || !specs.contains(&run.spec));
     }
     if records.iter().any(|record| record.inputs_key.is_none()) {
-        plan.iter().try_for_each(|run| process::migrate_record(&folder, run))?;
+        for run in &plan {
+            process::migrate_record(&folder, run)?;
+        }
     }
     let is_to_do = |run: &PlannedRun| {
         let Some(record) = folder.record(run) else { return true };
@@ -189,7 +192,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         left_undone = done < to_do.len();
     }
     let summary = BatchSummary::gather(&folder, &plan)?;
-    arguments.report.iter().try_for_each(|path| summary.write_page(path))?;
+    if let Some(path) = &arguments.report {
+        summary.write_page(path)?;
+    }
     writeln!(out, "{}", summary.report())?;
     Ok(match summary.disagreements.len() {
         0 if left_undone || (arguments.summary_only && summary.count(Status::Missing) > 0) => Exit::Partial,
@@ -200,7 +205,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
 
 /// Does the runs, `--jobs` at a time, until a signal or an error of the batch's own. Gives how many were done.
 fn work_through(runs: &[&PlannedRun], folder: &Folder, arguments: &Arguments) -> io::Result<usize> {
-    let (jobs, stop, next) = (arguments.jobs.min(runs.len().max(1)), terminal::cancel_flag(), AtomicUsize::new(0));
+    let jobs = arguments.jobs.min(runs.len().max(1));
+    let stop = terminal::cancel_flag();
+    let next = AtomicUsize::new(0);
     let limits = RunLimits {
         timeout: arguments.timeout,
         memory: arguments.memory.or(Some(memory::limit(None).min(memory::available() / 2 / jobs as u64).max(16 << 20))),
@@ -209,16 +216,22 @@ fn work_through(runs: &[&PlannedRun], folder: &Folder, arguments: &Arguments) ->
     let (report, reports) = mpsc::channel();
     thread::scope(|scope| {
         for report in vec![report; jobs] {
-            let (stop, next) = (&stop, &next);
+            let stop = &stop;
+            let next = &next;
             scope.spawn(move || {
-                while let Some(run) = runs.get(next.fetch_add(1, Relaxed)).filter(|_| !stop.load(Relaxed)) {
+                while !stop.load(Relaxed)
+                    && let Some(run) = runs.get(next.fetch_add(1, Relaxed))
+                {
                     let outcome = process::execute(folder, run, limits, stop);
                     stop.fetch_or(outcome.is_err(), Relaxed);
                     let _the_receiver_outlives_the_workers = report.send(outcome);
                 }
             });
         }
-        let (mut progress, mut done, mut solved, mut failure) = (Progress::default(), 0, 0, None);
+        let mut progress = Progress::default();
+        let mut done = 0;
+        let mut solved = 0;
+        let mut failure = None;
         loop {
             match reports.recv_timeout(Duration::from_millis(200)) {
                 Ok(Ok(Some(record))) => {
@@ -291,9 +304,9 @@ impl Arguments {
     ) -> Result<Option<JobArray>> {
         let shard_count = self.tasks.min(plan.len());
         let mut left = vec![0; shard_count + 1];
-        plan.iter()
-            .zip(plan::shards(plan, shard_count))
-            .for_each(|(run, shard)| left[shard] += usize::from(is_to_do(run)));
+        for (run, shard) in plan.iter().zip(plan::shards(plan, shard_count)) {
+            left[shard] += usize::from(is_to_do(run));
+        }
         let mut command: Vec<OsString> = vec![std::env::current_exe()?.into(), "batch".into()];
         for input in &self.inputs {
             command.push(path::absolute(input)?.into());
@@ -308,21 +321,25 @@ impl Arguments {
             format!("--repeats={}", sweep.repeats),
             format!("--jobs={}", self.jobs),
         ];
-        let bounds = sweep.bounds.iter().map(|bound| format!("--bounds={bound}"));
-        command.extend(
-            flags
-                .into_iter()
-                .chain(bounds)
-                .chain(self.commands.iter().map(|command| format!("--command={}", command.text)))
-                .chain(self.count.then(|| "--count".into()))
-                .chain(self.plan.then(|| "--plan".into()))
-                .chain(self.retry.then(|| "--retry".into()))
-                .map(OsString::from)
-                .chain(sweep.limits.flags()),
-        );
+        command.extend(flags.map(OsString::from));
+        for bound in &sweep.bounds {
+            command.push(format!("--bounds={bound}").into());
+        }
+        for outside in &self.commands {
+            command.push(format!("--command={}", outside.text).into());
+        }
+        for (is_set, flag) in [(self.count, "--count"), (self.plan, "--plan"), (self.retry, "--retry")] {
+            if is_set {
+                command.push(flag.into());
+            }
+        }
+        command.extend(sweep.limits.flags());
         let open_shards: Vec<usize> = (1..=shard_count).filter(|&shard| left[shard] > 0).collect();
         let most_runs = left.into_iter().max().unwrap_or(0);
-        Ok((most_runs > 0).then_some(JobArray {
+        if most_runs == 0 {
+            return Ok(None);
+        }
+        Ok(Some(JobArray {
             command,
             shard_count,
             open_shards,

@@ -53,8 +53,8 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
             .map(|(change, run, details)| vec![change.words().into(), run.clone(), details.clone()]);
         writeln!(out, "{}\n", report::columns(&["change", "run", "details"], &[], rows))?;
     }
-    let (shared, changes) =
-        (names::plural(comparison.shared, "run"), names::plural(comparison.changes.len(), "change"));
+    let shared = names::plural(comparison.shared, "run");
+    let changes = names::plural(comparison.changes.len(), "change");
     writeln!(out, "{shared} compared, {changes}; {} in one batch only.", comparison.unshared)?;
     if !comparison.ratios.is_empty() {
         let mean =

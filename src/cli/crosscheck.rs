@@ -49,7 +49,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     options.settings.leaves_threads = false;
     let mut check = CrossCheck::new(&problem, &options);
     if let Some(path) = &arguments.against {
-        check.add_encoded_file(path, arguments.problem.encoding())?.iter().for_each(terminal::note);
+        for note in &check.add_encoded_file(path, arguments.problem.encoding())? {
+            terminal::note(note);
+        }
     }
     let engines: &[Engine] = match &arguments.engines[..] {
         [] if arguments.against.is_some() => &[Engine::Auto],
@@ -62,14 +64,17 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     );
     let mut failures = Vec::new();
     for &engine in engines {
-        let (started, mut next_interim, mut progress) = (Instant::now(), FIRST_INTERIM, Progress::default());
+        let started = Instant::now();
+        let mut next_interim = FIRST_INTERIM;
+        let mut progress = Progress::default();
         let outcome = check.add_watched_engine(engine, |check, settled| {
             if started.elapsed() < next_interim {
                 return progress.show(settled.saturating_sub(1), problem.bound, "length", engine.name().into());
             }
             progress.hide();
-            let (name, seconds, so_far) =
-                (engine.name(), next_interim.as_secs(), check.compare_within(next_interim / 10).so_far());
+            let name = engine.name();
+            let seconds = next_interim.as_secs();
+            let so_far = check.compare_within(next_interim / 10).so_far();
             terminal::note(format!("{name} is still running after {seconds} s. So far:\n{so_far}\n  {HOW_TO_STOP}"));
             next_interim *= 2;
         });
@@ -83,7 +88,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     // A difference is what the caller most needs to hear of, so it decides the exit code.
     let differs = !comparison.differences().is_empty();
     let failure = if differs { None } else { failures.pop() };
-    failures.iter().for_each(|error| terminal::say(format!("error: {error:#}")));
+    for error in &failures {
+        terminal::say(format!("error: {error:#}"));
+    }
     match failure {
         Some(error) => Err(error),
         None if differs => Ok(Exit::CheckFailed),

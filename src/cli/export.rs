@@ -47,7 +47,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     if let Some(result) = &arguments.excluding {
         export = export.excluding_encoded(result, arguments.problem.encoding())?;
     }
-    export.notes().iter().for_each(terminal::note);
+    for note in export.notes() {
+        terminal::note(note);
+    }
     export.write(out)?;
     Ok(Exit::Finished)
 }

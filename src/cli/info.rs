@@ -34,7 +34,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let spec = arguments.reading.spec(&arguments.file)?;
-    let (net, remarks) = (spec.problem.net(), &spec.remarks);
+    let net = spec.problem.net();
+    let remarks = &spec.remarks;
     let tokens: i128 = net.initial.iter().map(|&tokens| i128::from(tokens)).sum();
     let arcs = |side: fn(&Transition) -> &Arcs| net.arcs.iter().flat_map(side);
     let [input, output, inhibitor] =
@@ -83,9 +84,8 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         ("ignored", remarks.ignored.join("; ")),
         ("warnings", remarks.warnings.join("; ")),
     ];
-    lines
-        .iter()
-        .filter(|(_, text)| !text.is_empty())
-        .try_for_each(|(title, text)| writeln!(out, "{title:12} {text}"))?;
+    for (title, text) in lines.iter().filter(|(_, text)| !text.is_empty()) {
+        writeln!(out, "{title:12} {text}")?;
+    }
     Ok(Exit::Finished)
 }

@@ -40,9 +40,11 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let problem = arguments.query.spec()?.problem;
-    let of_transitions = (arguments.only != Some(Kind::P)).then(|| invariants(&problem, InvariantKind::Transitions));
+    let of_transitions =
+        if arguments.only != Some(Kind::P) { Some(invariants(&problem, InvariantKind::Transitions)) } else { None };
     let of_transitions = of_transitions.transpose().context("stopped (--only p skips the T-invariants)")?;
-    let of_places = (arguments.only != Some(Kind::T)).then(|| invariants(&problem, InvariantKind::Places));
+    let of_places =
+        if arguments.only != Some(Kind::T) { Some(invariants(&problem, InvariantKind::Places)) } else { None };
     let of_places = of_places.transpose().context("stopped (--only t skips the P-invariants)")?;
     if arguments.format == TextOrJson::Json {
         let data = json!({

@@ -89,8 +89,12 @@ impl<'a> Listing<'a> {
             Writer::Json(json) => json.finish(summary.footer(self.problem), out),
             Writer::Csv(mut csv) => {
                 // CSV has no place for these.
-                summary.stop.iter().for_each(|_| terminal::note(summary.verdict(self.problem)));
-                summary.explanation(self.problem).iter().for_each(terminal::note);
+                if summary.stop.is_some() {
+                    terminal::note(summary.verdict(self.problem));
+                }
+                if let Some(note) = summary.explanation(self.problem) {
+                    terminal::note(note);
+                }
                 csv.finish(out)
             }
         }

@@ -69,7 +69,8 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let targets: Vec<_> = questions.iter().map(|(_, question)| &question.target).collect();
     let budget = arguments.limits.options().budget().at_most(time.saturating_sub(terminal::elapsed()));
     let flow = contest::decide(&Arc::new(net), &targets, &budget, |index, finding| {
-        let (id, question) = (names::word(&questions[index].0), &questions[index].1);
+        let id = names::word(&questions[index].0);
+        let question = &questions[index].1;
         match finding {
             Finding::Failed(error) => terminal::note(format!("{id}: {error}")),
             Finding::Decided { reachable, techniques } => {
@@ -110,7 +111,9 @@ fn read_net(arguments: &Arguments, examination: &str) -> Result<Option<Net>> {
         Err(error) if error.to_string().ends_with(COLOURED) => Ok(None),
         file => {
             let net = file?.net;
-            net.warnings().iter().for_each(|warning| terminal::note(format!("{}: {warning}", source.name)));
+            for warning in net.warnings() {
+                terminal::note(format!("{}: {warning}", source.name));
+            }
             Ok(Some(net))
         }
     }

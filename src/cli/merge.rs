@@ -48,12 +48,16 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
                 terminal::say(format!("error: {} does not verify as a part: {fault}", result.name));
                 return Ok(Exit::CheckFailed);
             }
-            recall::warning(&problem, &result).into_iter().for_each(terminal::note);
+            if let Some(note) = recall::warning(&problem, &result) {
+                terminal::note(note);
+            }
         }
     }
     let (solutions, stop) = merger.finish()?;
     let mut listing = Listing::new(&problem, arguments.format, summary::header(&problem, "merge"), false, None);
-    solutions.iter().try_for_each(|solution| listing.solution(solution, out))?;
+    for solution in &solutions {
+        listing.solution(solution, out)?;
+    }
     let mut summary = Summary { solutions: solutions.len(), stop, ..Summary::default() };
     if solutions.is_empty() && summary.stop.is_none() {
         explain_empty(&problem, &mut summary, &Options::new().timeout(LEAST_EXPLANATION_TIME));

@@ -41,7 +41,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     }
     let options = arguments.limits.options().engine(arguments.engine);
     let moves = Supervisor::new(&problem).watched_moves(after, &options, terminal::note)?;
-    moves.notes().iter().for_each(terminal::note);
+    for note in &moves.notes() {
+        terminal::note(note);
+    }
     writeln!(out, "{}", if arguments.format == TextOrJson::Json { moves.to_json() } else { moves.to_string() })?;
     Ok(if moves.outcome() == crate::Outcome::Complete { Exit::Finished } else { Exit::Partial })
 }

@@ -53,11 +53,13 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
-    let (asking, is_json) = (&arguments.asking, arguments.format == TextOrJson::Json);
+    let asking = &arguments.asking;
+    let is_json = arguments.format == TextOrJson::Json;
     ensure!(!(arguments.trace && is_json), "--trace goes with the text format");
     let spec = asking.problem.spec_without_auto()?;
     let mut page = SolvePage::new(spec.description.as_deref(), arguments.engine.name());
-    let (truth_if_reached, problem) = (spec.truth_if_reached, spec.finish_with_any_bound()?);
+    let truth_if_reached = spec.truth_if_reached;
+    let problem = spec.finish_with_any_bound()?;
     // Opened first, so that a bad path is told before the work and not after it.
     let page_file = arguments.report.as_deref().map(AtomicFile::create).transpose()?;
     let scenarios = arguments.scn.as_deref().map(Scenarios::create).transpose()?;
@@ -83,7 +85,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         // This mode's table has no column for minimality, which a plan does not claim.
         let shown = Problem { mode: Mode::Shortest, ..problem };
         let mut table = SolutionTable::new(&shown, arguments.trace);
-        best.iter().try_for_each(|plan| table.solution(plan, None, out))?;
+        if let Some(plan) = &best {
+            table.solution(plan, None, out)?;
+        }
         table.finish(&summary, out)?;
     }
     Ok(match asking.exit(&summary) {

@@ -55,7 +55,9 @@ impl Reading {
             initial: self.initial.clone(),
         };
         let spec = Spec::read(path, &options)?;
-        spec.remarks.warnings.iter().for_each(|warning| terminal::note(format!("{}: {warning}", spec.name)));
+        for warning in &spec.remarks.warnings {
+            terminal::note(format!("{}: {warning}", spec.name));
+        }
         Ok(spec)
     }
 }
@@ -68,11 +70,12 @@ pub enum Bound {
 }
 
 fn bound(text: &str) -> Result<Bound, String> {
-    let steps = text.parse().ok().filter(|&steps| steps <= limits::BOUND).map(Bound::Steps);
-    steps
-        .or((text == "auto").then_some(Bound::Auto))
-        .or((text == "none").then_some(Bound::Unlimited))
-        .ok_or(format!("the bound must be `auto`, `none` or a whole number from 0 to {}", limits::BOUND))
+    match (text, text.parse()) {
+        ("auto", _) => Ok(Bound::Auto),
+        ("none", _) => Ok(Bound::Unlimited),
+        (_, Ok(steps)) if steps <= limits::BOUND => Ok(Bound::Steps(steps)),
+        _ => Err(format!("the bound must be `auto`, `none` or a whole number from 0 to {}", limits::BOUND)),
+    }
 }
 
 fn cost(text: &str) -> Result<i64, String> {
@@ -155,7 +158,8 @@ impl Query {
     }
 
     fn applied_to(&self, mut spec: Spec) -> Result<Spec> {
-        let (net, problem) = (&*Arc::clone(&spec.problem.net), &mut spec.problem);
+        let net = &*Arc::clone(&spec.problem.net);
+        let problem = &mut spec.problem;
         if let Some(bound) = self.bound {
             problem.bound = if let Bound::Steps(steps) = bound { steps } else { 0 };
             spec.has_bound = bound != Bound::Unlimited;
@@ -164,10 +168,12 @@ impl Query {
             let source = Source::read(path, self.reading.encoding.as_deref())?;
             let question = property::read_one(&source, self.property_id.as_deref(), net)?;
             problem.target = Predicate::spelling(question.target, net, NodeKind::Place).into();
-            (spec.has_own_target, spec.truth_if_reached) = (true, Some(question.truth_if_reached));
+            spec.has_own_target = true;
+            spec.truth_if_reached = Some(question.truth_if_reached);
         } else if !self.target.is_empty() {
             problem.target = self.target(net)?;
-            (spec.has_own_target, spec.truth_if_reached) = (true, None);
+            spec.has_own_target = true;
+            spec.truth_if_reached = None;
         }
         if spec.truth_if_reached == Some(false) {
             terminal::note("the solutions are counterexamples: each shows that the property is false");
@@ -202,7 +208,9 @@ impl Query {
             let names = transition_names("--uncontrollable", &self.uncontrollable, net)?;
             *problem = problem.with_uncontrollable(names.iter().map(String::as_str))?;
         }
-        predicate::deadlock_warning(problem).into_iter().for_each(terminal::note);
+        if let Some(note) = predicate::deadlock_warning(problem) {
+            terminal::note(note);
+        }
         problem.ordered = self.ordered || (problem.ordered && !self.unordered);
         problem.max_cost = self.max_cost.or(problem.max_cost);
         problem.mode = self.solutions.unwrap_or(problem.mode);
@@ -314,7 +322,8 @@ impl ProblemArguments {
 
     /// The start of a JSON result, which also records these flags.
     pub fn header(&self, problem: &Problem, engine: &str) -> Map<String, Value> {
-        let (mut header, reading) = (summary::header(problem, engine), &self.query.reading);
+        let mut header = summary::header(problem, engine);
+        let reading = &self.query.reading;
         header["problem"]["overrides"] = self.overrides().into();
         if self.query.bound == Some(Bound::Auto) {
             header["problem"]["bound_is_automatic"] = true.into();

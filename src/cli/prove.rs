@@ -33,8 +33,10 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let spec = arguments.problem.spec()?;
-    let (truth_if_reached, mut problem) = (spec.truth_if_reached, spec.finish()?);
-    let (folder, input) = (&arguments.out, system::resolve_path(&arguments.problem.query.file).ok());
+    let truth_if_reached = spec.truth_if_reached;
+    let mut problem = spec.finish()?;
+    let folder = &arguments.out;
+    let input = system::resolve_path(&arguments.problem.query.file).ok();
     for name in ["problem.json", "result.json", "proof.json"] {
         let is_input = input.is_some() && system::resolve_path(&folder.join(name)).ok() == input;
         ensure!(!is_input, "{} would be overwritten; give another folder", folder.join(name).display());

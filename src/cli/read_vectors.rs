@@ -21,7 +21,9 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let problem = arguments.problem.problem()?;
     let side = Side::read(&arguments.vectors, &problem, None)?;
-    side.faults.iter().chain(&side.notes).for_each(terminal::say);
+    for note in side.faults.iter().chain(&side.notes) {
+        terminal::say(note);
+    }
     if !side.faults.is_empty() {
         return Ok(Exit::CheckFailed);
     }

@@ -51,14 +51,17 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let vector = Source::flag("--counts", &arguments.counts);
     let mut reader = VectorReader::new(spec.problem.net());
     let counts = json::read(&vector, |value| reader.vector(value))?;
-    reader.notes.iter().for_each(terminal::note);
+    for note in &reader.notes {
+        terminal::note(note);
+    }
     ensure!(
         counts.length() <= limits::BOUND,
         "--counts: the vector is longer than the limit of {} firings",
         limits::BOUND
     );
     if !spec.has_bound || arguments.query.bound == Some(Bound::Auto) {
-        (spec.problem.bound, spec.has_bound) = (counts.length(), true);
+        spec.problem.bound = counts.length();
+        spec.has_bound = true;
     }
     let problem = Arc::new(spec.finish()?);
     let flaw = problem.check_vector(&counts).err();

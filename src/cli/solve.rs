@@ -92,7 +92,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let spec = arguments.asking.problem.spec()?;
     let mut page = SolvePage::new(spec.description.as_deref(), arguments.engine.name());
-    let (truth_if_reached, mut problem) = (spec.truth_if_reached, spec.finish()?);
+    let truth_if_reached = spec.truth_if_reached;
+    let mut problem = spec.finish()?;
     arguments.check(&problem)?;
     // Opened first, so that a bad path is told before the work and not after it.
     let tree_file = arguments.tree_dot.as_deref().map(AtomicFile::create).transpose()?;
@@ -119,7 +120,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let mut take = |number: usize, solution: Solution, out: &mut Output| -> Result<()> {
         cost = Some(solution.cost);
         listing.solution(&solution, out)?;
-        scenarios.iter().try_for_each(|scenarios| scenarios.save(number, &solution))?;
+        if let Some(scenarios) = &scenarios {
+            scenarios.save(number, &solution)?;
+        }
         if arguments.report.is_some() {
             page.add(solution);
         }
@@ -172,7 +175,7 @@ impl Arguments {
             Some(Exit::Finished)
         } else {
             // One solution decides every expectation.
-            (so_far.solutions > 0).then(|| self.asking.exit(so_far))
+            if so_far.solutions > 0 { Some(self.asking.exit(so_far)) } else { None }
         }
     }
 
@@ -204,8 +207,9 @@ fn enumerate(
 ) -> Result<Listed> {
     let options = arguments.options();
     let mut run = crate::solve(problem, &options);
-    let (mut summary, mut progress, shares_screen) =
-        (Summary::default(), Progress::default(), std::io::stdout().is_terminal());
+    let mut summary = Summary::default();
+    let mut progress = Progress::default();
+    let shares_screen = std::io::stdout().is_terminal();
     if shares_screen && arguments.limit.is_none() && arguments.sample.is_none() {
         announce_long_list(&mut run);
     }

@@ -40,7 +40,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
-    let (problem, parts) = (arguments.problem.problem()?, usize::from(arguments.parts));
+    let problem = arguments.problem.problem()?;
+    let parts = usize::from(arguments.parts);
     let files: Vec<String> =
         (1..=parts).map(|number| format!("part-{number:0width$}.json", width = parts.ilog10() as usize + 1)).collect();
     let folder = fs::create_dir_all(&arguments.out).and_then(|()| arguments.out.read_dir());

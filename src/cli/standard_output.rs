@@ -14,7 +14,7 @@ pub struct StandardOutput {
 impl StandardOutput {
     pub fn new(is_json: bool) -> Self {
         let escapes = is_json && system::MISREADS_UTF8 && !io::stdout().is_terminal();
-        Self { escaper: escapes.then(Escaper::default), is_closed: false }
+        Self { escaper: if escapes { Some(Escaper::default()) } else { None }, is_closed: false }
     }
 
     /// Whether the reader is known to have gone.
@@ -67,7 +67,9 @@ impl Escaper {
             self.started.push(byte);
             match str::from_utf8(&self.started) {
                 Ok(character) => {
-                    character.encode_utf16().try_for_each(|unit| write!(ascii, "\\u{unit:04x}"))?;
+                    for unit in character.encode_utf16() {
+                        write!(ascii, "\\u{unit:04x}")?;
+                    }
                     self.started.clear();
                 }
                 Err(error) if error.error_len().is_some() => return Err(io::Error::other(error)),

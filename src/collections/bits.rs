@@ -7,7 +7,9 @@ pub struct Bits(pub Vec<u64>);
 impl Bits {
     pub fn from_fn(size: usize, member: impl Fn(usize) -> bool) -> Self {
         let mut bits = Self(vec![0; size.div_ceil(64)]);
-        (0..size).filter(|&index| member(index)).for_each(|index| bits.set(index, true));
+        for index in (0..size).filter(|&index| member(index)) {
+            bits.set(index, true);
+        }
         bits
     }
 
@@ -49,7 +51,9 @@ impl FromIterator<usize> for SparseBits {
         let mut members: Vec<usize> = members.into_iter().collect();
         members.sort_unstable();
         let mut bits = Self::default();
-        members.into_iter().for_each(|index| bits.push(index));
+        for index in members {
+            bits.push(index);
+        }
         bits
     }
 }

@@ -78,7 +78,9 @@ impl Dominance {
             length += count;
         }
         let found = self.descend(first, length);
-        entries.iter().for_each(|&(transition, _)| self.query[transition as usize] = (0, 0));
+        for &(transition, _) in entries {
+            self.query[transition as usize] = (0, 0);
+        }
         found
     }
 
@@ -125,7 +127,8 @@ mod tests {
     fn agrees_with_comparing_every_pair() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..300 {
-            let (mut index, mut stored) = (Dominance::new(5), Vec::new());
+            let mut index = Dominance::new(5);
+            let mut stored = Vec::new();
             for _ in 0..40 {
                 let vector: [u32; 5] = std::array::from_fn(|_| random.u32(0..4));
                 let below = |other: &[u32; 5]| *other != vector && other.iter().zip(vector).all(|(&a, b)| a <= b);

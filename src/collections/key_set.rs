@@ -50,7 +50,7 @@ impl KeySet {
     #[inline]
     pub fn find(&self, key: &[u64]) -> Option<u32> {
         let slot = self.slots[self.place_of(key, hash(key))];
-        (slot != FREE).then_some(slot.number)
+        if slot != FREE { Some(slot.number) } else { None }
     }
 
     /// The key's number, and whether it is new.
@@ -64,7 +64,8 @@ impl KeySet {
     pub fn intern_all(&mut self, keys: &[u64], mut is_new: impl FnMut(usize)) {
         let mut hashes = [0; BATCH];
         for (batch, keys) in keys.chunks(BATCH * self.width).enumerate() {
-            let (keys, mut fetched) = (keys.chunks_exact(self.width), 0);
+            let keys = keys.chunks_exact(self.width);
+            let mut fetched = 0;
             for (own, key) in hashes.iter_mut().zip(keys.clone()) {
                 *own = hash(key);
             }
@@ -154,7 +155,8 @@ impl KeySet {
         self.slots.truncate((4 * self.len).next_power_of_two().max(LEAST_SLOTS));
         self.slots.fill(FREE);
         self.words.clear();
-        (self.width, self.len) = (width, 0);
+        self.width = width;
+        self.len = 0;
     }
 
     /// The same vectors, under the same numbers, in a wider layout.
@@ -210,7 +212,9 @@ mod tests {
         let mut set = KeySet::new(narrow.words());
         for vector in vectors {
             let mut key = vec![0; narrow.words()];
-            vector.iter().enumerate().for_each(|(field, &value)| narrow.set(&mut key, field, value));
+            for (field, &value) in vector.iter().enumerate() {
+                narrow.set(&mut key, field, value);
+            }
             set.intern(&key);
         }
         assert!(!narrow.fits(2, 300));
@@ -225,14 +229,18 @@ mod tests {
     #[test]
     fn keys_are_numbered_as_they_first_come_singly_or_in_a_batch() {
         let mut random = fastrand::Rng::with_seed(1);
-        let (mut singly, mut batched) = (KeySet::new(1), KeySet::new(1));
+        let mut singly = KeySet::new(1);
+        let mut batched = KeySet::new(1);
         for (width, count) in [(1, 5000), (3, 70), (2, 3000)] {
             singly.clear(width);
             batched.clear(width);
             let keys = Vec::from_iter((0..count * width).map(|_| random.u64(0..50) << 58));
-            let (mut numbers, mut new_ones, mut told) = (std::collections::HashMap::new(), Vec::new(), Vec::new());
+            let mut numbers = std::collections::HashMap::new();
+            let mut new_ones = Vec::new();
+            let mut told = Vec::new();
             for (index, key) in keys.chunks(width).enumerate() {
-                let (known, next) = (numbers.get(key).copied(), numbers.len() as u32);
+                let known = numbers.get(key).copied();
+                let next = numbers.len() as u32;
                 assert_eq!(singly.find(key), known);
                 assert_eq!(singly.intern(key), (*numbers.entry(key).or_insert(next), known.is_none()));
                 if known.is_none() {

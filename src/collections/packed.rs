@@ -60,7 +60,9 @@ impl Layout {
 
     /// Visits, in order, the fields in which two keys differ.
     pub fn differences(&self, a: &[u64], b: &[u64], mut visit: impl FnMut(usize)) {
-        a.iter().zip(b).enumerate().for_each(|(word, (a, b))| self.fields_touched(word, a ^ b, &mut visit));
+        for (word, (a, b)) in a.iter().zip(b).enumerate() {
+            self.fields_touched(word, a ^ b, &mut visit);
+        }
     }
 
     /// Visits, in order, the non-zero fields with their values.

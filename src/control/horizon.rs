@@ -77,7 +77,7 @@ impl Horizon {
     pub fn of(problem: &Problem) -> Self {
         Self {
             most_steps: problem.bound,
-            own_bound: problem.is_unbounded.then(|| StopReason::own_bound(problem)),
+            own_bound: if problem.is_unbounded { Some(StopReason::own_bound(problem)) } else { None },
             most_cost: problem.max_cost.unwrap_or(limits::NUMBER),
             cost_limit: if problem.max_cost.is_some() { CostLimit::Users } else { CostLimit::Ours },
             cheapest_too_long: Cell::new(None),

@@ -40,8 +40,10 @@ impl Diagram {
         }
         allowance.take_one()?;
         let level = self.node(a).level.min(self.node(b).level);
-        let ((a_without, a_with), (b_without, b_with)) = (self.children(a, level), self.children(b, level));
-        let (without, with) = (self.union(a_without, b_without, allowance)?, self.union(a_with, b_with, allowance)?);
+        let (a_without, a_with) = self.children(a, level);
+        let (b_without, b_with) = self.children(b, level);
+        let without = self.union(a_without, b_without, allowance)?;
+        let with = self.union(a_with, b_with, allowance)?;
         Some(self.conclude(call, level, without, with))
     }
 
@@ -56,8 +58,10 @@ impl Diagram {
             return known;
         }
         let level = self.node(a).level.min(self.node(b).level);
-        let ((a_without, a_with), (b_without, b_with)) = (self.children(a, level), self.children(b, level));
-        let (without, with) = (self.difference(a_without, b_without), self.difference(a_with, b_with));
+        let (a_without, a_with) = self.children(a, level);
+        let (b_without, b_with) = self.children(b, level);
+        let without = self.difference(a_without, b_without);
+        let with = self.difference(a_with, b_with);
         self.conclude(call, level, without, with)
     }
 
@@ -78,7 +82,8 @@ impl Diagram {
         allowance.take_one()?;
         let level = self.node(others).level.min(self.node(set).level).min(self.node(singles).level);
         let (others_without, mut others_with) = self.children(others, level);
-        let ((set_without, set_with), (later, own)) = (self.children(set, level), self.children(singles, level));
+        let (set_without, set_with) = self.children(set, level);
+        let (later, own) = self.children(singles, level);
         if own != EMPTY {
             others_with = self.union(others_with, set, allowance)?;
         }
@@ -116,7 +121,8 @@ impl Diagram {
     fn skip_to(&mut self, set: Set, level: u32) -> Set {
         // A short way is quicker to go again than to look up.
         const SHORT: usize = 16;
-        let (mut rest, mut hops) = (set, 0);
+        let mut rest = set;
+        let mut hops = 0;
         while self.node(rest).level < level {
             hops += 1;
             let known = if hops > SHORT { self.known([Operation::SkipTo as u32, rest, level]) } else { None };
@@ -133,25 +139,29 @@ impl Diagram {
 
     /// The members that do not fire this level.
     pub fn not_firing(&mut self, set: Set, level: u32) -> Set {
-        let (node, call) = (self.node(set), [Operation::NotFiring as u32, set, level]);
+        let node = self.node(set);
+        let call = [Operation::NotFiring as u32, set, level];
         if node.level >= level {
             return self.children(set, level).0;
         } else if let Some(known) = self.known(call) {
             return known;
         }
-        let (without, with) = (self.not_firing(node.without, level), self.not_firing(node.with, level));
+        let without = self.not_firing(node.without, level);
+        let with = self.not_firing(node.with, level);
         self.conclude(call, node.level, without, with)
     }
 
     /// The members that fire this level, each with one firing of it taken out.
     pub fn take_firing(&mut self, set: Set, level: u32) -> Set {
-        let (node, call) = (self.node(set), [Operation::TakeFiring as u32, set, level]);
+        let node = self.node(set);
+        let call = [Operation::TakeFiring as u32, set, level];
         if node.level >= level {
             return self.children(set, level).1;
         } else if let Some(known) = self.known(call) {
             return known;
         }
-        let (without, with) = (self.take_firing(node.without, level), self.take_firing(node.with, level));
+        let without = self.take_firing(node.without, level);
+        let with = self.take_firing(node.with, level);
         self.conclude(call, node.level, without, with)
     }
 

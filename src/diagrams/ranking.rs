@@ -37,7 +37,8 @@ impl Ranking {
     pub fn new(set: VectorSet, tuning: &Tuning) -> Self {
         let mut in_order = set.transitions.to_vec();
         in_order.sort_unstable();
-        let (root, mut splitter) = (set.root, Splitter::<BigUint>::new(set, |a, b| a + b, tuning));
+        let root = set.root;
+        let mut splitter = Splitter::<BigUint>::new(set, |a, b| a + b, tuning);
         let whole = Branch { set: root, ranks: BigUint::ZERO..splitter.facts(root).1.clone() };
         Self {
             splitter,
@@ -57,12 +58,15 @@ impl Ranking {
         let shared = self.branches.iter().rposition(|branch| branch.ranks.contains(&wanted))?;
         self.branches.truncate(shared + 1);
         self.firings.truncate(shared);
-        let (mut set, mut rank) = (self.branches[shared].set, &wanted - &self.branches[shared].ranks.start);
-        let (mut nodes_of_set, mut made_in_vain) = (self.splitter.live_nodes, 0);
+        let mut set = self.branches[shared].set;
+        let mut rank = &wanted - &self.branches[shared].ranks.start;
+        let mut nodes_of_set = self.splitter.live_nodes;
+        let mut made_in_vain = 0;
         while set > ZERO_VECTOR {
             self.splitter.free_dead_nodes(self.branches.iter_mut().map(|branch| &mut branch.set).chain([&mut set]));
             if made_in_vain * self.leap_after_one_in > nodes_of_set {
-                (nodes_of_set, made_in_vain) = (self.leap(&mut set, &mut rank), 0);
+                nodes_of_set = self.leap(&mut set, &mut rank);
+                made_in_vain = 0;
             }
             let nodes_before = self.splitter.diagram.node_count();
             if let Some(transition) = self.split(&mut set, &mut rank) {
@@ -102,7 +106,8 @@ impl Ranking {
         let rest = self.members_from(self.in_order[not_too_far.saturating_sub(1)], &nodes, root);
         let size = &self.splitter.facts(rest).1;
         if *size >= from_member_on {
-            (*set, *rank) = (rest, size - from_member_on);
+            *set = rest;
+            *rank = size - from_member_on;
         }
         nodes.len()
     }

@@ -36,7 +36,8 @@ impl Diagram {
         ticks::spend(10 * self.nodes.len());
         let mut weights = vec![(i64::MAX, 0), (0, 0)];
         for node in &self.nodes[2..] {
-            let (without, with) = (weights[node.without as usize], weights[node.with as usize]);
+            let without = weights[node.without as usize];
+            let with = weights[node.with as usize];
             let more = |rest: i64| rest.saturating_add(weight(node.level));
             weights.push((without.0.min(more(with.0)), without.1.max(more(with.1))));
         }
@@ -45,20 +46,23 @@ impl Diagram {
 
     /// The length of a shortest member, unless the set is empty.
     pub fn least_length(&self, set: Set) -> Option<usize> {
-        (set != EMPTY).then(|| self.weights(|_| 1)[set as usize].0 as usize)
+        if set != EMPTY { Some(self.weights(|_| 1)[set as usize].0 as usize) } else { None }
     }
 
     /// The members that are above no other.
     pub fn minimal<E>(&mut self, set: Set, poll: &mut impl FnMut(usize) -> Result<(), E>) -> Result<Set, E> {
-        let (lengths, mut minimal) = (self.weights(|_| 1), vec![EMPTY, ZERO_VECTOR]);
+        let lengths = self.weights(|_| 1);
+        let mut minimal = vec![EMPTY, ZERO_VECTOR];
         let mut polled_at = ticks::now();
         for number in 2..=set {
-            let (node, (shortest, longest)) = (self.node(number), lengths[number as usize]);
+            let node = self.node(number);
+            let (shortest, longest) = lengths[number as usize];
             if shortest == longest {
                 minimal.push(number);
                 continue;
             }
-            let (without, with) = (minimal[node.without as usize], minimal[node.with as usize]);
+            let without = minimal[node.without as usize];
+            let with = minimal[node.with as usize];
             let with = self.see_through(poll, |diagram, allowance| diagram.not_above(with, without, allowance))?;
             minimal.push(self.make(node.level, without, with));
             ticks::spend(90);
@@ -79,7 +83,8 @@ impl Diagram {
         poll: &mut impl FnMut(usize) -> Result<(), E>,
     ) -> Result<Set, E> {
         let ranges = self.weights(|level| costs[level as usize]);
-        let (mut found, mut open) = (HashMap::<(Set, i64), Set>::new(), vec![(set, budget)]);
+        let mut found = HashMap::<(Set, i64), Set>::new();
+        let mut open = vec![(set, budget)];
         let known = |found: &HashMap<_, _>, (set, budget): (Set, i64)| match ranges[set as usize] {
             (least, _) if budget < least => Some(EMPTY),
             (_, most) if budget >= most => Some(set),
@@ -116,12 +121,15 @@ impl Diagram {
         let mut room = vec![-1; set.max(ZERO_VECTOR) as usize + 1];
         room[set as usize] = most as i64;
         for number in (2..=set).rev() {
-            let (node, own) = (self.node(number), room[number as usize]);
+            let node = self.node(number);
+            let own = room[number as usize];
             room[node.without as usize] = room[node.without as usize].max(own);
             room[node.with as usize] = room[node.with as usize].max(own - 1);
         }
         // Each node's `(length, members)`, one node after the other.
-        let (mut parts, mut starts, mut next_poll) = (vec![(0u32, ZERO_VECTOR)], vec![0, 0, 1], POLL_EVERY);
+        let mut parts = vec![(0u32, ZERO_VECTOR)];
+        let mut starts = vec![0, 0, 1];
+        let mut next_poll = POLL_EVERY;
         for number in 2..=set {
             let node = self.node(number);
             let [mut without, mut with] =

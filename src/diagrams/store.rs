@@ -62,7 +62,8 @@ impl Diagram {
         if with == EMPTY {
             return without;
         }
-        let (node, mask) = (Node { level, without, with }, self.slots.len() - 1);
+        let node = Node { level, without, with };
+        let mask = self.slots.len() - 1;
         let mut slot = hash([level, without, with]) & mask;
         while self.slots[slot] != EMPTY {
             // A node that is older than these children is another, and looking at it would miss the cache.
@@ -83,7 +84,7 @@ impl Diagram {
     #[inline]
     pub(super) fn known(&self, call: Call) -> Option<Set> {
         let (known, result) = self.cache[near_hash(call) & (self.cache.len() - 1)];
-        (known == call).then_some(result)
+        if known == call { Some(result) } else { None }
     }
 
     /// Makes the node that is the call's result, and remembers that.
@@ -107,10 +108,13 @@ impl Diagram {
         let mut roots: Vec<&mut Set> = roots.collect();
         let mut numbers = vec![EMPTY; self.nodes.len()];
         const LIVE: Set = Set::MAX;
-        roots.iter().for_each(|root| numbers[**root as usize] = LIVE);
+        for root in &roots {
+            numbers[**root as usize] = LIVE;
+        }
         for (set, node) in self.nodes.iter().enumerate().skip(2).rev() {
             if numbers[set] == LIVE {
-                (numbers[node.without as usize], numbers[node.with as usize]) = (LIVE, LIVE);
+                numbers[node.without as usize] = LIVE;
+                numbers[node.with as usize] = LIVE;
             }
         }
         numbers[..2].copy_from_slice(&[EMPTY, ZERO_VECTOR]);
@@ -123,7 +127,9 @@ impl Diagram {
                 kept += 1;
             }
         }
-        roots.iter_mut().for_each(|root| **root = numbers[**root as usize]);
+        for root in &mut roots {
+            **root = numbers[**root as usize];
+        }
         self.nodes.truncate(kept);
         self.cache.fill(([0; 3], EMPTY));
         self.rebuild_tables();
@@ -138,7 +144,8 @@ impl Diagram {
     /// The terminals and the nodes of this set, numbered anew, and the set's number among them.
     pub(super) fn nodes_of(&self, set: Set) -> (Vec<Node>, Set) {
         let mut numbers = hashbrown::HashMap::<Set, Set>::from([(EMPTY, EMPTY), (ZERO_VECTOR, ZERO_VECTOR)]);
-        let (mut nodes, mut open) = (vec![TERMINAL; 2], vec![set]);
+        let mut nodes = vec![TERMINAL; 2];
+        let mut open = vec![set];
         while let Some(&top) = open.last() {
             let node = self.node(top);
             match [top, node.without, node.with].map(|set| numbers.get(&set).copied()) {
@@ -177,7 +184,9 @@ impl Diagram {
             // No operation has the number zero, so these match no call.
             let old = std::mem::replace(&mut self.cache, vec![([0; 3], EMPTY); size.min(MOST_CACHED)]);
             let mask = self.cache.len() - 1;
-            old.into_iter().for_each(|entry| self.cache[near_hash(entry.0) & mask] = entry);
+            for entry in old {
+                self.cache[near_hash(entry.0) & mask] = entry;
+            }
         }
     }
 }

@@ -18,8 +18,9 @@ fn drawn(random: &mut Rng, most_members: usize, lengths: std::ops::RangeInclusiv
     let mut plain = Plain::new();
     for _ in 0..random.usize(..=most_members) {
         let mut vector = [0; LEVELS];
-        (0..random.usize(lengths.clone()))
-            .for_each(|_| vector[random.usize(..LEVELS).min(random.usize(..=LEVELS))] += 1);
+        for _ in 0..random.usize(lengths.clone()) {
+            vector[random.usize(..LEVELS).min(random.usize(..=LEVELS))] += 1;
+        }
         plain.insert(vector);
     }
     plain
@@ -36,7 +37,9 @@ fn built(diagram: &mut Diagram, vectors: impl IntoIterator<Item = [u32; LEVELS]>
         let mut member = ZERO_VECTOR;
         for (level, count) in (0..).zip(vector) {
             let single = diagram.singles(&[level]);
-            (0..count).for_each(|_| member = diagram.extend_into(EMPTY, member, single, &mut plenty()).unwrap());
+            for _ in 0..count {
+                member = diagram.extend_into(EMPTY, member, single, &mut plenty()).unwrap();
+            }
         }
         set = diagram.union(set, member, &mut plenty()).unwrap();
     }
@@ -49,10 +52,14 @@ fn is_below(a: &[u32; LEVELS], b: &[u32; LEVELS]) -> bool {
 
 #[test]
 fn operations_agree_with_plain_sets() {
-    let (random, diagram) = (&mut Rng::with_seed(1), &mut Diagram::new());
+    let random = &mut Rng::with_seed(1);
+    let diagram = &mut Diagram::new();
     for round in 0..1500 {
-        let (a, b, level) = (drawn(random, 25, 0..=7), drawn(random, 8, 0..=5), random.usize(..LEVELS));
-        let (mut x, mut y) = (built(diagram, a.clone()), built(diagram, b.clone()));
+        let a = drawn(random, 25, 0..=7);
+        let b = drawn(random, 8, 0..=5);
+        let level = random.usize(..LEVELS);
+        let mut x = built(diagram, a.clone());
+        let mut y = built(diagram, b.clone());
         if round % 7 == 0 {
             diagram.keep_only([&mut x, &mut y].into_iter());
         }
@@ -90,7 +97,8 @@ fn a_finished_set_agrees_with_its_list() {
         let tuning = &if round % 2 == 0 { Tuning::DEFAULT } else { Tuning::drawn(round) };
         // Now and then a set that is too large to be sorted at once.
         let (most, length) = if round % 30 == 0 { (20_000, 14) } else { (30, random.usize(0..=6)) };
-        let (plain, mut diagram) = (drawn(random, most, length..=length), Diagram::new());
+        let plain = drawn(random, most, length..=length);
+        let mut diagram = Diagram::new();
         let mut transitions = Vec::from_iter(0..LEVELS as u32);
         random.shuffle(&mut transitions);
         let counts = |vector: &[u32; LEVELS]| {
@@ -104,7 +112,9 @@ fn a_finished_set_agrees_with_its_list() {
             (sorted.clone(), sorted.len().into())
         );
         let mut ranking = Ranking::new(set.clone(), tuning);
-        (0..=sorted.len()).for_each(|rank| assert_eq!(ranking.member(rank.into()).as_ref(), sorted.get(rank)));
+        for rank in 0..=sorted.len() {
+            assert_eq!(ranking.member(rank.into()).as_ref(), sorted.get(rank));
+        }
         // A fresh diagram has no results in its cache, so its splits are costly enough for leaps.
         for rank in (0..10).map(|_| random.usize(0..=sorted.len())) {
             assert_eq!(Ranking::new(set.clone(), tuning).member(rank.into()).as_ref(), sorted.get(rank));
@@ -117,9 +127,12 @@ fn a_finished_set_agrees_with_its_list() {
         let costs: Vec<i64> = (0..LEVELS).map(|_| random.i64(0..4)).collect();
         let cost = |counts: &Counts| counts.iter().map(|(t, count)| costs[t] * i64::from(count)).sum::<i64>();
         let mut totals = Totals::default();
-        sorted.iter().for_each(|counts| totals.add_vector(counts, cost(counts)));
+        for counts in &sorted {
+            totals.add_vector(counts, cost(counts));
+        }
         assert_eq!(set.totals(&costs), totals);
-        let (mut by_cost, mut listed) = (sorted.clone(), Vec::new());
+        let mut by_cost = sorted.clone();
+        let mut listed = Vec::new();
         by_cost.sort_by_key(cost);
         while !set.is_empty() {
             listed.extend(Members::new(set.split_off_cheapest(&costs), tuning));

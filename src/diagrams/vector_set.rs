@@ -44,23 +44,26 @@ impl VectorSet {
 
     /// Some member, unless the set is empty.
     pub fn any(&self) -> Option<Counts> {
-        let (mut set, mut firings) = (self.root, Vec::new());
+        let mut set = self.root;
+        let mut firings = Vec::new();
         while set > ZERO_VECTOR {
             firings.push(self.transition(self.diagram.node(set)) as u32);
             set = self.diagram.node(set).with;
         }
-        (set == ZERO_VECTOR).then(|| Counts::of_sequence(&firings))
+        if set == ZERO_VECTOR { Some(Counts::of_sequence(&firings)) } else { None }
     }
 
     pub fn contains(&self, counts: &Counts) -> bool {
-        let (mut set, mut taken) = (self.root, 0);
+        let mut set = self.root;
+        let mut taken = 0;
         while set > ZERO_VECTOR {
             let level = self.diagram.node(set).level;
             for _ in 0..counts.get(self.transitions[level as usize] as usize) {
                 if self.diagram.node(set).level != level {
                     return false;
                 }
-                (set, taken) = (self.diagram.node(set).with, taken + 1);
+                set = self.diagram.node(set).with;
+                taken += 1;
             }
             if self.diagram.node(set).level == level {
                 set = self.diagram.node(set).without;
@@ -71,7 +74,8 @@ impl VectorSet {
 
     /// Whether a member is element-wise at most these counts.
     pub fn has_below(&self, counts: &Counts) -> bool {
-        let (mut open, mut seen) = (vec![self.root], HashSet::new());
+        let mut open = vec![self.root];
+        let mut seen = HashSet::new();
         while let Some(mut set) = open.pop() {
             if set == ZERO_VECTOR {
                 return true;
@@ -107,7 +111,8 @@ impl VectorSet {
                 let is_cheapest = child != EMPTY && least[child as usize] + cost == least[set];
                 if is_cheapest { cheapest[child as usize] } else { EMPTY }
             };
-            let (without, with) = (part(node.without, 0), part(node.with, costs[self.transition(node)]));
+            let without = part(node.without, 0);
+            let with = part(node.with, costs[self.transition(node)]);
             cheapest.push(self.diagram.make(node.level, without, with));
         }
         let cheapest = cheapest[self.root as usize];
@@ -121,7 +126,8 @@ impl VectorSet {
         if self.is_empty() {
             return Totals::default();
         }
-        let (sizes, root) = (self.sizes(), self.root as usize);
+        let sizes = self.sizes();
+        let root = self.root as usize;
         let most_cost = self.best_costs(costs, i64::max)[root];
         Totals::of_length(self.length, sizes[root].clone(), (self.least_cost(costs), most_cost), self.usage(&sizes))
     }
@@ -137,7 +143,8 @@ impl VectorSet {
             let (least, most) = if next.level == node.level { runs[node.with as usize] } else { (0, 0) };
             runs[set] = (if next.without == EMPTY { least + 1 } else { 1 }, most + 1);
         }
-        let (mut entering, mut repeating) = (vec![BigUint::ZERO; nodes.len()], vec![BigUint::ZERO; nodes.len()]);
+        let mut entering = vec![BigUint::ZERO; nodes.len()];
+        let mut repeating = vec![BigUint::ZERO; nodes.len()];
         entering[self.root as usize] = 1u8.into();
         let mut usage = HashMap::<usize, Usage>::new();
         for (set, node) in nodes.iter().enumerate().skip(2).rev() {

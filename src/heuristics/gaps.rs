@@ -44,7 +44,8 @@ struct Conjunction {
 
 impl Conjunction {
     fn new(formula: &Formula, rows: &[Vec<(usize, i64)>], transitions: usize) -> Self {
-        let (mut gaps, mut closes) = (Vec::new(), vec![0i128; transitions]);
+        let mut gaps = Vec::new();
+        let mut closes = vec![0i128; transitions];
         let mut changes = vec![Vec::new(); transitions];
         for atom in formula.required_atoms() {
             let mut gap = Gap { atom: atom.clone(), down: 0, up: 0, excess: 0 };
@@ -52,7 +53,8 @@ impl Conjunction {
             let from_below = atom.relation == Relation::Eq && (atom.constant > 0 || atom.terms.iter().any(|t| t.1 < 0));
             for (t, change) in atom.changes(rows) {
                 changes[t].push((gaps.len(), change));
-                (gap.down, gap.up) = (gap.down.max(-change), gap.up.max(change));
+                gap.down = gap.down.max(-change);
+                gap.up = gap.up.max(change);
                 closes[t] = closes[t].saturating_add(if change < 0 || from_below { change.abs() } else { 0 });
             }
             gaps.push(gap);
@@ -62,7 +64,8 @@ impl Conjunction {
 
     fn measure(&mut self, marking: &[i64]) -> Steps {
         ticks::spend(5 + 6 * self.gaps.len());
-        (self.total, self.widest) = (0, (0, Steps::ZERO));
+        self.total = 0;
+        self.widest = (0, Steps::ZERO);
         for (number, gap) in self.gaps.iter_mut().enumerate() {
             gap.excess = gap.atom.sum(marking) - gap.atom.constant;
             let (size, steps) = gap.at(gap.excess);
@@ -77,11 +80,14 @@ impl Conjunction {
     /// After one more firing. It looks only at the gaps that the firing moves, and at the widest.
     fn after(&self, transition: usize) -> Steps {
         ticks::spend(10 + 10 * self.changes[transition].len());
-        let (mut total, mut untouched, mut moved) = (self.total, self.widest.1, Steps::ZERO);
+        let mut total = self.total;
+        let mut untouched = self.widest.1;
+        let mut moved = Steps::ZERO;
         for &(number, change) in &self.changes[transition] {
             let gap = &self.gaps[number];
             let (size, steps) = gap.at(gap.excess + change);
-            (total, moved) = ((total - gap.at(gap.excess).0).saturating_add(size), moved.max(steps));
+            total = (total - gap.at(gap.excess).0).saturating_add(size);
+            moved = moved.max(steps);
             if number == self.widest.0 {
                 untouched = Steps::ZERO;
             }
@@ -126,11 +132,16 @@ pub struct Gaps<'a> {
 impl<'a> Gaps<'a> {
     /// With the gaps switched off, the bound only counts the waypoints left.
     pub fn new(problem: &'a Problem, tuning: &Tuning) -> Self {
-        let (rows, transitions) = (problem.net.incidence_rows(), problem.net.transition_count());
+        let rows = problem.net.incidence_rows();
+        let transitions = problem.net.transition_count();
         let union = |set: &MarkingSet| {
             let formula = set.formula();
             let parts = formula.disjuncts().iter().map(|part| Conjunction::new(part, &rows, transitions));
-            (tuning.gaps && formula.disjuncts().len() <= tuning.most_gap_alternatives).then(|| Union(parts.collect()))
+            if tuning.gaps && formula.disjuncts().len() <= tuning.most_gap_alternatives {
+                Some(Union(parts.collect()))
+            } else {
+                None
+            }
         };
         Self {
             problem,
@@ -156,7 +167,7 @@ impl<'a> Gaps<'a> {
         // The next of the ordered waypoints has not been measured yet.
         let is_measured = !self.problem.ordered || progress == self.progress;
         for w in self.problem.awaited(progress) {
-            let measured = self.waypoints[w].as_ref().filter(|_| is_measured);
+            let measured = if is_measured { self.waypoints[w].as_ref() } else { None };
             steps = steps.max(self.through(w, measured.map(|waypoint| waypoint.after(transition))));
         }
         steps

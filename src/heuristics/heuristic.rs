@@ -25,11 +25,12 @@ pub struct Heuristic<'a> {
 impl<'a> Heuristic<'a> {
     /// No way of more than `bound` steps is wanted.
     pub fn new(problem: &'a Problem, bound: usize, live: &Bits, tuning: &'a Tuning) -> Self {
-        let prices = (0..problem.net.transition_count()).map(|t| live.contains(t).then_some(1)).collect();
+        let prices =
+            (0..problem.net.transition_count()).map(|t| if live.contains(t) { Some(1) } else { None }).collect();
         Self {
             gaps: Gaps::new(problem, tuning),
             potentials: Potentials::new(problem, prices, Some(bound as i64), tuning),
-            learning: tuning.potentials.then(|| Effort::new(lp_delay(problem.net(), tuning), tuning)),
+            learning: if tuning.potentials { Some(Effort::new(lp_delay(problem.net(), tuning), tuning)) } else { None },
             progress: 0,
             steps: Steps::ZERO,
         }
@@ -38,7 +39,8 @@ impl<'a> Heuristic<'a> {
     /// The bound for this state. Unless it is above `enough`, the state is about to be expanded, so
     /// this is where it pays to learn.
     pub fn measure(&mut self, marking: &[i64], progress: Progress, enough: Steps) -> Steps {
-        (self.progress, self.steps) = (progress, as_steps(self.potentials.measure(marking, progress)));
+        self.progress = progress;
+        self.steps = as_steps(self.potentials.measure(marking, progress));
         if self.steps <= enough {
             self.steps = self.steps.max(self.gaps.measure(marking, progress));
         }

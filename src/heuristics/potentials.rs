@@ -95,7 +95,9 @@ impl<'a> Potentials<'a> {
         };
         self.clock += 1;
         if let Some(current) = self.current {
-            self.itineraries[current].iter_mut().for_each(|itinerary| itinerary.move_to(marking, self.clock));
+            for itinerary in &mut self.itineraries[current] {
+                itinerary.move_to(marking, self.clock);
+            }
         }
         self.least(|itinerary| itinerary.greatest)
     }
@@ -114,16 +116,21 @@ impl<'a> Potentials<'a> {
     /// for at most `budget`. What a way spends is the potential plus what each of its firings wastes.
     pub fn bar_wasteful(&self, budget: i64, allowed: &mut Bits) {
         let Some(current) = self.current else { return };
-        let (budget, mut usable) = (budget.saturating_mul(SCALE), Bits(vec![0; allowed.0.len()]));
+        let budget = budget.saturating_mul(SCALE);
+        let mut usable = Bits(vec![0; allowed.0.len()]);
         let mut own = allowed.clone();
         for itinerary in self.itineraries[current].iter().filter(|itinerary| itinerary.greatest <= budget) {
             own.0.copy_from_slice(&allowed.0);
             for (member, value) in itinerary.members.iter().zip(&itinerary.values) {
                 if let Some(affordable) = member.affordable.get(whole_units(budget.saturating_sub(*value)) as usize) {
-                    own.0.iter_mut().zip(&affordable.0).for_each(|(own, affordable)| *own &= affordable);
+                    for (own, affordable) in own.0.iter_mut().zip(&affordable.0) {
+                        *own &= affordable;
+                    }
                 }
             }
-            usable.0.iter_mut().zip(&own.0).for_each(|(usable, own)| *usable |= own);
+            for (usable, own) in usable.0.iter_mut().zip(&own.0) {
+                *usable |= own;
+            }
         }
         *allowed = usable;
     }
@@ -166,7 +173,9 @@ impl<'a> Potentials<'a> {
 
     /// Every way to a goal from this progress follows one of them. `None` if their LPs would be too large, or have nothing to solve.
     fn itineraries_from(&mut self, progress: Progress) -> Option<Vec<Itinerary<'a>>> {
-        let (problem, net, tuning) = (self.problem, self.problem.net(), self.tuning);
+        let problem = self.problem;
+        let net = self.problem.net();
+        let tuning = self.tuning;
         let ahead: Vec<usize> = if problem.ordered {
             (progress as usize..problem.waypoints.len()).take(tuning.most_itinerary_waypoints).collect()
         } else {
@@ -176,7 +185,8 @@ impl<'a> Potentials<'a> {
         if !problem.ordered && ahead.len() == 2 {
             orders.push(vec![ahead[1], ahead[0]]);
         }
-        let (always, mut lists) = (Predicate::conjunction(&problem.always), Vec::new());
+        let always = Predicate::conjunction(&problem.always);
+        let mut lists = Vec::new();
         for order in &orders {
             let sets = order.iter().map(|&w| &problem.waypoints[w]).chain([&problem.target]);
             let formulas: Vec<Formula> = sets.map(|set| set.formula()).collect();
@@ -234,7 +244,8 @@ impl Itinerary<'_> {
             for (place, (old, &new)) in
                 self.marking.iter_mut().zip(marking).enumerate().filter(|(_, (old, new))| **old != **new)
             {
-                let (change, weights) = (new - std::mem::replace(old, new), &self.weights[place * self.width..]);
+                let change = new - std::mem::replace(old, new);
+                let weights = &self.weights[place * self.width..];
                 for (value, weight) in self.values.iter_mut().zip(weights) {
                     *value = value.wrapping_add(weight.wrapping_mul(change));
                 }
@@ -270,7 +281,9 @@ impl Itinerary<'_> {
             self.values.push(0);
         }
         for (table, column) in [(&mut self.weights, &potential.weights), (&mut self.changes, &potential.changes)] {
-            table.chunks_mut(self.width).zip(column).for_each(|(row, &entry)| row[slot] = entry);
+            for (row, &entry) in table.chunks_mut(self.width).zip(column) {
+                row[slot] = entry;
+            }
         }
         self.values[slot] = potential.value(&self.marking);
         self.greatest = self.values.iter().copied().fold(0, i64::max);

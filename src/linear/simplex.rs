@@ -51,7 +51,8 @@ pub fn is_feasible(atoms: &[&Atom], variables: usize) -> Option<bool> {
 
 /// Each variable is counted from its lower bound, and one that is fixed drops out.
 fn rows(atoms: &[&Atom], variables: usize) -> Vec<Row> {
-    let (mut least, mut is_fixed) = (vec![0; variables], vec![false; variables]);
+    let mut least = vec![0; variables];
+    let mut is_fixed = vec![false; variables];
     for atom in atoms {
         match (&atom.terms[..], atom.relation) {
             (&[(variable, -1)], Relation::Le) => least[variable] = least[variable].max(-atom.constant),
@@ -75,7 +76,9 @@ fn rows(atoms: &[&Atom], variables: usize) -> Vec<Row> {
             row.terms.insert(slack, BigInt::from(1).into());
         }
         if row.constant.is_negative() {
-            row.terms.values_mut().chain([&mut row.constant]).for_each(|value| *value = -&*value);
+            for value in row.terms.values_mut().chain([&mut row.constant]) {
+                *value = -&*value;
+            }
         } else if atom.relation == Relation::Le {
             row.basic = Some(slack);
         }
@@ -88,7 +91,9 @@ fn rows(atoms: &[&Atom], variables: usize) -> Vec<Row> {
 fn pivot(rows: &mut [Row], leaving: usize, entering: usize) -> usize {
     let mut pivot = std::mem::take(&mut rows[leaving]);
     let scale = pivot.terms[&entering].clone();
-    pivot.terms.values_mut().chain([&mut pivot.constant]).for_each(|value| *value /= &scale);
+    for value in pivot.terms.values_mut().chain([&mut pivot.constant]) {
+        *value /= &scale;
+    }
     pivot.basic = Some(entering);
     let mut work = rows.len();
     for row in rows.iter_mut() {
@@ -111,7 +116,8 @@ mod tests {
     /// With these small weights, any solution can be scaled into a grid of sixtieths.
     #[test]
     fn agrees_with_trying_a_fine_grid() {
-        let (mut random, mut feasible) = (fastrand::Rng::with_seed(1), 0);
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut feasible = 0;
         for _ in 0..300 {
             let mut atom = || Atom {
                 terms: (0..2).map(|v| (v, random.i64(-1..=2))).filter(|term| term.1 != 0).collect(),

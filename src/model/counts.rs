@@ -49,7 +49,9 @@ impl Counts {
 
     pub fn dense(&self, transitions: usize) -> Vec<i64> {
         let mut dense = vec![0; transitions];
-        self.iter().for_each(|(t, count)| dense[t] = count.into());
+        for (t, count) in self.iter() {
+            dense[t] = count.into();
+        }
         dense
     }
 
@@ -68,7 +70,9 @@ impl Net {
     pub(crate) fn state_equation(&self, source: &[i64], counts: &Counts) -> Vec<i128> {
         let mut end: Vec<i128> = source.iter().map(|&tokens| tokens.into()).collect();
         for (t, count) in counts.iter() {
-            self.arcs[t].effect.iter().for_each(|&(p, change)| end[p] += i128::from(change) * i128::from(count));
+            for &(p, change) in &self.arcs[t].effect {
+                end[p] += i128::from(change) * i128::from(count);
+            }
         }
         end
     }

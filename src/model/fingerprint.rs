@@ -13,7 +13,9 @@ impl Problem {
         bytes.list(self.net.places(), Canonical::text);
         bytes.list(self.net.transitions(), Canonical::text);
         for transition in &self.net.arcs {
-            [&transition.pre, &transition.post, &transition.inhibit].into_iter().for_each(|arcs| bytes.terms(arcs));
+            for arcs in [&transition.pre, &transition.post, &transition.inhibit] {
+                bytes.terms(arcs);
+            }
         }
         bytes.number(if self.is_unbounded { -1 } else { self.bound as i128 });
         bytes.list(self.sources.iter(), |bytes, source| bytes.numbers(source));
@@ -57,7 +59,9 @@ impl Canonical {
 
     fn list<T>(&mut self, items: impl ExactSizeIterator<Item = T>, mut write: impl FnMut(&mut Self, T)) {
         self.number(items.len() as i128);
-        items.for_each(|item| write(self, item));
+        for item in items {
+            write(self, item);
+        }
     }
 
     fn numbers(&mut self, numbers: &[i64]) {

@@ -139,7 +139,9 @@ impl Formula {
             return Self::constant(Atom { terms, relation, constant }.admits(0));
         }
         let (constant, remainder) = constant.div_mod_floor(&divisor.into());
-        terms.iter_mut().for_each(|(_, weight)| *weight /= divisor);
+        for (_, weight) in &mut terms {
+            *weight /= divisor;
+        }
         let never = (relation == Relation::Eq && remainder != 0) || (constant < 0 && terms.iter().all(|t| t.1 > 0));
         let always = relation == Relation::Le && constant >= 0 && terms.iter().all(|t| t.1 < 0);
         if never || always { Self::constant(always) } else { Self::Atom(Atom { terms, relation, constant }) }
@@ -233,7 +235,9 @@ impl Formula {
     pub fn conjuncts_by_variable(&self, variables: usize) -> Vec<Vec<usize>> {
         let mut conjuncts = vec![Vec::new(); variables];
         for (number, conjunct) in self.conjuncts().iter().enumerate() {
-            conjunct.atoms().into_iter().flat_map(|atom| &atom.terms).for_each(|term| conjuncts[term.0].push(number));
+            for term in conjunct.atoms().into_iter().flat_map(|atom| &atom.terms) {
+                conjuncts[term.0].push(number);
+            }
         }
         conjuncts
     }
@@ -248,7 +252,8 @@ impl Formula {
     }
 
     pub fn atoms(&self) -> Vec<&Atom> {
-        let (mut atoms, mut open) = (Vec::new(), vec![self]);
+        let mut atoms = Vec::new();
+        let mut open = vec![self];
         while let Some(formula) = open.pop() {
             match formula {
                 Self::Atom(atom) => atoms.push(atom),

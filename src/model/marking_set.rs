@@ -54,7 +54,7 @@ impl MarkingSet {
 
     /// The only member, if the set was given as one marking.
     pub fn single(&self) -> Option<&Marking> {
-        self.markings.first().filter(|_| self.markings.len() == 1 && self.predicates.is_empty())
+        if self.markings.len() == 1 && self.predicates.is_empty() { self.markings.first() } else { None }
     }
 
     pub fn formula(&self) -> Formula {

@@ -53,7 +53,9 @@ impl Transition {
     pub fn new(pre: Arcs, post: Arcs, inhibit: Arcs) -> Self {
         let added_up = |arcs: &mut dyn Iterator<Item = (usize, i64)>| {
             let mut sums = std::collections::BTreeMap::new();
-            arcs.for_each(|(place, weight)| *sums.entry(place).or_default() += weight);
+            for (place, weight) in arcs {
+                *sums.entry(place).or_default() += weight;
+            }
             sums.into_iter().filter(|&(_, weight)| weight != 0).collect()
         };
         let effect = added_up(&mut pre.iter().map(|&(place, weight)| (place, -weight)).chain(post.iter().copied()));
@@ -157,7 +159,8 @@ impl Net {
     pub(crate) fn check_capacities(&self, source: &[i64]) -> Result<(), String> {
         for &(place, capacity) in &self.capacities {
             if source[place] > capacity {
-                let (name, tokens) = (names::quoted(self.shown(NodeKind::Place, place)), source[place]);
+                let name = names::quoted(self.shown(NodeKind::Place, place));
+                let tokens = source[place];
                 return Err(format!("place {name} starts with {tokens} tokens, above its capacity of {capacity}"));
             }
         }
@@ -200,8 +203,9 @@ impl Net {
         if !self.is_labelled.contains(&true) {
             return Err("no transition of this net has a label, or all are invisible".into());
         }
-        let event =
-            |(node, &is_labelled): (&Node, &bool)| is_labelled.then(|| node.label.as_ref().unwrap_or(&node.id).clone());
+        let event = |(node, &is_labelled): (&Node, &bool)| {
+            if is_labelled { Some(node.label.as_ref().unwrap_or(&node.id).clone()) } else { None }
+        };
         Ok(self.nodes(NodeKind::Transition).iter().zip(&self.is_labelled).map(event).collect())
     }
 

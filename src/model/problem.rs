@@ -81,6 +81,9 @@ pub struct Problem {
     pub(crate) uncontrollable: Vec<u32>,
 }
 
+/// A source, and the constraint of `always` that is broken on the way from it.
+type Breach = (usize, usize);
+
 impl Problem {
     /// The net that the problem is about.
     pub fn net(&self) -> &Net {
@@ -189,8 +192,8 @@ impl Problem {
         self.follow(after).map(|(states, _)| states)
     }
 
-    /// The same, and `(source, constraint)` for each source from which the firings have broken `always`.
-    pub(crate) fn follow(&self, after: &[u32]) -> Result<(Vec<Start>, Vec<(usize, usize)>)> {
+    /// The same, and the sources from which the firings have broken `always`.
+    pub(crate) fn follow(&self, after: &[u32]) -> Result<(Vec<Start>, Vec<Breach>)> {
         if !after.is_empty() && after.len() > self.largest_bound() {
             let most = self.largest_bound();
             return Err(Error::Limit(format!("after: {most} firings are the greatest number that is supported here")));

@@ -82,7 +82,9 @@ impl Replayer {
             }
             if !problem.ordered {
                 let unmet = waypoint_steps.iter_mut().zip(&problem.waypoints).filter(|(met, _)| **met == 0);
-                unmet.filter(|(_, waypoint)| waypoint.contains(marking)).for_each(|(met, _)| *met = step);
+                for (met, _) in unmet.filter(|(_, waypoint)| waypoint.contains(marking)) {
+                    *met = step;
+                }
             } else if problem.waypoints.get(next_in_order).is_some_and(|waypoint| waypoint.contains(marking)) {
                 waypoint_steps[next_in_order] = step;
                 next_in_order += 1;

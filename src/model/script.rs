@@ -57,7 +57,9 @@ impl Observation {
     pub fn transitions(&self) -> Vec<Vec<usize>> {
         let mut transitions = vec![Vec::new(); self.names.len()];
         for (t, event) in self.events.iter().enumerate() {
-            event.iter().for_each(|&event| transitions[event as usize].push(t));
+            if let Some(event) = *event {
+                transitions[event as usize].push(t);
+            }
         }
         transitions
     }
@@ -70,7 +72,9 @@ impl Observation {
     pub fn implied_counts(&self) -> Formula {
         let Some(word) = &self.word else { return Formula::TRUE };
         let mut seen = vec![0; self.names.len()];
-        word.iter().for_each(|&event| seen[event as usize] += 1);
+        for &event in word {
+            seen[event as usize] += 1;
+        }
         let equation = |(group, times): (Vec<usize>, i128)| {
             Formula::compare(group.into_iter().map(|t| (t, 1)).collect(), Comparison::Eq, times)
         };
@@ -111,12 +115,16 @@ impl<'a> Script<'a> {
     #[inline]
     pub fn next(&self, position: usize, transition: usize) -> Option<usize> {
         if let Some(&forced) = self.after.get(position) {
-            return (forced as usize == transition).then_some(position + 1);
+            return if forced as usize == transition { Some(position + 1) } else { None };
         }
         let (Some(word), Some(event)) = (&self.observation.word, self.observation.event_of(transition)) else {
             return Some(position);
         };
-        (word.get(position - self.after.len() + self.shown_by_after) == Some(&event)).then_some(position + 1)
+        if word.get(position - self.after.len() + self.shown_by_after) == Some(&event) {
+            Some(position + 1)
+        } else {
+            None
+        }
     }
 
     /// The position after so many firings that keep to the script, of which so many have shown an event.

@@ -28,7 +28,8 @@ pub struct Usage {
 impl Usage {
     pub fn add(&mut self, other: &Self) {
         self.solutions += &other.solutions;
-        (self.least, self.most) = (self.least.min(other.least), self.most.max(other.most));
+        self.least = self.least.min(other.least);
+        self.most = self.most.max(other.most);
     }
 }
 
@@ -47,7 +48,8 @@ impl Totals {
         for (t, count) in counts.iter() {
             let usage = self.usage.entry(t).or_insert(Usage { solutions: BigUint::ZERO, least: count, most: count });
             usage.solutions += 1u8;
-            (usage.least, usage.most) = (usage.least.min(count), usage.most.max(count));
+            usage.least = usage.least.min(count);
+            usage.most = usage.most.max(count);
         }
     }
 

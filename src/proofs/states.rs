@@ -116,7 +116,7 @@ impl Frontier for Closure<'_> {
 
     fn pop(&mut self) -> Option<(u32, u32)> {
         let next = self.states.len();
-        (next < self.graph.states.len()).then_some((next as u32, next as u32))
+        if next < self.graph.states.len() { Some((next as u32, next as u32)) } else { None }
     }
 
     /// It reports a state at which the proof must be given up.
@@ -188,11 +188,15 @@ fn can_walk(claim: &Claim, graph: &Graph, most_work: usize, budget: &Budget) -> 
     let Ok(steps_left) = steps_left else { return false };
     let comparing_work = 1 + problem.net.transition_count() / 100;
     // Set 0 has the listed solutions, and set s + 1 the earlier vectors of state s.
-    let (mut below, mut earlier_counts) = (Dominance::new(problem.net.transition_count()), vec![0; graph.states.len()]);
-    claim.listed.iter().for_each(|counts| below.insert(0, counts.entries()));
+    let mut below = Dominance::new(problem.net.transition_count());
+    let mut earlier_counts = vec![0; graph.states.len()];
+    for counts in &claim.listed {
+        below.insert(0, counts.entries());
+    }
     let mut layer: HashSet<(usize, Vec<(u32, u32)>)> =
         graph.roots.iter().map(|root| (root.1 as usize, Vec::new())).collect();
-    let (mut length, mut work) = (0, 0);
+    let mut length = 0;
+    let mut work = 0;
     while !layer.is_empty() {
         for (state, entries) in std::mem::take(&mut layer) {
             if problem.mode == Mode::Minimal {

@@ -38,12 +38,13 @@ pub fn decide<E>(
     let problem =
         |index: usize| Problem::plain(Arc::clone(net), MarkingSet::unspelt(targets[index].clone()), 0).without_bound();
     let left = || budget.check_time().map_or(Duration::ZERO, |()| budget.time_left().unwrap_or(Duration::MAX));
-    let (mut open, mut slice): (Vec<usize>, _) = ((0..targets.len()).collect(), FIRST_SLICE);
+    let mut open: Vec<usize> = (0..targets.len()).collect();
+    let mut slice = FIRST_SLICE;
     while !open.is_empty() && left() > Duration::from_millis(10) {
         let walk_time =
             if slice == FIRST_SLICE { slice / FIRST_WALK_SHARE } else { slice }.min(left() / (open.len() as u32 + 2));
-        let (formulas, mut walked): (Vec<&Formula>, _) =
-            (open.iter().map(|&index| targets[index]).collect(), Vec::new());
+        let formulas: Vec<&Formula> = open.iter().map(|&index| targets[index]).collect();
+        let mut walked = Vec::new();
         random_walks::walk(net, &formulas, problem(open[0]).bound, &budget.at_most(walk_time), |slot, sequence| {
             walked.push((open[slot], Witness { source: 0, sequence: sequence.to_vec() }));
         });

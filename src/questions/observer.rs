@@ -96,7 +96,8 @@ impl Estimate {
         let mut goals = Vec::new();
         loop {
             match explorer.step()? {
-                Step::State { state, is_goal, .. } => goals.extend(is_goal.then_some(state)),
+                Step::State { state, is_goal: true, .. } => goals.push(state),
+                Step::State { .. } => {}
                 Step::Unbounded(_) => return Err(StopReason::Unbounded),
                 Step::Done(_) => break,
             }

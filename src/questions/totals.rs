@@ -11,7 +11,9 @@ use crate::run::ledger::Part;
 /// The totals of the lengths that the run settles. `watch` is called often, with the driver.
 pub fn gather(driver: &mut Driver, mut watch: impl FnMut(&Driver)) -> Result<(Totals, Outcome)> {
     // The latest length is kept apart, since the run may stop in the middle of it.
-    let (mut settled, mut latest, mut latest_length) = (Totals::default(), Totals::default(), 0);
+    let mut settled = Totals::default();
+    let mut latest = Totals::default();
+    let mut latest_length = 0;
     loop {
         let part = match driver.poll() {
             Poll::Ready(Some(part)) => part,

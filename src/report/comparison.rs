@@ -97,7 +97,8 @@ impl fmt::Display for Comparison {
 }
 
 fn describe(Difference { side, counts, kind }: &Difference, sides: &[Side], problem: &Problem) -> String {
-    let (name, vector) = (&sides[*side].name, counts.describe(problem.net()));
+    let name = &sides[*side].name;
+    let vector = counts.describe(problem.net());
     let (label, detail) = match kind {
         Kind::Missing(witness) => {
             ("missing", format!("this witness replays: {}", table::witness_line(problem, witness, &[])))

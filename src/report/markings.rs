@@ -54,7 +54,8 @@ fn entry_json(way: &Solution) -> Value {
 }
 
 pub fn entry_words(number: usize, way: &Solution) -> String {
-    let (problem, indent) = (&way.problem, " ".repeat(14));
+    let problem = &way.problem;
+    let indent = " ".repeat(14);
     let mut lines = vec![format!("{number:>4}  {:>6}  {}", way.length(), problem.net.describe(&way.end()))];
     if number == 1 {
         lines.insert(0, "   #  length  marking and witness".into());

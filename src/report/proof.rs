@@ -38,7 +38,8 @@ fn cut_json(cut: &Learnt, net: &Net) -> Value {
     let block = |place: usize, tokens: i64| json!([net.id(NodeKind::Place, place), tokens]);
     let (below, at_least, releasing): (Vec<Value>, Vec<Value>, _) = match cut {
         Learnt::Empty(Shape::Trap, cut) => {
-            let (places, releasing) = (ids(NodeKind::Place, &cut.places), ids(NodeKind::Transition, &cut.releasing));
+            let places = ids(NodeKind::Place, &cut.places);
+            let releasing = ids(NodeKind::Transition, &cut.releasing);
             return json!({"kind": "trap", "places": places, "releasing": releasing});
         }
         Learnt::Empty(Shape::Siphon, cut) => {

@@ -187,8 +187,8 @@ impl Summary {
         if let Some(costs) = self.plan {
             return costs.verdict(problem, self.stop.as_ref().map(|stop| (stop.name, &*stop.words)));
         }
-        let (found, within) =
-            (names::plural(self.solutions, &problem.mode.noun()), names::plural(problem.bound, "step"));
+        let found = names::plural(self.solutions, &problem.mode.noun());
+        let within = names::plural(problem.bound, "step");
         match &self.stop {
             None if self.for_every_bound => "No solution for any K.".into(),
             None if self.solutions == 0 => format!("No solution within {within}."),

@@ -29,7 +29,9 @@ impl<'a> SolutionTable<'a> {
             self.lead(&self.rows.to_string(), &solution.length().to_string(), &solution.cost.to_string(), minimal);
         writeln!(out, "{lead}{}", solution.counts.describe(problem.net()))?;
         let indent = " ".repeat(lead.len());
-        combination.into_iter().try_for_each(|combination| writeln!(out, "{indent}= {combination}"))?;
+        if let Some(combination) = combination {
+            writeln!(out, "{indent}= {combination}")?;
+        }
         if self.with_traces {
             return writeln!(out, "\n{}\n", trace::table(solution));
         }
@@ -48,7 +50,9 @@ impl<'a> SolutionTable<'a> {
     pub fn finish(&self, summary: &Summary, out: &mut impl Write) -> io::Result<()> {
         let gap = if self.rows > 0 && !self.with_traces { "\n" } else { "" };
         writeln!(out, "{gap}{}", summary.verdict(self.problem))?;
-        summary.explanation(self.problem).iter().try_for_each(|words| writeln!(out, "{words}"))?;
+        if let Some(words) = summary.explanation(self.problem) {
+            writeln!(out, "{words}")?;
+        }
         summary.tree.iter().try_for_each(|tree| writeln!(out, "\n{}", tree.table(self.problem.net())))
     }
 

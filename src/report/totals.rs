@@ -104,13 +104,16 @@ fn wrapped(title: &str, words: Vec<String>) -> String {
     if words.is_empty() {
         return format!("{title} no transition");
     }
-    let (mut text, mut column) = (title.to_owned(), title.len());
+    let mut text = title.to_owned();
+    let mut column = title.len();
     for word in words {
         let width = word.chars().count() + 1;
         if column + width > LINE_WIDTH {
-            (text, column) = (text + "\n ", 1);
+            text += "\n ";
+            column = 1;
         }
-        (text, column) = (text + " " + &word, column + width);
+        text = text + " " + &word;
+        column += width;
     }
     text
 }

@@ -120,7 +120,8 @@ impl Driver {
                 if known.is_some_and(|known| self.task.problem.cost(&known) < plan.cost) {
                     return Err(Error::Failure("a known plan costs less than the optimum found".into()));
                 }
-                (self.task.aim, self.task.max_cost) = (Aim::Cheapest, Some(plan.cost));
+                self.task.aim = Aim::Cheapest;
+                self.task.max_cost = Some(plan.cost);
                 let Task { problem, options, .. } = &mut self.task;
                 options
                     .hooks

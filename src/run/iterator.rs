@@ -67,7 +67,8 @@ enum Arrangement {
 
 impl Run {
     pub(crate) fn start(task: Task) -> Self {
-        let (problem, options) = (Arc::clone(&task.problem), &task.options);
+        let problem = Arc::clone(&task.problem);
+        let options = &task.options;
         let arrangement = if options.selection.sample.is_some() {
             Arrangement::Gathering(Vec::new())
         } else if options.selection.by_cost && problem.has_costs() && problem.mode != Mode::Cheapest {
@@ -76,7 +77,8 @@ impl Run {
             Arrangement::InOrder
         };
         let unpacker = Unpacker::new(problem, task.budget.clone());
-        let (driver, last_tick) = (Driver::start(task), Instant::now());
+        let driver = Driver::start(task);
+        let last_tick = Instant::now();
         Self { driver, arrangement, members: None, unpacker, listed: 0, unlisted_from: None, last_tick, ending: None }
     }
 
@@ -229,7 +231,8 @@ impl Run {
     }
 
     fn driver_has_ended(&mut self) {
-        let (outcome, options) = (self.driver.outcome(), &self.driver.task().options);
+        let outcome = self.driver.outcome();
+        let options = &self.driver.task().options;
         match (&mut self.arrangement, outcome, options.selection.sample) {
             (Arrangement::Gathering(parts), Ok(Outcome::Complete), Some((size, seed))) => {
                 let sample = Sample::draw(std::mem::take(parts), size, seed, options.selection.by_cost);

@@ -110,7 +110,8 @@ impl Ledger {
         }
         self.awaited.take_if(|plan| plan.length() == length && set.vectors.contains(plan));
         self.waiting.retain(|counts, _| counts.length() > length);
-        (self.settled_below, self.has_had_set) = (length + 1, true);
+        self.settled_below = length + 1;
+        self.has_had_set = true;
         if self.aim == Aim::Shortest {
             self.last_length = length;
         } else if self.sifts {
@@ -216,7 +217,9 @@ mod tests {
     #[test]
     fn racing_engines_give_each_vector_once_and_in_order() {
         let mut ledger = ledger(Aim::All);
-        [&[1, 0][..], &[1], &[0], &[0, 1]].into_iter().for_each(|sequence| ledger.add(witness(sequence)).unwrap());
+        for sequence in [&[1, 0][..], &[1], &[0], &[0, 1]] {
+            ledger.add(witness(sequence)).unwrap();
+        }
         ledger.settle_below(1);
         ledger.add_in_order(witness(&[0])).unwrap();
         ledger.settle_below(3);

@@ -21,7 +21,8 @@ pub struct Method {
 
 /// A core to spare gets a search without stubborn sets, which wins where they cost more than they save.
 pub fn methods(task: &Task) -> Vec<Method> {
-    let (options, method) = (&task.options, |name, run| Method { name, run });
+    let options = &task.options;
+    let method = |name, run| Method { name, run };
     let mut methods = match options.settings.engine {
         Engine::Auto => vec![method("search", states), method("counts", counts_after_head_start)],
         Engine::Search => vec![method("search", states)],

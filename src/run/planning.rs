@@ -46,11 +46,15 @@ impl Planning {
 
     /// The task's own aim is passed over.
     pub fn under(task: &Task, work: &Arc<Work>) -> Self {
-        let (engine, task) = (task.options.settings.engine, Task { aim: Aim::LeastCost, ..task.clone() });
-        let refusal = (task.problem.is_unbounded && engine.partitions())
-            .then(|| Error::Input(format!("the engine {} unrolls K steps, so it needs a bound", engine.name())));
+        let engine = task.options.settings.engine;
+        let task = Task { aim: Aim::LeastCost, ..task.clone() };
+        let refusal = if task.problem.is_unbounded && engine.partitions() {
+            Some(Error::Input(format!("the engine {} unrolls K steps, so it needs a bound", engine.name())))
+        } else {
+            None
+        };
         Self {
-            workers: refusal.is_none().then(|| Workers::start(&task, work)),
+            workers: if refusal.is_none() { Some(Workers::start(&task, work)) } else { None },
             work: Arc::clone(work),
             replayer: Replayer::new(Arc::clone(&task.problem)),
             stops_at_first: task.options.selection.first_plan,
@@ -74,7 +78,7 @@ impl Planning {
 
     /// Deals with one event, or is `Pending` after a moment without any.
     pub fn work_on(&mut self) -> Poll<()> {
-        let Some(workers) = self.workers.as_mut().filter(|_| self.ending.is_none()) else { return Poll::Ready(()) };
+        let (Some(workers), None) = (&mut self.workers, &self.ending) else { return Poll::Ready(()) };
         self.ending = match workers.poll() {
             Ok(Poll::Pending) => return Poll::Pending,
             Ok(Poll::Ready(event)) => self.handle(event).transpose(),
@@ -87,7 +91,9 @@ impl Planning {
     }
 
     pub fn stop(&self) {
-        self.workers.iter().for_each(Workers::stop);
+        if let Some(workers) = &self.workers {
+            workers.stop();
+        }
     }
 
     pub fn finish(mut self) -> Result<(Standing, Ending)> {

@@ -29,12 +29,14 @@ pub struct Sample {
 impl Sample {
     /// Floyd's algorithm, which makes each subset of this size equally likely.
     pub fn draw(all: Vec<Part>, size: usize, seed: u64, by_cost: bool) -> Self {
-        let (mut parts, mut total) = (VecDeque::new(), BigUint::ZERO);
+        let mut parts = VecDeque::new();
+        let mut total = BigUint::ZERO;
         for part in all {
             let next = &total + part.size();
             parts.push_back((std::mem::replace(&mut total, next), part));
         }
-        let (mut random, mut positions) = (SplitMix(seed), BTreeSet::new());
+        let mut random = SplitMix(seed);
+        let mut positions = BTreeSet::new();
         let mut last = &total - total.clone().min(size.into());
         while last < total {
             if !positions.insert(random.up_to(&last)) {

@@ -92,7 +92,8 @@ impl Workers {
     }
 
     fn spawn(&mut self, Unstarted { method: Method { name, run }, task, time_share, reports }: Unstarted) {
-        let (control, work) = (Arc::clone(&self.control), Arc::clone(&self.work));
+        let control = Arc::clone(&self.control);
+        let work = Arc::clone(&self.work);
         let sink = Sink::new(name, reports, control, work, task.options.hooks.tuning, time_share);
         let spawned = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
             let ending = catching_panics(|| run(&task, &sink)).map_err(Halt::from).flatten();
@@ -106,7 +107,9 @@ impl Workers {
 
     fn start_others_if_due(&mut self) {
         if !self.unstarted.is_empty() && Instant::now() >= self.others_due {
-            std::mem::take(&mut self.unstarted).into_iter().for_each(|other| self.spawn(other));
+            for other in std::mem::take(&mut self.unstarted) {
+                self.spawn(other);
+            }
         }
     }
 
@@ -197,6 +200,8 @@ impl Drop for Workers {
             // Most have all but ended, and the shortest sleep would be a twentieth of a small query.
             if started.elapsed() < MOMENT { thread::yield_now() } else { thread::sleep(MOMENT) }
         }
-        self.threads.drain(..).filter(JoinHandle::is_finished).for_each(|thread| drop(thread.join()));
+        for thread in self.threads.drain(..).filter(JoinHandle::is_finished) {
+            drop(thread.join());
+        }
     }
 }

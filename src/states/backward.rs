@@ -1,8 +1,8 @@
-//! The search from the target back to the sources, in the net with its arcs turned round.
+//! The search from the target back to the sources, in the net with its arcs reversed.
 //!
 //! A net that branches widely from its source can be narrow from its target. A sequence of the one
 //! net, read backwards, is one of the other with the same markings and counts. So the graph of the
-//! reversed problem, with its edges turned round, serves the walks as it is.
+//! reversed problem, with its edges reversed again, serves the walks as it is.
 
 use std::sync::Arc;
 
@@ -28,7 +28,9 @@ pub fn reversed(problem: &Problem) -> Option<Problem> {
             let change = transition.effect.iter().find(|change| change.0 == *place).map_or(0, |change| change.1);
             *weight = weight.checked_add(change)?.max(0);
         }
-        transition.effect.iter_mut().for_each(|(_, change)| *change = -*change);
+        for (_, change) in &mut transition.effect {
+            *change = -*change;
+        }
     }
     let reversed = Problem {
         net: Arc::new(net),
@@ -43,7 +45,9 @@ pub fn reversed(problem: &Problem) -> Option<Problem> {
 /// A witness of `problem` as one of its reversed problem.
 pub fn reversed_witness(witness: &Witness, problem: &Problem) -> Option<Witness> {
     let mut end = problem.sources[witness.source].clone();
-    witness.sequence.iter().for_each(|&t| problem.net.arcs[t as usize].apply(&mut end, 1));
+    for &t in &witness.sequence {
+        problem.net.arcs[t as usize].apply(&mut end, 1);
+    }
     let source = problem.target.markings.iter().position(|marking| *marking == end)?;
     Some(Witness { source, sequence: witness.sequence.iter().rev().copied().collect() })
 }
@@ -63,7 +67,8 @@ pub fn turned_forward(
     }
     let depths = forward.steps_from(goals.iter().map(|&(goal, _)| goal), budget)?;
     for (number, (state, depth)) in forward.states.iter_mut().zip(depths).enumerate() {
-        (state.depth, state.is_goal) = (depth, number < graph.roots.len());
+        state.depth = depth;
+        state.is_goal = number < graph.roots.len();
     }
     Ok(forward)
 }

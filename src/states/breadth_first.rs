@@ -46,7 +46,11 @@ impl Explorable {
             monitored,
             places: problem.net.place_count(),
             has_users_bound: !free.is_unbounded,
-            spent: (problem.max_cost.is_some() && problem.has_costs()).then(|| vec![0; problem.sources.len()]),
+            spent: if problem.max_cost.is_some() && problem.has_costs() {
+                Some(vec![0; problem.sources.len()])
+            } else {
+                None
+            },
             tuning: Tuning { stubborn_sets: false, ..*tuning },
         })
     }

@@ -52,7 +52,8 @@ impl<'a> Fireability<'a> {
     ) -> Result<Option<Vec<u32>>, E> {
         let Self { problem, cursor, stubborn, fields } = self;
         let layout = Layout::new(counts.iter().map(|(_, count)| count.into()).chain([problem.full_progress()]));
-        let (length, progress_field) = (counts.length(), counts.entries().len());
+        let length = counts.length();
+        let progress_field = counts.entries().len();
         let mut left = vec![0; layout.words()];
         let mut owed = Bits::from_fn(fields.len(), |_| false);
         for (field, (t, count)) in counts.iter().enumerate() {
@@ -63,7 +64,8 @@ impl<'a> Fireability<'a> {
         cursor.move_to(&problem.sources[source]);
         let mut seen = KeySet::new(layout.words());
         // `path` holds each firing with the progress and the position in the script after it; `untried` holds `(depth, transition)`.
-        let (mut path, script): (Vec<(usize, (Progress, usize))>, _) = (Vec::new(), problem.script());
+        let mut path: Vec<(usize, (Progress, usize))> = Vec::new();
+        let script = problem.script();
         let mut untried: Vec<(usize, usize)> = Vec::new();
         for step in 1.. {
             let (progress, position) = path.last().map_or((0, 0), |step| step.1);
@@ -82,7 +84,9 @@ impl<'a> Fireability<'a> {
                 owed.set(t, remaining > 0);
                 cursor.fire(t, times);
             };
-            path.drain(depth..).rev().for_each(|(t, _)| fire(t, -1, cursor));
+            for (t, _) in path.drain(depth..).rev() {
+                fire(t, -1, cursor);
+            }
             fire(next, 1, cursor);
             let (progress, position) = path.last().map_or((0, 0), |step| step.1);
             path.push((

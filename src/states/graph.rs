@@ -50,7 +50,7 @@ impl Graph {
         self.edges.extend_from_slice(edges);
     }
 
-    /// The same states with every edge turned round. It has no roots, and the depths are the old ones.
+    /// The same states with every edge reversed. It has no roots, and the depths are the old ones.
     pub fn reversed(&self, budget: &Budget) -> Result<Self, StopReason> {
         let mut states = budget.filled(State::at_depth(0), self.states.len())?;
         for from in 0..states.len() {

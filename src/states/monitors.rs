@@ -28,8 +28,11 @@ pub fn monitored(problem: &Problem) -> Option<Monitored> {
     if problem.counts.is_empty() {
         return Some(Monitored { problem: problem.clone(), caps: Vec::new() });
     }
-    let (counts, places) = (Predicate::conjunction(&problem.counts), problem.net.place_count());
-    let (mut arcs, mut at_start, mut caps) = (problem.net.arcs.clone(), Marking::new(), Vec::new());
+    let counts = Predicate::conjunction(&problem.counts);
+    let places = problem.net.place_count();
+    let mut arcs = problem.net.arcs.clone();
+    let mut at_start = Marking::new();
+    let mut caps = Vec::new();
     let mut on_monitors: HashMap<&Atom, Formula> = HashMap::new();
     let mut signed_places = Vec::new();
     let required: HashSet<&Atom> = counts.required_atoms().collect();

@@ -21,12 +21,13 @@ impl Orderer {
 
     /// `after`, and then one leg after the other. The witness may still miss a waypoint or the target.
     pub fn greedily(&self, start: &Start, legs: &[Counts]) -> Option<Witness> {
-        let (mut marking, mut sequence) = (start.marking.clone(), self.problem.after.clone());
+        let mut marking = start.marking.clone();
+        let mut sequence = self.problem.after.clone();
         if sequence.len() + legs.iter().map(Counts::length).sum::<usize>() > self.problem.bound {
             return None;
         }
         let is_ordered = legs.iter().all(|leg| self.fire_all(leg, &mut marking, &mut sequence));
-        is_ordered.then_some(Witness { source: start.source, sequence })
+        if is_ordered { Some(Witness { source: start.source, sequence }) } else { None }
     }
 
     /// Follows each token as far as it goes before it starts another, since work that is half done is what deadlocks.
@@ -37,12 +38,15 @@ impl Orderer {
         let mut takers = Takers::new(marking.len(), 2 * owed.len());
         for (position, &(t, _)) in owed.iter().enumerate().rev() {
             let empty_inputs = arcs[t].pre.iter().filter(|&&(place, _)| marking[place] == 0);
-            empty_inputs.for_each(|&(place, _)| takers.push_front(place, position));
+            for &(place, _) in empty_inputs {
+                takers.push_front(place, position);
+            }
         }
         sequence.reserve(counts.length());
         let whole = sequence.len() + counts.length();
         while sequence.len() < whole {
-            let (before, mut to_try) = (sequence.len(), Vec::from_iter(0..owed.len()));
+            let before = sequence.len();
+            let mut to_try = Vec::from_iter(0..owed.len());
             while let Some(position) = to_try.pop() {
                 ticks::spend(20);
                 let (t, times) = &mut owed[position];
@@ -50,7 +54,9 @@ impl Orderer {
                     *times -= 1;
                     sequence.push(*t as u32);
                     to_try.push(position);
-                    arcs[*t].post.iter().for_each(|&(place, _)| to_try.extend(takers.of(place)));
+                    for &(place, _) in &arcs[*t].post {
+                        to_try.extend(takers.of(place));
+                    }
                 }
             }
             if sequence.len() == before {

@@ -10,7 +10,8 @@ const LONGEST_WALK: usize = 1 << 16;
 /// Walks from the initial marking for at most `most_steps` at a time, until the budget is spent or
 /// every target is met. `met` gets each target's index, once, with the sequence that led there.
 pub fn walk(net: &Net, targets: &[&Formula], most_steps: usize, budget: &Budget, mut met: impl FnMut(usize, &[u32])) {
-    let (mut cursor, mut random) = (Cursor::new(net), fastrand::Rng::with_seed(0));
+    let mut cursor = Cursor::new(net);
+    let mut random = fastrand::Rng::with_seed(0);
     let mut open: Vec<usize> = (0..targets.len()).collect();
     let mut sequence = Vec::new();
     let step_work = 50 + net.transition_count() + targets.iter().map(|target| target.size()).sum::<usize>();

@@ -36,7 +36,7 @@ struct FixedPoint<'a> {
     lost: Vec<u32>,
 }
 
-/// By state. `arriving` is the plant's graph turned round. `groups` has the first state of each run of states that are
+/// By state. `arriving` is the plant's graph reversed. `groups` has the first state of each run of states that are
 /// safe only together; it is empty if each stands alone.
 pub fn safe_states(
     plant: &Plant,

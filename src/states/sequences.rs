@@ -100,7 +100,8 @@ impl Orders {
     pub fn count<E>(&self, poll: impl Fn(usize) -> Result<(), E>) -> Result<BigUint, E> {
         let Some(parts) = self.independent_parts() else { return self.count_by_layers(&poll) };
         // Parts that cannot affect each other interleave freely, in a multinomial number of ways.
-        let (mut total, mut length) = (BigUint::from(1u8), 0);
+        let mut total = BigUint::from(1u8);
+        let mut length = 0;
         for counts in parts {
             length += counts.length();
             total *= num_integer::binomial(BigUint::from(length), BigUint::from(counts.length()));
@@ -112,10 +113,12 @@ impl Orders {
 
     fn count_by_layers<E>(&self, poll: &impl Fn(usize) -> Result<(), E>) -> Result<BigUint, E> {
         let Some(start) = self.start() else { return Ok(BigUint::ZERO) };
-        let (mut layer, mut ways) = (KeySet::new(self.layout.words()), vec![BigUint::from(1u8)]);
+        let mut layer = KeySet::new(self.layout.words());
+        let mut ways = vec![BigUint::from(1u8)];
         layer.intern(&start);
         for _ in 0..self.counts.length() {
-            let (mut next, mut next_ways) = (KeySet::new(self.layout.words()), Vec::new());
+            let mut next = KeySet::new(self.layout.words());
+            let mut next_ways = Vec::new();
             for (number, ways) in (0..).zip(&ways) {
                 if (number as usize).is_multiple_of(POLL_EVERY) {
                     poll(layer.bytes() + next.bytes() + (layer.len() + next.len()) * (48 + ways.bits() as usize / 8))?;
@@ -127,7 +130,8 @@ impl Orders {
                     }
                 }
             }
-            (layer, ways) = (next, next_ways);
+            layer = next;
+            ways = next_ways;
         }
         let finished = (0..).zip(ways).filter(|&(number, _)| self.finisher(layer.key(number)).is_some());
         Ok(finished.map(|(_, ways)| ways).sum())
@@ -136,7 +140,8 @@ impl Orders {
     /// The vector split into groups that share no place which any of them changes. Waypoints,
     /// `always`, a script and several sources tie everything together.
     fn independent_parts(&self) -> Option<Vec<Counts>> {
-        let (problem, arcs) = (&self.problem, &self.problem.net.arcs);
+        let problem = &self.problem;
+        let arcs = &self.problem.net.arcs;
         if self.sources.len() != 1
             || !problem.script().is_blank()
             || !problem.waypoints.is_empty()
@@ -151,7 +156,8 @@ impl Orders {
         let mut left: Vec<usize> = self.counts.iter().map(|(t, _)| t).collect();
         let mut parts = Vec::new();
         while let Some(first) = left.pop() {
-            let (mut open, mut dense) = (vec![first], vec![0; arcs.len()]);
+            let mut open = vec![first];
+            let mut dense = vec![0; arcs.len()];
             while let Some(t) = open.pop() {
                 dense[t] = self.counts.get(t);
                 open.extend(left.extract_if(.., |&mut other| affects(t, other) || affects(other, t)));
@@ -171,8 +177,12 @@ impl Orders {
             return None;
         }
         let mut start = vec![0; self.layout.words()];
-        self.counts.iter().enumerate().for_each(|(field, (_, count))| self.layout.set(&mut start, field, count.into()));
-        (0..self.sources.len()).for_each(|slot| self.layout.set(&mut start, self.legal_field(slot), 1));
+        for (field, (_, count)) in self.counts.iter().enumerate() {
+            self.layout.set(&mut start, field, count.into());
+        }
+        for slot in 0..self.sources.len() {
+            self.layout.set(&mut start, self.legal_field(slot), 1);
+        }
         Some(start)
     }
 
@@ -194,7 +204,9 @@ impl Orders {
             for (field, (t, count)) in self.counts.iter().enumerate() {
                 let times = i64::from(count) - self.layout.get(position, field) as i64;
                 let changes = self.problem.net.arcs[t].effect.iter().filter(|change| change.1.signum() == sign);
-                changes.for_each(|&(place, change)| marking[place] += change * times);
+                for &(place, change) in changes {
+                    marking[place] += change * times;
+                }
             }
         }
         marking
@@ -203,7 +215,10 @@ impl Orders {
     fn moves(&self, position: &[u64]) -> Vec<(u32, Position)> {
         let mut markings: Vec<(usize, Marking)> =
             self.slots_in(position).map(|slot| (slot, self.marking(slot, position))).collect();
-        let (script, mut firings, mut shown, mut moves) = (self.problem.script(), 0, 0, Vec::new());
+        let script = self.problem.script();
+        let mut firings = 0;
+        let mut shown = 0;
+        let mut moves = Vec::new();
         for (field, (t, count)) in self.counts.iter().enumerate() {
             let fired = count as usize - self.layout.get(position, field) as usize;
             firings += fired;
@@ -220,7 +235,8 @@ impl Orders {
             let mut after = position.to_vec();
             self.layout.set(&mut after, field, self.layout.get(position, field) - 1);
             for (slot, marking) in &mut markings {
-                let (legal_field, mut progress) = (self.legal_field(*slot), None);
+                let legal_field = self.legal_field(*slot);
+                let mut progress = None;
                 if transition.is_enabled(marking) {
                     transition.apply(marking, 1);
                     if self.problem.keeps_always(marking) {

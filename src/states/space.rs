@@ -67,7 +67,8 @@ impl<'a> Space<'a> {
         let layout = Layout::new(
             (0..net.place_count()).map(at_start).chain([problem.full_progress(), problem.script().end() as u64]),
         );
-        let (states, current) = (KeySet::new(layout.words()), vec![0; layout.words()]);
+        let states = KeySet::new(layout.words());
+        let current = vec![0; layout.words()];
         let empty = Largest::never_marked(net, &problem.sources);
         Self {
             problem,
@@ -100,7 +101,9 @@ impl<'a> Space<'a> {
     /// Adds a source as the next state. Sources come before any expansion.
     pub fn add_source(&mut self, marking: &[i64]) -> u32 {
         let Store { layout, states, scratch, .. } = &mut self.store;
-        marking.iter().enumerate().for_each(|(place, &tokens)| layout.set(scratch, place, tokens as u64));
+        for (place, &tokens) in marking.iter().enumerate() {
+            layout.set(scratch, place, tokens as u64);
+        }
         states.intern(scratch).0
     }
 
@@ -177,12 +180,15 @@ impl<'a> Space<'a> {
         edges: &mut Vec<Edge>,
         mut accept: impl FnMut(usize, &[i64], Progress) -> bool,
     ) -> Result<(), StopReason> {
-        let (script, position) = (self.script, self.position());
+        let script = self.script;
+        let position = self.position();
         let Self { problem, store, cursor, stubborn, loaded: (state, progress), waypoint_work, .. } = self;
-        let (state, progress) = (*state, *progress);
+        let state = *state;
+        let progress = *progress;
         for t in stubborn.choose_at(cursor, (script, position), progress, allowed, Finish::Target).iter() {
             store.budget.spend(60 + 5 * store.current.len() + *waypoint_work)?;
-            let (effect, progress) = (&problem.net.arcs[t].effect, progress_after(problem, cursor, progress, t));
+            let effect = &problem.net.arcs[t].effect;
+            let progress = progress_after(problem, cursor, progress, t);
             while let Err(too_large) =
                 store.build_successor(effect, cursor.marking(), progress, script.next(position, t))
             {
@@ -209,10 +215,12 @@ impl<'a> Space<'a> {
     /// the wait for memory. `arrive` is then told, for each new state, the state and the transition that it comes from.
     pub fn expand_in_bulk(&mut self, allowed: &Bits, arrive: &mut impl FnMut(u32, u32)) -> Result<(), StopReason> {
         const MOST_WAITING: usize = 256;
-        let (script, position) = (self.script, self.position());
+        let script = self.script;
+        let position = self.position();
         let Self { problem, store, cursor, stubborn, loaded: (state, progress), waypoint_work, .. } = self;
         for t in stubborn.choose_at(cursor, (script, position), *progress, allowed, Finish::Target).iter() {
-            let (effect, progress) = (&problem.net.arcs[t].effect, progress_after(problem, cursor, *progress, t));
+            let effect = &problem.net.arcs[t].effect;
+            let progress = progress_after(problem, cursor, *progress, t);
             while let Err(too_large) =
                 store.build_successor(effect, cursor.marking(), progress, script.next(position, t))
             {
@@ -223,7 +231,9 @@ impl<'a> Space<'a> {
                 continue;
             }
             // Keys are a word or two, for which a call to memcpy costs more than the copy.
-            store.scratch.iter().for_each(|&word| store.waiting.0.push(word));
+            for &word in &store.scratch {
+                store.waiting.0.push(word);
+            }
             store.waiting.1.push((*state, t as u32));
             store.budget.spend(40 + 5 * store.current.len() + *waypoint_work)?;
             if store.waiting.1.len() >= MOST_WAITING {
@@ -263,7 +273,8 @@ struct TooLarge {
 impl Store<'_> {
     /// Moves the cursor to the state, touching only the places that differ, and gives its progress.
     fn load(&mut self, state: u32, cursor: &mut Cursor) -> Progress {
-        let (key, places) = (self.states.key(state), cursor.marking().len());
+        let key = self.states.key(state);
+        let places = cursor.marking().len();
         self.layout.differences(&self.current, key, |field| {
             if field < places {
                 cursor.set(field, self.layout.get(key, field) as i64);

@@ -94,9 +94,15 @@ impl Dependencies {
         let net = problem.net();
         let mut places = vec![PlaceUsers::default(); net.place_count()];
         for (t, arcs) in net.arcs.iter().enumerate() {
-            arcs.pre.iter().for_each(|&(p, _)| places[p].need.push(t));
-            arcs.post.iter().for_each(|&(p, _)| places[p].feed.push(t));
-            arcs.inhibit.iter().for_each(|&(p, _)| places[p].inhibited.push(t));
+            for &(p, _) in &arcs.pre {
+                places[p].need.push(t);
+            }
+            for &(p, _) in &arcs.post {
+                places[p].feed.push(t);
+            }
+            for &(p, _) in &arcs.inhibit {
+                places[p].inhibited.push(t);
+            }
             for &(p, change) in &arcs.effect {
                 if change > 0 { places[p].raise.push(t) } else { places[p].lower.push(t) }
             }
@@ -109,12 +115,16 @@ impl Dependencies {
             .collect();
         let mut guards_at_risk = vec![Vec::new(); net.transition_count()];
         for (index, guard) in guards.iter().enumerate() {
-            guard.harm.iter().for_each(|t| guards_at_risk[t].push(index));
+            for t in guard.harm.iter() {
+                guards_at_risk[t].push(index);
+            }
         }
         let mut waypoints_at_risk = vec![0; net.transition_count()];
         if !problem.ordered {
             for (index, waypoint) in waypoints.iter().enumerate() {
-                waypoint.movers(true).iter().for_each(|t| waypoints_at_risk[t] |= 1 << index);
+                for t in waypoint.movers(true).iter() {
+                    waypoints_at_risk[t] |= 1 << index;
+                }
             }
         }
         let target = Goal::new(problem.target.formula(), &rows);

@@ -71,7 +71,8 @@ fn eliminate(vectors: &[Vec<(usize, i64)>], dimension: usize, kind: &str) -> Res
                 candidates.iter().enumerate().filter_map(|(index, c)| Some((index, entry(&c.residue, pivot)?)));
             values.filter(|(_, value)| value.is_positive() == positive).collect::<Vec<_>>()
         };
-        let (positive, negative) = (signed(true), signed(false));
+        let positive = signed(true);
+        let negative = signed(false);
         let mut combined = Vec::new();
         for (&(a, above), &(b, below)) in positive.iter().flat_map(|a| negative.iter().map(move |b| (a, b))) {
             let union =
@@ -115,13 +116,18 @@ fn combine((a, a_times): (&Candidate, &BigInt), (b, b_times): (&Candidate, &BigI
     let mix = |from_a: &Invariant, from_b: &Invariant| {
         let mut sum = std::collections::BTreeMap::<usize, BigInt>::new();
         for (vector, times) in [(from_a, a_times), (from_b, b_times)] {
-            vector.iter().for_each(|(at, value)| *sum.entry(*at).or_default() += value * times);
+            for (at, value) in vector {
+                *sum.entry(*at).or_default() += value * times;
+            }
         }
         sum.into_iter().filter(|(_, value)| !value.is_zero()).collect::<Invariant>()
     };
-    let (mut weights, mut residue) = (mix(&a.weights, &b.weights), mix(&a.residue, &b.residue));
+    let mut weights = mix(&a.weights, &b.weights);
+    let mut residue = mix(&a.residue, &b.residue);
     let divisor = weights.iter().fold(BigInt::zero(), |divisor, (_, weight)| divisor.gcd(weight));
-    weights.iter_mut().chain(&mut residue).for_each(|(_, value)| *value /= &divisor);
+    for (_, value) in weights.iter_mut().chain(&mut residue) {
+        *value /= &divisor;
+    }
     Candidate { weights, residue, support }
 }
 
@@ -138,7 +144,9 @@ pub fn decompose(counts: &Counts, net: &Net, invariants: &[Invariant]) -> Vec<(u
             invariants.iter().enumerate().filter(|(_, invariant)| invariant.iter().all(|(t, _)| !left[*t].is_zero()));
         let fits = usable.filter_map(|(index, invariant)| Some((index, fit(invariant)?)));
         let Some((index, times)) = fits.min_by_key(|(_, times)| !times.is_integer()) else { break };
-        invariants[index].iter().for_each(|(t, weight)| left[*t] -= &times * weight);
+        for (t, weight) in &invariants[index] {
+            left[*t] -= &times * weight;
+        }
         parts.push((index, times));
     }
     parts.sort();

@@ -43,7 +43,9 @@ impl<'a> Largest<'a> {
                 waiters[place].push(t);
                 waiting_on[t] += 1;
             }
-            passes.iter().for_each(|&(place, _)| suppliers[place].push(t));
+            for &(place, _) in passes {
+                suppliers[place].push(t);
+            }
         }
         let mut free: Vec<usize> = transitions.iter().copied().filter(|&t| waiting_on[t] == 0).collect();
         while let Some(t) = free.pop() {

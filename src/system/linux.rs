@@ -30,8 +30,11 @@ pub fn available_memory() -> u64 {
         let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
         // SAFETY: `limit` is a valid place for the call to write to.
         unsafe { libc::getrlimit(resource, &mut limit) };
-        (limit.rlim_cur != libc::RLIM_INFINITY)
-            .then(|| limit.rlim_cur.saturating_sub(kilobytes("/proc/self/status", used).unwrap_or(0)))
+        if limit.rlim_cur != libc::RLIM_INFINITY {
+            Some(limit.rlim_cur.saturating_sub(kilobytes("/proc/self/status", used).unwrap_or(0)))
+        } else {
+            None
+        }
     };
     let limits = [
         kilobytes("/proc/meminfo", "MemAvailable:"),

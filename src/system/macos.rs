@@ -26,7 +26,11 @@ fn usage_of(process: libc::pid_t) -> Option<libc::rusage_info_v4> {
     // SAFETY: the record is plain integers, and of the version that is asked for.
     unsafe {
         let mut usage: libc::rusage_info_v4 = std::mem::zeroed();
-        (libc::proc_pid_rusage(process, libc::RUSAGE_INFO_V4, (&raw mut usage).cast()) == 0).then_some(usage)
+        if libc::proc_pid_rusage(process, libc::RUSAGE_INFO_V4, (&raw mut usage).cast()) == 0 {
+            Some(usage)
+        } else {
+            None
+        }
     }
 }
 
@@ -46,10 +50,11 @@ pub fn machine() -> Machine {
 
 /// The value of a `sysctl`, padded with zeros.
 fn setting<const SIZE: usize>(name: &CStr) -> Option<[u8; SIZE]> {
-    let (mut value, mut size) = ([0; SIZE], SIZE);
+    let mut value = [0; SIZE];
+    let mut size = SIZE;
     // SAFETY: the name is terminated, and `size` is that of the buffer.
     let status = unsafe { libc::sysctlbyname(name.as_ptr(), value.as_mut_ptr().cast(), &mut size, null_mut(), 0) };
-    (status == 0).then_some(value)
+    if status == 0 { Some(value) } else { None }
 }
 
 fn number(name: &CStr) -> Option<u64> {

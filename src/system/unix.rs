@@ -48,8 +48,8 @@ pub fn file_of_this_code() -> Option<PathBuf> {
 
 /// Whether a limit on the address space leaves too little room. It does not allocate, so a signal handler may ask.
 pub fn is_memory_nearly_exhausted() -> bool {
-    let (access, kind) =
-        (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE);
+    let access = libc::PROT_READ | libc::PROT_WRITE;
+    let kind = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
     // SAFETY: the mapping is new and never touched, and only it is unmapped.
     unsafe {
         let block = libc::mmap(std::ptr::null_mut(), LEAST_ROOM, access, kind, -1, 0);
@@ -211,8 +211,9 @@ impl TiedChild {
 
     /// The standard library's wait does not give what the child used.
     pub fn reap(self) -> io::Result<Ended> {
+        let mut status: i32 = 0;
         // SAFETY: `rusage` is plain integers, for which zero is valid.
-        let (mut status, mut usage): (i32, libc::rusage) = (0, unsafe { std::mem::zeroed() });
+        let mut usage: libc::rusage = unsafe { std::mem::zeroed() };
         // SAFETY: both pointers are to live locals, and the process is this program's unreaped child.
         while unsafe { libc::wait4(self.id(), &mut status, 0, &mut usage) } < 0 {
             let error = io::Error::last_os_error();
@@ -221,7 +222,8 @@ impl TiedChild {
             }
         }
         let duration = |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);
-        let (status, cpu) = (ExitStatus::from_raw(status), duration(usage.ru_utime) + duration(usage.ru_stime));
+        let status = ExitStatus::from_raw(status);
+        let cpu = duration(usage.ru_utime) + duration(usage.ru_stime);
         Ok(Ended { status, code: status.code(), cpu, peak_memory_bytes: usage.ru_maxrss as u64 * flavour::PEAK_UNIT })
     }
 }

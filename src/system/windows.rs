@@ -50,13 +50,14 @@ pub fn open_library(path: &Path) -> Result<Library, String> {
 
 pub fn file_of_this_code() -> Option<PathBuf> {
     let how = modules::GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | modules::GET_MODULE_HANDLE_EX_FLAG_UNCHANGED_REFCOUNT;
-    let (mut module, mut name) = (null_mut(), vec![0; 1 << 15]);
+    let mut module = null_mut();
+    let mut name = vec![0; 1 << 15];
     // SAFETY: with that flag the second argument is any address in the module, and the size is that of the buffer.
     let length = unsafe {
         modules::GetModuleHandleExW(how, file_of_this_code as *const u16, &mut module);
         modules::GetModuleFileNameW(module, name.as_mut_ptr(), name.len() as u32)
     };
-    (length > 0).then(|| OsString::from_wide(&name[..length as usize]).into())
+    if length > 0 { Some(OsString::from_wide(&name[..length as usize]).into()) } else { None }
 }
 
 // ---- Memory, and ending.
@@ -86,7 +87,7 @@ fn memory_of(process: HANDLE) -> PROCESS_MEMORY_COUNTERS {
 fn memory_of_machine() -> Option<MEMORYSTATUSEX> {
     let mut status = MEMORYSTATUSEX { dwLength: size_of::<MEMORYSTATUSEX>() as u32, ..Default::default() };
     // SAFETY: the record has its own size in it.
-    (unsafe { GlobalMemoryStatusEx(&mut status) } != 0).then_some(status)
+    if unsafe { GlobalMemoryStatusEx(&mut status) } != 0 { Some(status) } else { None }
 }
 
 pub fn available_memory() -> u64 {
@@ -290,7 +291,8 @@ impl TiedChild {
 
     /// `record` stays as it is where the system does not say.
     fn ask<Record>(&self, kind: jobs::JOBOBJECTINFOCLASS, mut record: Record) -> Record {
-        let (place, size) = ((&raw mut record).cast::<c_void>(), size_of::<Record>() as u32);
+        let place = (&raw mut record).cast::<c_void>();
+        let size = size_of::<Record>() as u32;
         // SAFETY: the handle is open, the size is that of the record, and both kinds of record are plain integers.
         unsafe { jobs::QueryInformationJobObject(self.job.as_raw_handle(), kind, place, size, null_mut()) };
         record
@@ -304,7 +306,8 @@ fn job_with(process: HANDLE) -> io::Result<OwnedHandle> {
     let mut limits = jobs::JOBOBJECT_EXTENDED_LIMIT_INFORMATION::default();
     limits.BasicLimitInformation.LimitFlags =
         jobs::JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE | jobs::JOB_OBJECT_LIMIT_DIE_ON_UNHANDLED_EXCEPTION;
-    let (kind, size) = (jobs::JobObjectExtendedLimitInformation, size_of_val(&limits) as u32);
+    let kind = jobs::JobObjectExtendedLimitInformation;
+    let size = size_of_val(&limits) as u32;
     // SAFETY: the system checks the handles, and the record is of the kind and the size that are given.
     let has_joined = unsafe {
         jobs::SetInformationJobObject(job.as_raw_handle(), kind, (&raw const limits).cast(), size) != 0

@@ -34,7 +34,8 @@ struct Markings<'a> {
 
 impl<'a> Formulation<'a> {
     pub fn new(problem: &'a Problem, max_cost: Option<i64>, minimise_cost: bool) -> Result<Self> {
-        let (net, bound) = (problem.net(), problem.bound);
+        let net = problem.net();
+        let bound = problem.bound;
         let changes: usize = net.arcs.iter().map(|transition| transition.effect.len()).sum();
         check_size((bound * bound / 2).saturating_mul(changes))?;
         check_size(bound * net.transition_count() * (3 + 7 * problem.waypoints.len()))?;
@@ -51,7 +52,7 @@ impl<'a> Formulation<'a> {
         markings.add_waypoints(&mut rows)?;
         for (step, &t) in problem.after.iter().enumerate() {
             // A step past the bound has no column, and so gives a row that nothing satisfies.
-            let firing = (step < bound).then(|| (markings.column(0, step, t as usize), 1));
+            let firing = if step < bound { Some((markings.column(0, step, t as usize), 1)) } else { None };
             rows.add("after", Vec::from_iter(firing), Sense::AtLeast, 1)?;
         }
         markings.add_word(&mut rows)?;
@@ -183,10 +184,15 @@ impl Markings<'_> {
     /// At most one firing in a step, void steps last, and each firing enabled.
     fn add_steps(&self, rows: &mut Rows) -> Result<()> {
         let net = self.problem.net();
-        let (mut consumers, mut inhibited) = (vec![Vec::new(); net.place_count()], vec![Vec::new(); net.place_count()]);
+        let mut consumers = vec![Vec::new(); net.place_count()];
+        let mut inhibited = vec![Vec::new(); net.place_count()];
         for (t, transition) in net.arcs.iter().enumerate() {
-            transition.pre.iter().for_each(|&(place, weight)| consumers[place].push((t, i128::from(weight))));
-            transition.inhibit.iter().for_each(|&(place, weight)| inhibited[place].push((t, i128::from(weight))));
+            for &(place, weight) in &transition.pre {
+                consumers[place].push((t, i128::from(weight)));
+            }
+            for &(place, weight) in &transition.inhibit {
+                inhibited[place].push((t, i128::from(weight)));
+            }
         }
         for step in 0..self.problem.bound {
             rows.add("step", self.step_terms(step, 1).collect(), Sense::AtMost, 1)?;
@@ -235,7 +241,8 @@ impl Markings<'_> {
     /// `beta(k)` is set while the waypoint is ahead, and `delta = beta * e`. In place of the paper's
     /// `beta(K) = 0`, beta covers real firings only, so a waypoint can be the last marking.
     fn add_waypoints(&self, rows: &mut Rows) -> Result<()> {
-        let (bound, transitions) = (self.problem.bound, self.problem.net.transition_count());
+        let bound = self.problem.bound;
+        let transitions = self.problem.net.transition_count();
         let mut earlier: Vec<u32> = Vec::new();
         for (w, set) in (1..).zip(&self.problem.waypoints) {
             let betas: Vec<u32> =

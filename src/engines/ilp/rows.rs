@@ -59,10 +59,13 @@ impl Rows {
         terms.retain(|&(_, weight)| weight != 0);
         if terms.iter().all(|&(column, _)| self.program.columns[column as usize].domain == Domain::Binary) {
             let divisor = terms.iter().fold(0, |divisor, (_, weight)| weight.gcd(&divisor)).max(1);
-            terms.iter_mut().for_each(|(_, weight)| *weight /= divisor);
+            for (_, weight) in &mut terms {
+                *weight /= divisor;
+            }
             let reach =
                 |sign| terms.iter().map(|term| term.1).filter(|w| w.signum() == sign).fold(0, i128::saturating_add);
-            let (least, most) = (reach(-1), reach(1));
+            let least = reach(-1);
+            let most = reach(1);
             constant = match sense {
                 Sense::AtMost => Integer::div_floor(&constant, &divisor),
                 Sense::AtLeast => Integer::div_ceil(&constant, &divisor),

@@ -12,7 +12,7 @@ use crate::model::Problem;
 pub struct Control {
     /// The run's, which is also over once the pass is stopped.
     pub budget: Budget,
-    /// The furthest that any engine has come, as in [`Report::SettledBelow`].
+    /// The furthest that any engine has come, as in `Report::SettledBelow`.
     pub settled_below: AtomicUsize,
     /// What the best plan so far costs, plus one; zero while there is none.
     above_best_cost: AtomicU64,
@@ -51,7 +51,7 @@ impl Control {
     }
 
     pub fn note_plan(&self, cost: i64) {
-        let is_better = |known: u64| (known == 0 || cost as u64 + 1 < known).then_some(cost as u64 + 1);
+        let is_better = |known: u64| if known == 0 || cost as u64 + 1 < known { Some(cost as u64 + 1) } else { None };
         let _another_may_be_better = self.above_best_cost.fetch_update(Release, Relaxed, is_better);
     }
 

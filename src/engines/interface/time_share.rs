@@ -55,7 +55,7 @@ impl TimeShare {
         for _ in 0..members {
             turns.enter(Member { is_present, priority: 1, ticks: 0 }, 0);
         }
-        let schedule = Schedule { running: is_present.then_some(0), since: Instant::now(), turns };
+        let schedule = Schedule { running: if is_present { Some(0) } else { None }, since: Instant::now(), turns };
         let shared = Arc::new((Mutex::new(schedule), Condvar::new()));
         (0..members).map(move |number| Self {
             shared: Arc::clone(&shared),
@@ -137,7 +137,9 @@ impl TimeShare {
     }
 
     fn next_other(&self, Schedule { turns, .. }: &Schedule) -> Option<usize> {
-        turns.next(|other| (other != self.number && turns.entrants[other].member.is_present).then_some(1.0))
+        turns.next(
+            |other| if other != self.number && turns.entrants[other].member.is_present { Some(1.0) } else { None },
+        )
     }
 
     /// Adds `weight` times what this engine, which is running, has used since it last did so.

@@ -71,11 +71,13 @@ impl<'a> Findings<'a> {
 
     /// Searches the orders of a vector for a little while, and says whether that gave a plan.
     pub fn search_briefly(&mut self, counts: &Counts) -> Result<bool, Halt> {
-        let (task, sink) = (self.task, self.sink);
+        let task = self.task;
+        let sink = self.sink;
         if task.problem.check_vector(counts).is_err() {
             return Ok(false);
         }
-        let (tuning, mut polls) = (task.tuning(), 0);
+        let tuning = task.tuning();
+        let mut polls = 0;
         let mut poll = |_| {
             polls += 1;
             if polls > tuning.ordering_polls { Err(None) } else { sink.checkpoint().map_err(Some) }

@@ -35,7 +35,8 @@ pub fn trimmed(plan: Solution, replayer: &mut Replayer, budget: &Budget) -> Solu
 impl Trimmer<'_> {
     /// Cuts out whatever lies between two visits of one marking, which it knows by a hash.
     fn drop_cycles(&mut self) {
-        let (problem, sequence) = (&self.plan.problem, &self.plan.witness.sequence);
+        let problem = &self.plan.problem;
+        let sequence = &self.plan.witness.sequence;
         let mut hashes = vec![0u64];
         for &t in sequence {
             let mut hash = hashes[hashes.len() - 1];
@@ -78,7 +79,8 @@ impl Trimmer<'_> {
     /// Leaves out the next so many firings of the transition at `step`, and all that then cannot fire. `marking` is the
     /// one before that step.
     fn drop_from(&mut self, step: usize, mut times: usize, marking: &mut Marking) -> bool {
-        let (problem, sequence) = (&self.plan.problem, &self.plan.witness.sequence);
+        let problem = &self.plan.problem;
+        let sequence = &self.plan.witness.sequence;
         let mut rest = Vec::new();
         for &t in &sequence[step..] {
             if t == sequence[step] && times > 0 {

@@ -18,7 +18,8 @@ pub fn check(
     heuristic: &mut Heuristic,
     spending: &mut Spending,
 ) -> Result<(), Halt> {
-    let (mut marking, mut progress) = (problem.sources[planted.source].clone(), 0);
+    let mut marking = problem.sources[planted.source].clone();
+    let mut progress = 0;
     for step in 0..=planted.sequence.len() {
         let rest = &planted.sequence[step..];
         let fault = |cause: &str| Err(Halt::failure(format!("after step {step} of the planted solution, {cause}")));

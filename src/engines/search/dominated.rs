@@ -58,10 +58,12 @@ impl<'a> DominatedStates<'a> {
                 self.siblings.push(0);
             }
             self.first_bits[t] = with_one_more(0, self.bits[t]);
-            (0..self.siblings.len())
-                .filter(|bit| self.bits[t] >> bit & 1 == 1)
-                .for_each(|bit| self.siblings[bit] = self.bits[t]);
-            (0..count).for_each(|_| solution = with_one_more(solution, self.bits[t]));
+            for bit in (0..self.siblings.len()).filter(|bit| self.bits[t] >> bit & 1 == 1) {
+                self.siblings[bit] = self.bits[t];
+            }
+            for _ in 0..count {
+                solution = with_one_more(solution, self.bits[t]);
+            }
         }
         self.solutions.push(solution);
         true

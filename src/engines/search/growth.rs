@@ -304,7 +304,9 @@ impl ByLevel<'_> {
         while let Some(from) = changed.pop_front() {
             ticks::spend(10 * self.graph.leaving(from as usize).len());
             for edge in self.graph.leaving(from as usize) {
-                let (from, transition, to) = (from as usize, edge.transition as usize, edge.to as usize);
+                let from = from as usize;
+                let transition = edge.transition as usize;
+                let to = edge.to as usize;
                 let is_thriftier = self.spending.relax(from, transition, to);
                 if !(self.dominated.as_mut().is_some_and(|dominated| dominated.relax(from, transition, to))
                     || is_thriftier)

@@ -33,7 +33,8 @@ pub struct Landmarks<'a> {
 
 impl<'a> Landmarks<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        let (places, transitions) = (problem.net.place_count(), problem.net.transition_count());
+        let places = problem.net.place_count();
+        let transitions = problem.net.transition_count();
         let mut most_needed = vec![0; places];
         for &(place, weight) in problem.net.arcs.iter().flat_map(|transition| &transition.pre) {
             most_needed[place] = weight.max(most_needed[place]);
@@ -59,7 +60,9 @@ impl<'a> Landmarks<'a> {
         allowed: &Bits,
         own: &[Marks],
     ) -> Option<Marks> {
-        [&mut self.needs, &mut self.to_raise, &mut self.to_lower].into_iter().for_each(|known| known.fill(NO_WAY));
+        for known in [&mut self.needs, &mut self.to_raise, &mut self.to_lower] {
+            known.fill(NO_WAY);
+        }
         ticks::spend(self.needs.len() + 3 * self.to_raise.len());
         self.resting.0.clear();
         self.resting.0.extend(allowed.0.iter().zip(&enabled.0).map(|(allowed, enabled)| allowed & !enabled));
@@ -77,7 +80,7 @@ impl<'a> Landmarks<'a> {
             .filter(|&w| if self.problem.ordered { w >= progress as usize } else { progress >> w & 1 == 0 });
         let goals = ahead.map(|w| &waypoints[w]).chain([target]);
         let marks = goals.fold(0, |marks, goal| marks | self.to_meet(goal, marking));
-        (marks != NO_WAY).then_some(marks)
+        if marks != NO_WAY { Some(marks) } else { None }
     }
 
     /// Lets the transition move its places, and opens those that wait for one whose needs have fallen.
@@ -101,7 +104,8 @@ impl<'a> Landmarks<'a> {
     }
 
     fn needs_of(&self, transition: usize, marking: &[i64]) -> Marks {
-        let (arcs, mut marks) = (&self.problem.net.arcs[transition], 0);
+        let arcs = &self.problem.net.arcs[transition];
+        let mut marks = 0;
         for &(place, _) in arcs.pre.iter().filter(|&&(place, weight)| marking[place] < weight) {
             marks |= self.to_raise[place];
         }

@@ -9,7 +9,9 @@ use crate::states::backward;
 
 /// With `reversed`, the graph is grown for that task, from the other end.
 pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Exhausted, Halt> {
-    let (started, tuning, horizon) = (ticks::now(), task.tuning(), Horizon::of(&task.problem));
+    let started = ticks::now();
+    let tuning = task.tuning();
+    let horizon = Horizon::of(&task.problem);
     // The graph and the walks drop what is too dear, for every K alike.
     horizon.assume_cut_by_cost();
     let mut listing = Listing::new(task, sink);
@@ -24,7 +26,8 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Exhau
     let prunes_by_solutions = task.aim == Aim::Minimal && tuning.dominated_states;
     let mut next_listing = if prunes_by_solutions { tuning.first_minimal_listing } else { tuning.first_listing };
     let stops_early = task.aim == Aim::Shortest || task.options.selection.limit.is_some();
-    let (mut first_goal_level, mut sizes) = (None, Vec::new());
+    let mut first_goal_level = None;
+    let mut sizes = Vec::new();
     for level in 0.. {
         if let Err(halt) = growth.complete_level(level) {
             // What the finished levels prove is still worth having.

@@ -1,17 +1,17 @@
 //! Engine `search`: exact native enumeration in two phases.
 //!
-//! First [`graph`] builds the graph of states, each a marking with the waypoints met so far. Then
+//! First [`growth`] builds the graph of states, each a marking with the waypoints met so far. Then
 //! [`walks`] walk it one length at a time, with single count vectors or with sets of them. These
 //! reductions keep both small, and none loses a vector:
 //!
-//! * **Stubborn sets** keep a permutation of every path to a goal. `analysis::stubborn` has the
+//! * **Stubborn sets** keep a permutation of every path to a goal. `states::stubborn` has the
 //!   argument for waypoints, `always`, inhibitor arcs and `all`. The argument uses the state
 //!   alone, so one graph serves every prefix. A permutation has the same length, counts and cost.
-//! * **Distance.** A state is dropped if a lower bound on the steps left, from `graph::bounds`, does not
+//! * **Distance.** A state is dropped if a lower bound on the steps left, from `heuristics`, does not
 //!   fit the bound, and a prefix if the exact distance in the graph does not. A transition that no
 //!   way within the bound can fire is left out of the stubborn sets too.
 //! * **Parking.** A state is not expanded while every way to it has overspent a cost or a count
-//!   (`graph::spending`), or can only end above a known solution (`graph::dominated`). The permutation of a wanted
+//!   (`spending`), or can only end above a known solution (`dominated`). The permutation of a wanted
 //!   solution is a way to each of its states for which neither holds, so none of them stays parked.
 //! * **Dominance**, never for `all`. What can follow a prefix depends only on its state and on the
 //!   sums that `counts` looks at. So where two prefixes agree on those, and one is below the other

@@ -26,25 +26,37 @@ pub struct Spending<'a> {
 
 impl<'a> Spending<'a> {
     pub fn new(task: &'a Task, live: &Bits) -> Self {
-        let (problem, tuning) = (&*task.problem, task.tuning());
-        let mut limits =
-            Vec::from_iter(task.max_cost.filter(|_| problem.has_costs()).map(|it| (problem.costs.clone(), it)));
+        let problem = &*task.problem;
+        let tuning = task.tuning();
+        let mut limits = Vec::new();
+        if problem.has_costs()
+            && let Some(most) = task.max_cost
+        {
+            limits.push((problem.costs.clone(), most));
+        }
         for atom in Predicate::conjunction(&problem.counts).required_atoms() {
             let dearest = atom.terms.iter().map(|term| i128::from(term.1)).fold(0, i128::max);
             let can_bind = dearest * task.bound() as i128 > atom.constant;
             let is_upper_limit = atom.terms.iter().all(|term| term.1 > 0);
             if let (true, Ok(limit)) = (can_bind && is_upper_limit, i64::try_from(atom.constant)) {
                 let mut prices = vec![0; problem.net.transition_count()];
-                atom.terms.iter().for_each(|&(t, weight)| prices[t] = weight);
+                for &(t, weight) in &atom.terms {
+                    prices[t] = weight;
+                }
                 limits.push((prices, limit));
             }
         }
         limits.truncate(if tuning.spending { tuning.most_resources } else { 0 });
         let resource = |(prices, limit): (Vec<i64>, i64)| {
-            let of_live = prices.iter().enumerate().map(|(t, &price)| live.contains(t).then_some(price)).collect();
+            let of_live = prices
+                .iter()
+                .enumerate()
+                .map(|(t, &price)| if live.contains(t) { Some(price) } else { None })
+                .collect();
             Resource { potentials: Potentials::new(problem, of_live, Some(limit), tuning), prices, limit }
         };
-        let learning = tuning.potentials.then(|| Effort::new(lp_delay(problem.net(), tuning), tuning));
+        let learning =
+            if tuning.potentials { Some(Effort::new(lp_delay(problem.net(), tuning), tuning)) } else { None };
         Self { resources: limits.into_iter().map(resource).collect(), least: Vec::new(), learning }
     }
 
@@ -59,11 +71,13 @@ impl<'a> Spending<'a> {
     /// Takes an edge into account, and says whether it is a thriftier way to its end.
     #[inline]
     pub fn relax(&mut self, from: usize, transition: usize, to: usize) -> bool {
-        let (width, mut is_thriftier) = (self.resources.len(), false);
+        let width = self.resources.len();
+        let mut is_thriftier = false;
         for (number, resource) in self.resources.iter().enumerate() {
             let spent = self.least[from * width + number].saturating_add(resource.prices[transition]);
             if spent < self.least[to * width + number] {
-                (self.least[to * width + number], is_thriftier) = (spent, true);
+                self.least[to * width + number] = spent;
+                is_thriftier = true;
             }
         }
         is_thriftier

@@ -16,7 +16,9 @@ use crate::states::ordering::Orderer;
 
 pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     interruptible(&sink.control, || {
-        let (problem, tuning, relaxation) = (&*task.problem, task.tuning(), Relaxation::new(task, sink)?);
+        let problem = &*task.problem;
+        let tuning = task.tuning();
+        let relaxation = Relaxation::new(task, sink)?;
         let mut planner = Planner {
             findings: Findings::new(task, sink),
             cost: relaxation.cost(),
@@ -82,12 +84,14 @@ impl Planner<'_> {
 
     /// Decides the vectors that cost as much as `first`, until one is a plan. The blocking clauses hang on a guard.
     fn exhaust_cost(&mut self, first: Counts) -> Result<(), Halt> {
-        let (sink, level) = (self.findings.sink, self.lower_bound);
+        let sink = self.findings.sink;
+        let level = self.lower_bound;
         let has_free_firings = self.findings.task.problem.costs.contains(&0);
         let window = [self.relaxation.session.guard(&self.cost.le(int(level)))];
-        let (mut next, mut least_length) = (Some(first), 0);
+        let mut next = Some(first);
+        let mut least_length = 0;
         while let Some(mut counts) =
-            next.filter(|_| self.findings.lower_bound() <= level && level <= self.findings.upper_bound())
+            if self.findings.lower_bound() <= level && level <= self.findings.upper_bound() { next } else { None }
         {
             // There may be no end to the vectors of one cost, so the short ones come first.
             if has_free_firings {

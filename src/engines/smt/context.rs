@@ -54,7 +54,8 @@ fn watched<T>(control: &Control, work: impl FnOnce() -> Result<T, Halt>) -> Resu
     let context = Context::thread_local();
     // SAFETY: the context is alive, and the handler does not unwind.
     unsafe { z3_sys::Z3_set_error_handler(context.get_z3_context(), Some(note_error)) };
-    let (handle, alarm) = (context.handle(), ALARM.with(Arc::clone));
+    let handle = context.handle();
+    let alarm = ALARM.with(Arc::clone);
     let (working, done) = mpsc::channel::<()>();
     thread::scope(|scope| {
         let watch = move || {
@@ -141,7 +142,8 @@ mod tests {
     #[test]
     fn an_error_in_z3_is_a_failure() {
         let outcome = interruptible(&Control::new(&Default::default()), || {
-            let (solver, mut parameters) = (z3::Optimize::new(), z3::Params::new());
+            let solver = z3::Optimize::new();
+            let mut parameters = z3::Params::new();
             parameters.set_bool("no_such_parameter", true);
             solver.set_params(&parameters);
             Ok(solver.check(&[]))

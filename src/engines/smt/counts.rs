@@ -85,7 +85,8 @@ impl Enumerator<'_> {
     fn exhaust_length(&mut self, first: Counts) -> Result<bool, Halt> {
         let Self { task, sink, .. } = *self;
         let window = self.relaxation.session.guard(&self.relaxation.no_longer_than(self.least));
-        let (mut next, mut solved) = (Some(first), false);
+        let mut next = Some(first);
+        let mut solved = false;
         while let Some(counts) = next {
             let mut block = window.implies(self.relaxation.not_above(&counts));
             match self.fireability.witness(&counts, &mut |bytes| sink.checkpoint_using(2 * bytes))? {

@@ -17,7 +17,9 @@ pub fn shortest_uncovered(
 ) -> Result<Option<usize>> {
     let search = on_own_thread(&Default::default(), |session| {
         let counts: Vec<Int> = (0..transitions).map(|_| Int::fresh_const("count")).collect();
-        counts.iter().for_each(|count| session.assert(count.ge(int(0))));
+        for count in &counts {
+            session.assert(count.ge(int(0)));
+        }
         let length = sum(&counts);
         session.assert(holds_on_integers(whole, &counts));
         for (formula, below) in parts {
@@ -25,7 +27,8 @@ pub fn shortest_uncovered(
             session.assert((holds_on_integers(formula, &counts) & short_enough).not());
         }
         let Some(model) = session.check(&[])? else { return Ok(None) };
-        let (mut least, mut most) = (0, value(&model, &length)?.as_u64().unwrap_or(u64::MAX));
+        let mut least = 0;
+        let mut most = value(&model, &length)?.as_u64().unwrap_or(u64::MAX);
         while least < most {
             let middle = least + (most - least) / 2;
             let window = session.guard(&length.le(int(middle)));

@@ -34,7 +34,8 @@ pub fn violated(net: &Net, shape: Shape, support: &[usize], empty: Vec<bool>, mo
 
 fn cut_over(net: &Net, shape: Shape, places: Vec<usize>) -> Cut {
     let touches = |arcs: &Arcs| arcs.iter().any(|(place, _)| places.binary_search(place).is_ok());
-    let (mut waiting, mut releasing) = (Vec::new(), Vec::new());
+    let mut waiting = Vec::new();
+    let mut releasing = Vec::new();
     for (t, transition) in net.arcs.iter().enumerate() {
         let (waits, passes) = shape.sides(transition);
         if touches(waits) {
@@ -85,7 +86,8 @@ pub fn violated_by_blocks(net: &Net, support: &[usize], start: &[i128]) -> Optio
         all.filter(|block| (start[block.place] >= block.weight.into()) == block.inhibits)
     };
     // By place, whether a transition that can fire raises it, and whether one lowers it.
-    let (mut is_moved, mut stuck) = (vec![[false; 2]; net.place_count()], support.to_vec());
+    let mut is_moved = vec![[false; 2]; net.place_count()];
+    let mut stuck = support.to_vec();
     let lasting = |t: usize, is_moved: &[[bool; 2]]| {
         blocks_of(t).find(|block| !is_moved[block.place][usize::from(block.inhibits)])
     };
@@ -98,7 +100,8 @@ pub fn violated_by_blocks(net: &Net, support: &[usize], start: &[i128]) -> Optio
             is_moved[place][usize::from(change < 0)] = true;
         }
     }
-    let (mut blocks, mut open) = (Vec::<Block>::new(), vec![*stuck.first()?]);
+    let mut blocks = Vec::<Block>::new();
+    let mut open = vec![*stuck.first()?];
     while let Some(t) = open.pop() {
         if !blocks.iter().any(|block| block.holds_up(&net.arcs[t])) {
             let block = lasting(t, &is_moved)?;

@@ -23,9 +23,13 @@ pub fn broken_invariant(net: &Net, source: &[i64], atoms: &[&Atom], budget: &Bud
             if atom.relation == Relation::Le {
                 session.assert(multiplier.ge(int(0)));
             }
-            atom.terms.iter().for_each(|&(place, weight)| combined[place].push((weight, multiplier)));
+            for &(place, weight) in &atom.terms {
+                combined[place].push((weight, multiplier));
+            }
         }
-        weights.iter().zip(combined).for_each(|(weight, terms)| session.assert(weight.le(weighted_sum(terms))));
+        for (weight, terms) in weights.iter().zip(combined) {
+            session.assert(weight.le(weighted_sum(terms)));
+        }
         let upper_bound: Vec<Int> =
             atoms.iter().zip(&multipliers).map(|(atom, multiplier)| int(atom.constant) * multiplier).collect();
         session.assert(sum(&upper_bound).lt(weighted_sum(source.iter().copied().zip(&weights))));

@@ -66,7 +66,8 @@ impl<'a> Relaxation<'a> {
 
     /// Only the `live` transitions may fire.
     pub fn over(task: &'a Task, sink: &'a Sink, live: Vec<usize>) -> Result<Self, Halt> {
-        let (problem, net) = (&*task.problem, task.problem.net());
+        let problem = &*task.problem;
+        let net = task.problem.net();
         let mut this = Self {
             session: Session::new(sink),
             length: int(0),
@@ -79,17 +80,21 @@ impl<'a> Relaxation<'a> {
             segments: Vec::new(),
         };
         this.add_start();
-        let (rows, always) = (net.incidence_rows(), Predicate::conjunction(&problem.always));
+        let rows = net.incidence_rows();
+        let always = Predicate::conjunction(&problem.always);
         for set in std::iter::once(&problem.target).chain(&problem.waypoints) {
             sink.checkpoint()?;
             let stage = this.new_stage(&rows, sink)?;
             this.session.assert(holds_on_integers(&set.formula(), &stage.marking));
             this.stages.push(stage);
         }
-        this.stages.iter().for_each(|stage| this.session.assert(holds_on_integers(&always, &stage.marking)));
+        for stage in &this.stages {
+            this.session.assert(holds_on_integers(&always, &stage.marking));
+        }
         this.order_stages();
         if !problem.after.is_empty() {
-            let (stage, fired) = (this.new_stage(&rows, sink)?, Counts::of_sequence(&problem.after));
+            let stage = this.new_stage(&rows, sink)?;
+            let fired = Counts::of_sequence(&problem.after);
             for &t in &this.live {
                 this.session.assert(stage.counts[t].eq(int(fired.get(t))));
                 this.session.assert(this.stages[END].counts[t].ge(int(fired.get(t))));
@@ -176,11 +181,14 @@ impl<'a> Relaxation<'a> {
     }
 
     fn add_start(&mut self) {
-        let (net, sources) = (self.problem.net(), &self.problem.sources);
+        let net = self.problem.net();
+        let sources = &self.problem.sources;
         let varies = |place: usize| sources.iter().any(|source| source[place] != sources[0][place]);
         let varying: Vec<usize> = (0..net.place_count()).filter(|&place| varies(place)).collect();
         let mut marking: Vec<Int> = sources[0].iter().map(|&tokens| int(tokens)).collect();
-        varying.iter().for_each(|&place| marking[place] = Int::fresh_const("source"));
+        for &place in &varying {
+            marking[place] = Int::fresh_const("source");
+        }
         for source in sources {
             let equal: Vec<Bool> = varying.iter().map(|&place| marking[place].eq(int(source[place]))).collect();
             self.starts_in.push(Bool::and(&equal));

@@ -159,7 +159,8 @@ impl<'a> Session<'a> {
 
     /// It doubles with every switch, so a hard call gets through at a constant overhead.
     fn patience(&self) -> Duration {
-        let (tuning, size) = (&self.sink.tuning, self.assertions.len().next_power_of_two());
+        let tuning = &self.sink.tuning;
+        let size = self.assertions.len().next_power_of_two();
         microseconds(tuning.least_patience + tuning.patience_per_assertion * size)
             .saturating_mul(2u32.saturating_pow(self.switches))
     }
@@ -170,12 +171,15 @@ impl<'a> Session<'a> {
             self.arithmetic = if self.arithmetic == Arithmetic::Older { Arithmetic::Newer } else { Arithmetic::Older };
         }
         self.solver = fresh_solver(self.arithmetic);
-        self.assertions.iter().for_each(|constraint| self.solver.assert(constraint));
+        for constraint in &self.assertions {
+            self.solver.assert(constraint);
+        }
     }
 }
 
 fn fresh_solver(arithmetic: Arithmetic) -> Solver {
-    let (solver, mut parameters) = (Solver::new_for_logic("QF_LIA").unwrap_or_default(), settings());
+    let solver = Solver::new_for_logic("QF_LIA").unwrap_or_default();
+    let mut parameters = settings();
     // Without this, a call without assumptions is handed to a second, non-incremental solver.
     parameters.set_bool("ignore_solver1", true);
     solver.set_params(&parameters);

@@ -20,20 +20,24 @@ pub fn never_gets_stuck(problem: &Problem, equation: &Equation, sink: &Sink) -> 
     sink.solver_checkpoint()?;
     interruptible(&sink.control, || {
         let mut session = Session::new(sink).giving_up_after(sink.tuning.stuck_switches as u32);
-        let (counts, fired) = (equation.counts(), Counts::of_sequence(&problem.after));
+        let counts = equation.counts();
+        let fired = Counts::of_sequence(&problem.after);
         let totals = solution(equation, &counts, &mut session);
         // By transition; `None` for one that cannot fire any more.
-        let done = |t: usize| (counts[t].most > fired.get(t).into()).then(|| Int::fresh_const("done"));
+        let done = |t: usize| if counts[t].most > fired.get(t).into() { Some(Int::fresh_const("done")) } else { None };
         let done = Vec::from_iter((0..counts.len()).map(done));
         let mut marking = Vec::new();
         for (changes, &tokens) in problem.net.incidence_rows().iter().zip(&equation.start.marking) {
             let changes = changes.iter().filter_map(|&(t, change)| Some((change, done[t].as_ref()?)));
             marking.push(weighted_sum(changes) + int(tokens));
         }
-        marking.iter().for_each(|tokens| session.assert(tokens.ge(int(0))));
+        for tokens in &marking {
+            session.assert(tokens.ge(int(0)));
+        }
         let always = Predicate::conjunction(&problem.always);
         session.assert(holds_on_integers(&always, &marking));
-        let (guards_of, mut owed) = (always.conjuncts_by_variable(marking.len()), Vec::new());
+        let guards_of = always.conjuncts_by_variable(marking.len());
+        let mut owed = Vec::new();
         for (t, arcs) in problem.net.arcs.iter().enumerate() {
             let Some(done) = &done[t] else { continue };
             let with_after = done + int(fired.get(t));

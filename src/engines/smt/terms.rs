@@ -88,7 +88,8 @@ pub fn holds_on(formula: &Formula, values: &[Quantity]) -> Bool {
 
 /// `sum of terms`, related to `constant`.
 pub fn linear(terms: &[(i64, &Quantity)], relation: Relation, mut constant: i128) -> Bool {
-    let (mut integers, mut bits) = (Vec::new(), Vec::new());
+    let mut integers = Vec::new();
+    let mut bits = Vec::new();
     for &(weight, quantity) in terms {
         match quantity {
             Quantity::Known(value) => constant -= i128::from(weight) * i128::from(*value),
@@ -109,14 +110,16 @@ fn linear_bits(terms: &[(i64, &BV)], relation: Relation, constant: i128) -> Bool
         terms.iter().filter(move |term| term.0.signum() == sign).map(|&(weight, term)| (weight.abs(), term))
     };
     let most = |sign| side(sign).map(|(weight, term)| i128::from(weight) * ((1 << term.get_size()) - 1)).sum::<i128>();
-    let (least, greatest) = (-most(-1), most(1));
+    let least = -most(-1);
+    let greatest = most(1);
     if constant < least || (constant > greatest && relation == Relation::Eq) {
         return Bool::from_bool(false);
     }
     if constant >= greatest && (relation == Relation::Le || least == greatest) {
         return Bool::from_bool(true);
     }
-    let (left_constant, right_constant) = ((-constant).max(0), constant.max(0));
+    let left_constant = (-constant).max(0);
+    let right_constant = constant.max(0);
     let width = width((greatest + left_constant).max(right_constant - least));
     let total = |sign, constant: i128| {
         let scaled = side(sign).map(|(weight, term)| match term.zero_ext(width - term.get_size()) {
@@ -129,7 +132,8 @@ fn linear_bits(terms: &[(i64, &BV)], relation: Relation, constant: i128) -> Bool
         }
         parts.into_iter().reduce(|sum, part| sum.bvadd(part)).unwrap_or_else(|| BV::from_u64(0, width))
     };
-    let (left, right) = (total(1, left_constant), total(-1, right_constant));
+    let left = total(1, left_constant);
+    let right = total(-1, right_constant);
     if relation == Relation::Le { left.bvule(right) } else { left.eq(right) }
 }
 

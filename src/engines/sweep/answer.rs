@@ -26,7 +26,9 @@ impl Answer {
     /// What is below a vector is no longer and no dearer, so solutions past the limits hide no minimal one within them.
     pub fn new(swept: Swept, task: &Task, bound: usize, sink: &Sink) -> Result<Self, Halt> {
         let Swept { transitions, layers } = swept;
-        let (mut diagram, mut all, poll) = (Diagram::new(), EMPTY, &mut |bytes| sink.checkpoint_using(bytes));
+        let mut diagram = Diagram::new();
+        let mut all = EMPTY;
+        let poll = &mut |bytes| sink.checkpoint_using(bytes);
         with_stack_for(transitions.len() + bound, || {
             for layers in layers {
                 let set = layers.into_set(&mut diagram, sink)?;
@@ -51,9 +53,9 @@ impl Answer {
                 sets[0] = diagram.within_budget(sets[0], &costs, budget, poll)?;
                 diagram.keep_only(sets.iter_mut());
             }
-            let shortest = diagram.least_length(sets[0]).filter(|_| task.aim == Aim::Shortest);
+            let shortest = if task.aim == Aim::Shortest { diagram.least_length(sets[0]) } else { None };
             let by_length = diagram.by_length(sets[0], bound.min(shortest.unwrap_or(bound)), poll)?;
-            let minimal = flags_some.then(|| diagram.by_length(sets[1], bound, poll)).transpose()?;
+            let minimal = if flags_some { Some(diagram.by_length(sets[1], bound, poll)?) } else { None };
             Ok(Self { diagram, transitions: transitions.into(), by_length, minimal: minimal.map(BTreeMap::from_iter) })
         })
     }
@@ -86,7 +88,8 @@ struct Greedy {
 
 impl WitnessFinder for Greedy {
     fn find(&self, counts: &Counts) -> Option<Witness> {
-        let (problem, mut rest) = (&self.orderer.problem, counts.clone());
+        let problem = &self.orderer.problem;
+        let mut rest = counts.clone();
         if !problem.after.is_empty() {
             let fired = Counts::of_sequence(&problem.after);
             rest = Counts::of_dense((0..problem.net.transition_count()).map(|t| counts.get(t) - fired.get(t)));

@@ -64,11 +64,13 @@ pub struct Layers {
 impl Layers {
     /// `order` has every transition that can fire.
     pub fn new(task: &Task, equation: &Equation, order: &[u32], bound: usize) -> Self {
-        let (counts, mut level_of) = (equation.counts(), vec![usize::MAX; task.problem.net.transition_count()]);
-        let (mut levels, mut most_spent) =
-            (Vec::new(), Spent { length: bound as i64, cost: task.max_cost.unwrap_or(0) });
+        let counts = equation.counts();
+        let mut level_of = vec![usize::MAX; task.problem.net.transition_count()];
+        let mut levels = Vec::new();
+        let mut most_spent = Spent { length: bound as i64, cost: task.max_cost.unwrap_or(0) };
         for (level, &t) in order.iter().enumerate().rev() {
-            let (counts, cost) = (counts[t as usize], task.max_cost.map_or(0, |_| task.problem.costs[t as usize]));
+            let counts = counts[t as usize];
+            let cost = task.max_cost.map_or(0, |_| task.problem.costs[t as usize]);
             levels.push(Level { counts, cost, entries: Vec::new(), most_spent });
             most_spent =
                 Spent { length: most_spent.length - counts.least, cost: most_spent.cost - cost * counts.least };
@@ -78,7 +80,9 @@ impl Layers {
         let mut rows = equation.constraints();
         for (row, _) in &mut rows {
             row.terms.retain(|&(t, _)| counts[t].most > 0);
-            row.terms.iter_mut().for_each(|(t, _)| *t = level_of[*t]);
+            for (t, _) in &mut row.terms {
+                *t = level_of[*t];
+            }
             row.terms.sort_unstable();
         }
         let layout = add_entries(&mut levels, &mut rows);
@@ -88,7 +92,8 @@ impl Layers {
         {
             states.intern(&vec![0; layout.words()]);
         }
-        let (spent, (fans, targets, layer_ends)) = (vec![Spent::default(); states.len()], Default::default());
+        let spent = vec![Spent::default(); states.len()];
+        let (fans, targets, layer_ends) = Default::default();
         Self { levels, layout, states, spent, fans, targets, layer_ends }
     }
 
@@ -102,9 +107,12 @@ impl Layers {
 
     /// Decides the next transition. False if that gives more than `most_width` states, after which these layers are of no use.
     pub fn advance(&mut self, most_width: usize, other_bytes: usize, sink: &Sink) -> Result<bool, Halt> {
-        let (level, layout) = (&self.levels[self.layer_ends.len()], &self.layout);
-        let (mut next, mut next_spent) = (KeySet::new(layout.words()), Vec::<Spent>::new());
-        let (mut key, mut sums) = (vec![0; layout.words()], Vec::new());
+        let level = &self.levels[self.layer_ends.len()];
+        let layout = &self.layout;
+        let mut next = KeySet::new(layout.words());
+        let mut next_spent = Vec::<Spent>::new();
+        let mut key = vec![0; layout.words()];
+        let mut sums = Vec::new();
         for (state, spent) in (0..).zip(&self.spent) {
             key.copy_from_slice(self.states.key(state));
             sums.clear();
@@ -133,14 +141,16 @@ impl Layers {
                 return Ok(false);
             }
         }
-        (self.states, self.spent) = (next, next_spent);
+        self.states = next;
+        self.spent = next_spent;
         self.layer_ends.push(self.fans.len());
         Ok(true)
     }
 
     /// The set of all ways through the finished layers, whose numbers are its levels.
     pub fn into_set(self, diagram: &mut Diagram, sink: &Sink) -> Result<Set, Halt> {
-        let (mut below, mut unchecked) = (vec![ZERO_VECTOR; self.states.len()], 0);
+        let mut below = vec![ZERO_VECTOR; self.states.len()];
+        let mut unchecked = 0;
         for (level, &end) in self.layer_ends.iter().enumerate().rev() {
             let mut sets = Vec::new();
             for number in level.checked_sub(1).map_or(0, |before| self.layer_ends[before])..end {
@@ -185,8 +195,10 @@ impl Entry {
 /// The rows' terms are by level. After its last term every sum is safe and is stored as zero, so another row can take the field.
 fn add_entries(levels: &mut [Level], rows: &mut [(Row, Range)]) -> Layout {
     rows.sort_by_key(|(row, _)| row.terms.first().map(|term| term.0));
-    // By field, the most that it holds. And each field with the last level of its row, earliest first.
-    let (mut maxima, mut in_use) = (Vec::<u64>::new(), std::collections::BTreeSet::new());
+    // By field, the most that it holds.
+    let mut maxima = Vec::<u64>::new();
+    // Each field with the last level of its row, earliest first.
+    let mut in_use = std::collections::BTreeSet::new();
     for (row, range) in rows {
         let (Some(&(first, _)), Some(&(last, _))) = (row.terms.first(), row.terms.last()) else { continue };
         ticks::spend(100 * row.terms.len());
@@ -205,7 +217,8 @@ fn add_entries(levels: &mut [Level], rows: &mut [(Row, Range)]) -> Layout {
         let mut rest = row.terms.iter().fold(Range::exactly(0), |rest, term| rest.plus(added(levels, term)));
         let mut possible = Range::exactly(row.constant);
         for term in &row.terms {
-            let (own, least_before) = (added(levels, term), possible.least);
+            let own = added(levels, term);
+            let least_before = possible.least;
             rest = Range { least: rest.least - own.least, most: rest.most - own.most };
             possible = possible.plus(own).within(range.plus(rest.times(-1)));
             let safe = Range { least: range.least - rest.least, most: range.most - rest.most };

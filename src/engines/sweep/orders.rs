@@ -76,14 +76,20 @@ struct Links {
 impl Links {
     fn new(task: &Task, equations: &[Equation]) -> Self {
         let transitions = task.problem.net.transition_count();
-        let (mut most, mut rows, mut rows_of) = (vec![0; transitions], Vec::new(), vec![Vec::new(); transitions]);
+        let mut most = vec![0; transitions];
+        let mut rows = Vec::new();
+        let mut rows_of = vec![Vec::new(); transitions];
         for equation in equations {
             let counts = equation.counts();
-            most.iter_mut().zip(&counts).for_each(|(most, range)| *most = range.most.max(*most));
+            for (most, range) in most.iter_mut().zip(&counts) {
+                *most = range.most.max(*most);
+            }
             for (row, _) in equation.constraints() {
                 let open = Vec::from_iter(row.terms.iter().map(|term| term.0).filter(|&t| counts[t].is_open()));
                 if open.len() <= task.tuning().longest_guiding_row {
-                    open.iter().for_each(|&t| rows_of[t].push(rows.len()));
+                    for &t in &open {
+                        rows_of[t].push(rows.len());
+                    }
                     rows.push(open);
                 }
             }
@@ -94,11 +100,14 @@ impl Links {
     }
 
     fn in_order(&self, order: Order) -> Vec<u32> {
-        let (mut placed, mut is_placed) = (Vec::new(), vec![false; self.rows_of.len()]);
-        let (mut left, mut opened_at) = (Vec::from_iter(self.rows.iter().map(Vec::len)), vec![None; self.rows.len()]);
+        let mut placed = Vec::new();
+        let mut is_placed = vec![false; self.rows_of.len()];
+        let mut left = Vec::from_iter(self.rows.iter().map(Vec::len));
+        let mut opened_at = vec![None; self.rows.len()];
         for &entrance in &self.entrances {
-            let (part_start, mut open) = (placed.len(), BinaryHeap::new());
-            let mut next = (!is_placed[entrance]).then_some(entrance);
+            let part_start = placed.len();
+            let mut open = BinaryHeap::new();
+            let mut next = if !is_placed[entrance] { Some(entrance) } else { None };
             while let Some(t) = next.take() {
                 ticks::spend(100 + 100 * self.rows_of[t].len());
                 is_placed[t] = true;

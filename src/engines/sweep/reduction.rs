@@ -19,15 +19,20 @@ use crate::structure::siphons::Largest;
 
 /// `None` if too little would be gained.
 pub fn reduced(task: &Task, sink: &Sink) -> Result<Option<Problem>, Halt> {
-    let (problem, net, tuning) = (&*task.problem, task.problem.net(), task.tuning());
+    let problem = &*task.problem;
+    let net = task.problem.net();
+    let tuning = task.tuning();
     let is_idle = idle_places(problem);
-    let (mut is_dead, mut ends) = (vec![false; net.transition_count()], Vec::new());
+    let mut is_dead = vec![false; net.transition_count()];
+    let mut ends = Vec::new();
     if let Some(mut equations) = cases(problem, task.bound(), task.max_cost, tuning) {
         tighten(&mut equations, Depth::Limits, sink)?;
         tighten(&mut equations, Depth::Zeros, sink)?;
         is_dead.fill(true);
         for equation in &equations {
-            is_dead.iter_mut().zip(equation.counts()).for_each(|(is_dead, count)| *is_dead &= count.most == 0);
+            for (is_dead, count) in is_dead.iter_mut().zip(equation.counts()) {
+                *is_dead &= count.most == 0;
+            }
         }
         if !problem.target.predicates.is_empty() {
             ends = fixed_ends(&equations, &is_idle);
@@ -43,21 +48,31 @@ pub fn reduced(task: &Task, sink: &Sink) -> Result<Option<Problem>, Halt> {
     let pays = is_much(live.iter().filter(|&&t| is_dead[t]).count(), live.len())
         || is_much(live.iter().filter(|&t| changes_idle_place(t)).count(), live.len())
         || is_much(newly_fixed, (0..net.place_count()).filter(|&place| is_used(place)).count());
-    Ok(pays.then(|| rebuilt(problem, &is_dead, &is_idle, &ends)))
+    Ok(if pays { Some(rebuilt(problem, &is_dead, &is_idle, &ends)) } else { None })
 }
 
 /// By place.
 fn idle_places(problem: &Problem) -> Vec<bool> {
-    let (net, sets) = (problem.net(), || problem.waypoints.iter().chain([&problem.target]));
+    let net = problem.net();
+    let sets = || problem.waypoints.iter().chain([&problem.target]);
     let mut is_idle = vec![sets().all(|set| set.markings.is_empty()); net.place_count()];
     for predicate in sets().flat_map(|set| &set.predicates).chain(&problem.always) {
-        predicate.formula.atoms().into_iter().flat_map(|atom| &atom.terms).for_each(|term| is_idle[term.0] = false);
+        for term in predicate.formula.atoms().into_iter().flat_map(|atom| &atom.terms) {
+            is_idle[term.0] = false;
+        }
     }
-    let (mut most_needed, mut most_taken) = (vec![0; net.place_count()], vec![0; net.place_count()]);
+    let mut most_needed = vec![0; net.place_count()];
+    let mut most_taken = vec![0; net.place_count()];
     for transition in &net.arcs {
-        transition.inhibit.iter().for_each(|&(place, _)| is_idle[place] = false);
-        transition.pre.iter().for_each(|&(place, weight)| most_needed[place] = weight.max(most_needed[place]));
-        transition.effect.iter().for_each(|&(place, change)| most_taken[place] = (-change).max(most_taken[place]));
+        for &(place, _) in &transition.inhibit {
+            is_idle[place] = false;
+        }
+        for &(place, weight) in &transition.pre {
+            most_needed[place] = weight.max(most_needed[place]);
+        }
+        for &(place, change) in &transition.effect {
+            most_taken[place] = (-change).max(most_taken[place]);
+        }
     }
     for (place, is_idle) in is_idle.iter_mut().enumerate() {
         let before_last_step = i128::from(most_taken[place]) * problem.bound.saturating_sub(1) as i128;
@@ -72,7 +87,7 @@ fn fixed_ends(equations: &[Equation], is_idle: &[bool]) -> Vec<(usize, i64)> {
     let fixed = |place: usize| {
         let mut ranges = equations.iter().map(|equation| equation.ranges[equation.variable_of_place(place)]);
         let first = ranges.next().filter(|range| !range.is_open())?;
-        ranges.all(|range: Range| range == first).then_some((place, first.least))
+        if ranges.all(|range: Range| range == first) { Some((place, first.least)) } else { None }
     };
     (0..is_idle.len()).filter(|&place| !is_idle[place]).filter_map(fixed).collect()
 }

@@ -48,7 +48,9 @@ pub fn tighten(equations: &mut Vec<Equation>, depth: Depth, sink: &Sink) -> Resu
         };
         match ending {
             Ok(()) | Err(Ending::GaveUp | Ending::PastLimit) => {
-                equations.extend(equation.simplify().is_ok().then_some(equation))
+                if equation.simplify().is_ok() {
+                    equations.push(equation);
+                }
             }
             Err(Ending::Infeasible) => {}
             Err(Ending::Halted(halt)) => return Err(halt),
@@ -117,7 +119,8 @@ impl<'a> Lp<'a> {
             // Each round shows some to be above their least. Once one shows none, its duals prove that of all the rest.
             Depth::Zeros => loop {
                 self.push_within_limits(&variables)?;
-                let (before, ranges) = (variables.len(), &self.equation.ranges);
+                let before = variables.len();
+                let ranges = &self.equation.ranges;
                 variables
                     .retain(|&it| ranges[it].is_open() && self.most_seen[it] < ranges[it].least as f64 + TOLERANCE);
                 if variables.is_empty() || variables.len() == before {
@@ -157,11 +160,14 @@ impl<'a> Lp<'a> {
             return Err(Ending::GaveUp);
         }
         // By variable. The cost of a row's sum is passed on to its columns.
-        let (mut costs, first_row) = (vec![0.0; self.most_seen.len()], self.equation.variable_of_row(0));
+        let mut costs = vec![0.0; self.most_seen.len()];
+        let first_row = self.equation.variable_of_row(0);
         for &variable in variables {
             costs[variable] -= sign;
             if let Some(row) = variable.checked_sub(first_row) {
-                self.equation.rows[row].terms.iter().for_each(|&(t, weight)| costs[t] -= sign * weight as f64);
+                for &(t, weight) in &self.equation.rows[row].terms {
+                    costs[t] -= sign * weight as f64;
+                }
             }
         }
         self.model.set_costs(&Vec::from_iter(self.columns.iter().map(|&t| costs[t])));
@@ -174,9 +180,11 @@ impl<'a> Lp<'a> {
             }
             _ => return Err(Ending::GaveUp),
         }
-        let (solution, mut counts) = (self.model.solution(), vec![0.0; first_row]);
+        let solution = self.model.solution();
+        let mut counts = vec![0.0; first_row];
         for (&t, value) in self.columns.iter().zip(solution.columns) {
-            (counts[t], self.most_seen[t]) = (value, self.most_seen[t].max(value));
+            counts[t] = value;
+            self.most_seen[t] = self.most_seen[t].max(value);
         }
         for (&row, sum) in self.rows.iter().zip(solution.rows) {
             let seen = &mut self.most_seen[first_row + row];
@@ -188,7 +196,9 @@ impl<'a> Lp<'a> {
 
     /// `multipliers` are by row of the equation, and `duals`, which are added to them, by row of the LP.
     fn narrow_by(&mut self, mut multipliers: Vec<f64>, duals: Vec<f64>) -> Result<(), Infeasible> {
-        self.rows.iter().zip(duals).for_each(|(&row, dual)| multipliers[row] += dual);
+        for (&row, dual) in self.rows.iter().zip(duals) {
+            multipliers[row] += dual;
+        }
         self.equation.narrow_by_sum(multipliers)
     }
 }

@@ -1,4 +1,4 @@
-//! The readers of nets. [`file`] picks one, and [`reading`] has what they share.
+//! The readers of nets. [`mod@file`] picks one, and [`reading`] has what they share.
 
 mod constant_arithmetic;
 pub mod file;

@@ -22,7 +22,8 @@ impl From<Infeasible> for Failure {
 pub fn cases(problem: &Problem, bound: usize, max_cost: Option<i64>, tuning: &Tuning) -> Option<Vec<Equation>> {
     let most_tried = tuning.most_cases.min(1 + tuning.most_size_of_cases / (1 + problem.net.size()));
     let at_end = Formula::all([problem.target.formula(), Predicate::conjunction(&problem.always)]);
-    let (counts, incidence) = (problem.count_constraints(), problem.net.incidence_rows());
+    let counts = problem.count_constraints();
+    let incidence = problem.net.incidence_rows();
     let mut tries_left = most_tried.checked_sub(problem.sources.len())?;
     let mut open = Vec::new();
     for start in problem.starts() {
@@ -91,7 +92,8 @@ fn require_atom(
     source: &[i64],
     incidence: &[Vec<(usize, i64)>],
 ) -> Result<(), Failure> {
-    let (least, most) = (if atom.relation == Relation::Eq { atom.constant } else { -i128::MAX }, atom.constant);
+    let least = if atom.relation == Relation::Eq { atom.constant } else { -i128::MAX };
+    let most = atom.constant;
     let row = match (&atom.terms[..], kind) {
         (&[(index, 1)], _) => return Ok(equation.limit(variable(equation, kind, index), least, most).map(drop)?),
         (&[(index, -1)], _) => return Ok(equation.limit(variable(equation, kind, index), -most, -least).map(drop)?),
@@ -108,7 +110,8 @@ fn variable(equation: &Equation, kind: NodeKind, index: usize) -> usize {
 
 /// Whether the ranges alone show that the atom holds.
 fn is_certain(equation: &Equation, kind: NodeKind, atom: &Atom) -> bool {
-    let (mut least, mut most) = (0i128, 0i128);
+    let mut least = 0i128;
+    let mut most = 0i128;
     for &(index, weight) in &atom.terms {
         let range = equation.ranges[variable(equation, kind, index)];
         let ends = [range.least, range.most].map(|end| i128::from(weight) * i128::from(end));

@@ -36,11 +36,16 @@ impl Equation {
     }
 
     fn narrow_to_lowest(&mut self, removable: Removable) -> Result<bool, Infeasible> {
-        let (sides, transitions) = (self.binding_sides(), self.variable_of_row(0));
+        let sides = self.binding_sides();
+        let transitions = self.variable_of_row(0);
         let mut is_removable = vec![removable == Removable::All; transitions];
-        self.rows[COST].terms.iter().for_each(|&(t, _)| is_removable[t] = true);
+        for &(t, _) in &self.rows[COST].terms {
+            is_removable[t] = true;
+        }
         let mut harmed = vec![0; transitions];
-        sides.iter().flat_map(|&side| self.harming(side)).for_each(|(t, _)| harmed[t] += 1);
+        for (t, _) in sides.iter().flat_map(|&side| self.harming(side)) {
+            harmed[t] += 1;
+        }
         // All limits are worked out from the equation as it is, before any is applied.
         let mut limits = Vec::new();
         for t in self.open_transitions().filter(|&t| is_removable[t] && harmed[t] == 0) {
@@ -51,7 +56,9 @@ impl Equation {
                 continue;
             }
             let room = self.harming((number, sign)).map(|(_, weight)| weight.abs() - 1).fold(0, i64::max);
-            let (row, range, variable) = (&self.rows[number], self.range_of_row(number), self.variable_of_row(number));
+            let row = &self.rows[number];
+            let range = self.range_of_row(number);
+            let variable = self.variable_of_row(number);
             let at_least_counts = row.constant + row.terms.iter().map(|&(t, w)| w * self.ranges[t].least).sum::<i64>();
             limits.push(match sign {
                 1 => (variable, i64::MIN, at_least_counts.max(range.least + room)),
@@ -70,9 +77,14 @@ impl Equation {
         let mut sides = Vec::new();
         for (number, row) in self.rows.iter().enumerate().skip(COST + 1) {
             ticks::spend(30 + 20 * row.terms.len());
-            let (reach, range) = (self.reach(row), self.range_of_row(number));
-            sides.extend((reach.least < range.least).then_some((number, 1)));
-            sides.extend((reach.most > range.most).then_some((number, -1)));
+            let reach = self.reach(row);
+            let range = self.range_of_row(number);
+            if reach.least < range.least {
+                sides.push((number, 1));
+            }
+            if reach.most > range.most {
+                sides.push((number, -1));
+            }
         }
         sides
     }

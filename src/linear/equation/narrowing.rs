@@ -15,14 +15,21 @@ impl Equation {
     pub(super) fn propagate(&mut self) -> Result<(), Infeasible> {
         let mut rows_of = vec![Vec::new(); self.variable_of_row(0)];
         for (number, row) in self.rows.iter().enumerate() {
-            row.terms.iter().for_each(|&(t, _)| rows_of[t].push(number));
+            for &(t, _) in &row.terms {
+                rows_of[t].push(number);
+            }
         }
         let size: usize = self.rows.iter().map(|row| row.terms.len() + 1).sum();
         let mut queue =
             BinaryHeap::from_iter(self.rows.iter().zip(0..).map(|(row, n)| Reverse((row.terms.len(), n, n))));
-        let (mut is_queued, mut visits, mut terms) = (vec![true; self.rows.len()], self.rows.len(), Vec::new());
-        while let Some(Reverse((len, _, number))) = queue.pop().filter(|_| visits < MOST_VISITS_PER_TERM * size) {
-            (is_queued[number], visits) = (false, visits + len + 1);
+        let mut is_queued = vec![true; self.rows.len()];
+        let mut visits = self.rows.len();
+        let mut terms = Vec::new();
+        while visits < MOST_VISITS_PER_TERM * size
+            && let Some(Reverse((len, _, number))) = queue.pop()
+        {
+            is_queued[number] = false;
+            visits += len + 1;
             terms.clear();
             terms.extend(self.rows[number].terms.iter().map(|&(t, weight)| (t, i128::from(weight))));
             terms.push((self.variable_of_row(number), -1));
@@ -59,10 +66,12 @@ impl Equation {
     /// `terms` are `(variable, weight)`, and add up to zero with the constant. Gives the variables that it has narrowed.
     fn narrow(&mut self, terms: &[(usize, i128)], constant: i128) -> Result<Vec<usize>, Infeasible> {
         ticks::spend(60 + 12 * terms.len());
-        let (mut lowest, mut highest) = (constant, constant);
+        let mut lowest = constant;
+        let mut highest = constant;
         for &(variable, weight) in terms {
             let ends = [self.ranges[variable].least, self.ranges[variable].most].map(|end| weight * i128::from(end));
-            (lowest, highest) = (lowest + ends[0].min(ends[1]), highest + ends[0].max(ends[1]));
+            lowest += ends[0].min(ends[1]);
+            highest += ends[0].max(ends[1]);
         }
         if lowest > 0 || highest < 0 {
             return Err(Infeasible);
@@ -72,7 +81,8 @@ impl Equation {
             let range = self.ranges[variable];
             if weight.abs() * i128::from(range.span()) > highest.min(-lowest) {
                 // How far it can be from the end of its range that makes the sum lowest, and from the other.
-                let (rise, fall) = (-lowest / weight.abs(), highest / weight.abs());
+                let rise = -lowest / weight.abs();
+                let fall = highest / weight.abs();
                 let (above_least, below_most) = if weight > 0 { (rise, fall) } else { (fall, rise) };
                 self.limit(variable, i128::from(range.most) - below_most, i128::from(range.least) + above_least)?;
                 narrowed.push(variable);

@@ -47,14 +47,16 @@ pub struct Equation {
 impl Equation {
     /// Without the target. `None` if its numbers are too large.
     pub(super) fn new(problem: &Problem, start: Start, bound: usize, max_cost: Option<i64>) -> Option<Self> {
-        let (net, fired) = (problem.net(), Counts::of_sequence(&problem.after));
+        let net = problem.net();
+        let fired = Counts::of_sequence(&problem.after);
         ticks::spend(100 * net.size());
         let empty = Largest::never_marked(net, std::slice::from_ref(&start.marking));
         let range = |t: usize| {
             let least = i64::from(fired.get(t));
             Range { least, most: if empty.holding_up(t).is_some() { least } else { least.max(bound as i64) } }
         };
-        let (transitions, source) = (net.transition_count(), &problem.sources[start.source]);
+        let transitions = net.transition_count();
+        let source = &problem.sources[start.source];
         let mut equation = Self {
             start,
             rows: Vec::new(),
@@ -74,7 +76,8 @@ impl Equation {
     /// Gives the row's variable; `None` if its numbers are too large.
     pub(super) fn add_row(&mut self, terms: impl IntoIterator<Item = (usize, i128)>, constant: i128) -> Option<usize> {
         debug_assert!(self.ties.is_empty(), "rows come before any fusing");
-        let (mut row, mut size) = (Row { terms: Vec::new(), constant: constant.try_into().ok()? }, constant.abs());
+        let mut row = Row { terms: Vec::new(), constant: constant.try_into().ok()? };
+        let mut size = constant.abs();
         for (t, weight) in terms {
             let weight = i64::try_from(weight).ok()?;
             size = size.saturating_add(i128::from(weight).abs() * i128::from(self.ranges[t].most.max(1)));
@@ -125,7 +128,8 @@ impl Equation {
     pub fn constraints(&self) -> Vec<(Row, Range)> {
         let mut constraints = Vec::new();
         for (number, row) in self.rows.iter().enumerate().skip(FIRST_PLACE) {
-            let (reach, range) = (self.reach(row), self.range_of_row(number));
+            let reach = self.reach(row);
+            let range = self.range_of_row(number);
             if reach.within(range) != reach {
                 constraints.push((row.clone(), range));
             }
@@ -160,7 +164,8 @@ impl Equation {
     fn find_ties(&mut self) -> Result<(), Infeasible> {
         let mut is_taken = vec![false; self.transitions];
         for number in FIRST_PLACE..self.rows.len() {
-            let (row, range) = (&self.rows[number], self.range_of_row(number));
+            let row = &self.rows[number];
+            let range = self.range_of_row(number);
             let [(leader, against), (follower, weight)] = row.terms[..] else { continue };
             if range.is_open() || against != -weight || is_taken[leader] || is_taken[follower] {
                 continue;
@@ -172,7 +177,8 @@ impl Equation {
             let as_follower_allows = self.ranges[follower].plus(offset.times(-1));
             self.limit(leader, as_follower_allows.least.into(), as_follower_allows.most.into())?;
             self.ties.push(Tie { follower, leader, offset: offset.least });
-            (is_taken[leader], is_taken[follower]) = (true, true);
+            is_taken[leader] = true;
+            is_taken[follower] = true;
         }
         Ok(())
     }
@@ -180,12 +186,15 @@ impl Equation {
     /// Takes the followers of the ties from this one on, and the counts that are known, out of every row.
     fn rewrite(&mut self, first_tie: usize) {
         let mut standing_for = Vec::from_iter((0..self.transitions).map(|t| (t, 0)));
-        self.ties[first_tie..].iter().for_each(|tie| standing_for[tie.follower] = (tie.leader, tie.offset));
+        for tie in &self.ties[first_tie..] {
+            standing_for[tie.follower] = (tie.leader, tie.offset);
+        }
         for row in &mut self.rows {
             ticks::spend(20 + 15 * row.terms.len());
             for (t, weight) in &mut row.terms {
                 let (leader, offset) = standing_for[*t];
-                (*t, row.constant) = (leader, row.constant + *weight * offset);
+                *t = leader;
+                row.constant += *weight * offset;
                 if !self.ranges[leader].is_open() {
                     row.constant += std::mem::take(weight) * self.ranges[leader].least;
                 }
@@ -200,7 +209,8 @@ impl Equation {
     /// Says whether that has narrowed the variable's range.
     pub fn limit(&mut self, variable: usize, least: i128, most: i128) -> Result<bool, Infeasible> {
         let range = &mut self.ranges[variable];
-        let (least, most) = (least.max(range.least.into()), most.min(range.most.into()));
+        let least = least.max(range.least.into());
+        let most = most.min(range.most.into());
         if least > most {
             return Err(Infeasible);
         }

@@ -52,8 +52,12 @@ impl Step {
 
     fn then(&self, next: &Self) -> Self {
         let mut both = self.clone();
-        next.needs.iter().for_each(|(&side, most)| both.need(side, most.saturating_sub(self.change(side))));
-        next.changes.iter().for_each(|(&quantity, change)| *both.changes.entry(quantity).or_default() += change);
+        for (&side, most) in &next.needs {
+            both.need(side, most.saturating_sub(self.change(side)));
+        }
+        for (&quantity, change) in &next.changes {
+            *both.changes.entry(quantity).or_default() += change;
+        }
         both.changes.retain(|_, change| *change != 0);
         both
     }
@@ -90,13 +94,20 @@ pub fn never_gets_stuck(problem: &Problem, equation: &Equation, fuses: bool) -> 
 impl Waiting {
     /// `None` if a transition that can fire touches a disjunction in `always`, or the numbers are too large.
     fn new(problem: &Problem, equation: &Equation) -> Option<Self> {
-        let (net, marking) = (problem.net(), &equation.start.marking);
+        let net = problem.net();
+        let marking = &equation.start.marking;
         let mut owed = Vec::from_iter(equation.counts().iter().map(|range| range.most));
-        problem.after.iter().for_each(|&t| owed[t as usize] -= 1);
+        for &t in &problem.after {
+            owed[t as usize] -= 1;
+        }
         let mut steps = vec![Step::default(); owed.len()];
         for (step, arcs) in steps.iter_mut().zip(&net.arcs) {
-            arcs.pre.iter().for_each(|&(place, weight)| step.need(2 * place + 1, -i128::from(weight)));
-            arcs.inhibit.iter().for_each(|&(place, weight)| step.need(2 * place, i128::from(weight) - 1));
+            for &(place, weight) in &arcs.pre {
+                step.need(2 * place + 1, -i128::from(weight));
+            }
+            for &(place, weight) in &arcs.inhibit {
+                step.need(2 * place, i128::from(weight) - 1);
+            }
             step.changes.extend(arcs.effect.iter().map(|&(place, change)| (place, i128::from(change))));
         }
         let mut values = Vec::new();
@@ -144,7 +155,9 @@ impl Waiting {
                     if_only_raised[side].checked_add(step.change(side).checked_mul(times.into())?)?;
             }
         }
-        values.iter_mut().zip(if_only_raised).for_each(|(it, most)| it.most_ever = it.most_ever.min(most));
+        for (it, most) in values.iter_mut().zip(if_only_raised) {
+            it.most_ever = it.most_ever.min(most);
+        }
         let steps = steps.into_iter().zip(owed).filter(|&(_, times)| times > 0).map(|(step, _)| step).collect();
         Some(Self { steps, values, places: net.place_count() })
     }
@@ -158,13 +171,18 @@ impl Waiting {
         ticks::spend(150 * self.size());
         let mut lowering = vec![Vec::new(); self.values.len()];
         for (number, step) in self.steps.iter().enumerate() {
-            step.raised().for_each(|side| lowering[opposite(side)].push(number));
+            for side in step.raised() {
+                lowering[opposite(side)].push(number);
+            }
         }
-        // By step, the needs that can hold it up; and by side, what it is above whenever it does.
-        let (mut hold_ups, mut above) = (vec![Vec::new(); self.steps.len()], vec![i128::MAX; self.values.len()]);
+        // By step, the needs that can hold it up.
+        let mut hold_ups = vec![Vec::new(); self.steps.len()];
+        // By side, what it is above whenever it holds a step up.
+        let mut above = vec![i128::MAX; self.values.len()];
         for (step, own) in self.steps.iter().zip(&mut hold_ups) {
             for (&side, &most) in &step.needs {
-                let (values, is_ever_raised) = (self.values[side], !lowering[opposite(side)].is_empty());
+                let values = self.values[side];
+                let is_ever_raised = !lowering[opposite(side)].is_empty();
                 if most >= if is_ever_raised { values.most_ever } else { values.at_start } {
                     continue;
                 } else if step.change(side) < 0 || values.most_at_end > most.saturating_add(step.change(side)) {
@@ -181,12 +199,16 @@ impl Waiting {
             needs.filter(can_be_too).map(|&(other, _)| other).inspect(|_| ticks::spend(5))
         };
         let mut waiters = vec![0usize; self.values.len()];
-        (0..waiters.len()).flat_map(waits_for).for_each(|side| waiters[side] += 1);
+        for side in (0..waiters.len()).flat_map(waits_for) {
+            waiters[side] += 1;
+        }
         let mut free = Vec::from_iter((0..waiters.len()).filter(|&side| waiters[side] == 0));
         while let Some(side) = free.pop() {
             for other in waits_for(side) {
                 waiters[other] -= 1;
-                free.extend((waiters[other] == 0).then_some(other));
+                if waiters[other] == 0 {
+                    free.push(other);
+                }
             }
         }
         waiters.iter().all(|&waiters| waiters == 0)
@@ -196,9 +218,12 @@ impl Waiting {
     fn fuse(&mut self, most_pairs: usize) -> bool {
         let mut raising = HashMap::<Side, Vec<usize>>::new();
         for (number, step) in self.steps.iter().enumerate() {
-            step.raised().for_each(|side| raising.entry(side).or_default().push(number));
+            for side in step.raised() {
+                raising.entry(side).or_default().push(number);
+            }
         }
-        let (mut is_fused, mut pairs) = (vec![false; self.steps.len()], Vec::new());
+        let mut is_fused = vec![false; self.steps.len()];
+        let mut pairs = Vec::new();
         for side in (0..self.places).map(|place| 2 * place) {
             let (Some(filling), Some(emptying)) = (raising.get(&side), raising.get(&opposite(side))) else { continue };
             let weight = self.steps[filling[0]].change(side);
@@ -208,13 +233,16 @@ impl Waiting {
                 && filling.len() * emptying.len() <= most_pairs.min(filling.len() + emptying.len())
                 && filling.iter().chain(emptying).all(is_ready)
             {
-                filling.iter().chain(emptying).for_each(|&step| is_fused[step] = true);
+                for &step in filling.iter().chain(emptying) {
+                    is_fused[step] = true;
+                }
                 for &first in filling {
                     pairs.extend(emptying.iter().map(|&second| self.steps[first].then(&self.steps[second])));
                 }
             }
         }
-        let (has_fused, mut is_fused) = (!pairs.is_empty(), is_fused.into_iter());
+        let has_fused = !pairs.is_empty();
+        let mut is_fused = is_fused.into_iter();
         self.steps.retain(|_| is_fused.next() == Some(false));
         self.steps.append(&mut pairs);
         has_fused

@@ -27,7 +27,8 @@ pub(super) fn find(problem: &Problem, for_every_bound: bool, budget: &Budget) ->
     if all.is_empty() || !solvable(&[], 2)? {
         return None;
     }
-    let (mut constraints, mut minimal) = (all.clone(), true);
+    let mut constraints = all.clone();
+    let mut minimal = true;
     let mut untried = VecDeque::from(all);
     while let Some(candidate) = untried.pop_front() {
         let others: Vec<Constraint> = constraints.iter().copied().filter(|&kept| kept != candidate).collect();
@@ -35,7 +36,8 @@ pub(super) fn find(problem: &Problem, for_every_bound: bool, budget: &Budget) ->
             Some(false) => {
                 // With `stuck()`, dropping an `always` can also lose solutions, so what was needed may no longer be.
                 if predicate::asks_for_stuck(problem) {
-                    (untried, minimal) = (others.iter().copied().collect(), true);
+                    untried = others.iter().copied().collect();
+                    minimal = true;
                 }
                 constraints = others;
             }

@@ -10,7 +10,8 @@ use crate::structure::siphons::{Largest, Shape};
 
 /// Obstacles that between them bar every source from every part of the target.
 pub(super) fn find(problem: &Problem, budget: &Budget) -> Option<Vec<Obstacle>> {
-    let (net, target) = (problem.net(), problem.target.formula());
+    let net = problem.net();
+    let target = problem.target.formula();
     if target == Formula::FALSE {
         return Some(vec![Obstacle::EmptyTarget]);
     } else if problem.sources.len() * target.disjuncts().len() > budget.tuning().most_obstacle_pairs {
@@ -35,7 +36,9 @@ fn invariant(net: &Net, source: &Marking, atoms: &[&Atom], budget: &Budget) -> O
     let mut weights = smt::broken_invariant(net, source, atoms, budget)?;
     let Some(&(_, first)) = weights.first() else { return Some(Obstacle::EmptyTarget) };
     let divisor = weights.iter().fold(0, |divisor, (_, weight)| weight.gcd(&divisor)) * first.signum();
-    weights.iter_mut().for_each(|(_, weight)| *weight /= divisor);
+    for (_, weight) in &mut weights {
+        *weight /= divisor;
+    }
     let value = weights
         .iter()
         .try_fold(0i128, |sum, &(p, weight)| sum.checked_add(i128::from(weight) * i128::from(source[p])))?;
@@ -60,7 +63,9 @@ fn siphon(net: &Net, source: &Marking, atoms: &[&Atom]) -> Option<Obstacle> {
 fn trap(net: &Net, source: &Marking, atoms: &[&Atom]) -> Option<Obstacle> {
     let mut must_be_empty = vec![false; net.place_count()];
     for atom in atoms.iter().filter(|atom| atom.constant == 0 && atom.terms.iter().all(|term| term.1 > 0)) {
-        atom.terms.iter().for_each(|&(place, _)| must_be_empty[place] = true);
+        for &(place, _) in &atom.terms {
+            must_be_empty[place] = true;
+        }
     }
     let trap = Largest::new(net, Shape::Trap, &Vec::from_iter(0..net.transition_count()), must_be_empty);
     (0..source.len())

@@ -108,7 +108,7 @@ pub fn find(
         budget: &budget,
         limit: options.selection.limit,
         replayer: Replayer::new(Arc::clone(&witnessed)),
-        seen: (!is_plain || problem.max_cost.is_some()).then(Default::default),
+        seen: if !is_plain || problem.max_cost.is_some() { Some(Default::default()) } else { None },
         entries: Vec::new(),
         tally: Tally {
             markings: 0,

@@ -11,7 +11,7 @@ pub type Position = (f64, f64);
 pub fn positions(net: &Net) -> Option<Vec<Position>> {
     let nodes = net.nodes(NodeKind::Place).iter().chain(net.nodes(NodeKind::Transition));
     let positions: Vec<Position> = nodes.map(|node| node.position).collect::<Option<_>>()?;
-    ((1..=MOST_NODES).contains(&positions.len()) && are_spread(&positions)).then_some(positions)
+    if (1..=MOST_NODES).contains(&positions.len()) && are_spread(&positions) { Some(positions) } else { None }
 }
 
 /// Generated files often put every node at one point.

@@ -56,8 +56,11 @@ impl SolvePage {
         engine: &'static str,
         options: &Options,
     ) -> crate::error::Result<String> {
-        let (mut page, mut html) = (Self::new(None, engine), Vec::new());
-        solutions.iter().for_each(|solution| page.add(solution.clone()));
+        let mut page = Self::new(None, engine);
+        let mut html = Vec::new();
+        for solution in solutions {
+            page.add(solution.clone());
+        }
         page.write(problem, summary, options, &mut html).map_err(|error| Error::Failure(error.to_string()))?;
         Ok(String::from_utf8_lossy(&html).into_owned())
     }
@@ -69,7 +72,8 @@ impl SolvePage {
         options: &Options,
         out: &mut impl Write,
     ) -> io::Result<()> {
-        let (net, whole) = (problem.net(), WholeSet::find(problem, &self.solutions, summary, options));
+        let net = problem.net();
+        let whole = WholeSet::find(problem, &self.solutions, summary, options);
         let rows =
             self.solutions.iter().map(|it| (None, it)).chain(whole.extras.iter().map(|(why, it)| (Some(*why), it)));
         let part = self.part_held(&whole, summary, options);
@@ -77,7 +81,7 @@ impl SolvePage {
         let solution = |(extra, solution): (Option<&str>, &Solution)| {
             json!({"extra": extra,"sequence": solution.witness.sequence, "source": solution.witness.source, "cost": solution.cost.to_string(),
                 "minimal": solution.minimal || summary.plan.is_some(), "waypointSteps": solution.waypoint_steps,
-                "end": problem.target.single().is_none().then(|| cut_short(net.describe(&solution.end())))})
+                "end": if problem.target.single().is_none() { Some(cut_short(net.describe(&solution.end()))) } else { None }})
         };
         let marking = |marking: &Vec<i64>| -> Value {
             marking
@@ -113,7 +117,8 @@ impl SolvePage {
 
     /// Which part of the set the table holds; `None` if it holds all.
     fn part_held(&self, whole: &WholeSet, summary: &Summary, options: &Options) -> Option<String> {
-        let (listed, rows) = (self.solutions.len(), self.solutions.len() + whole.extras.len());
+        let listed = self.solutions.len();
+        let rows = self.solutions.len() + whole.extras.len();
         let is_whole = summary.plan.is_some() || (summary.stop.is_none() && listed == summary.solutions);
         if is_whole || whole.size() == Some(rows.into()) {
             return None;
@@ -146,7 +151,8 @@ impl SolvePage {
                 "minimal": minimal, "counts": counts.describe(net),
                 "solution": self.solutions.binary_search_by(|solution| solution.counts.cmp(counts)).ok()})
         });
-        let (nodes, feasible) = (nodes.collect::<Vec<_>>(), tree.feasible().count());
+        let nodes = nodes.collect::<Vec<_>>();
+        let feasible = tree.feasible().count();
         let drawn = if feasible > nodes.len() {
             format!("Only the first {} are drawn", nodes.len())
         } else {
@@ -164,7 +170,8 @@ impl SolvePage {
 fn banner(problem: &Problem, summary: &Summary, whole: &WholeSet, is_cut: bool) -> Value {
     let amount = match whole.size() {
         Some(size) if is_cut => {
-            let (noun, within) = (problem.mode.noun(), names::plural(problem.bound, "step"));
+            let noun = problem.mode.noun();
+            let within = names::plural(problem.bound, "step");
             format!("Exactly {} {noun}s within {within}. The table below holds a part of them.", spelt(&size))
         }
         None if is_cut && summary.stop.is_none() => {
@@ -204,17 +211,20 @@ fn facts(problem: &Problem, summary: &Summary) -> Vec<(String, String)> {
         ("Target".into(), problem.target.describe(net)),
     ];
     facts.extend((1..).zip(&problem.waypoints).map(|(number, set)| (format!("Waypoint {number}"), set.describe(net))));
-    facts.extend(
-        (problem.waypoints.len() > 1)
-            .then(|| ("Order".into(), if problem.ordered { "as numbered" } else { "any" }.into())),
-    );
+    facts.extend(if problem.waypoints.len() > 1 {
+        Some(("Order".into(), if problem.ordered { "as numbered" } else { "any" }.into()))
+    } else {
+        None
+    });
     for (title, predicates) in [("Always", &problem.always), ("Counts", &problem.counts)] {
         facts.extend(predicates.iter().map(|predicate| (title.into(), predicate.text.clone())));
     }
     let priced = problem.costs.iter().enumerate().filter(|entry| *entry.1 != 1);
     let costs: Vec<String> =
         priced.map(|(t, cost)| format!("{}: {cost}", net.shown(NodeKind::Transition, t))).collect();
-    facts.extend((!costs.is_empty()).then(|| ("Costs".into(), format!("{}; others 1", costs.join(", ")))));
+    if !costs.is_empty() {
+        facts.push(("Costs".into(), format!("{}; others 1", costs.join(", "))));
+    }
     if !problem.after.is_empty() {
         let fired: Vec<&str> = problem.after.iter().map(|&t| net.shown(NodeKind::Transition, t as usize)).collect();
         facts.push(("After".into(), fired.join(", ")));

@@ -63,7 +63,9 @@ impl WholeSet {
 
     fn tallied<'a>(solutions: impl Iterator<Item = &'a Solution>, stop: Option<Stop>) -> Self {
         let mut totals = Totals::default();
-        solutions.for_each(|solution| totals.add_vector(&solution.counts, solution.cost));
+        for solution in solutions {
+            totals.add_vector(&solution.counts, solution.cost);
+        }
         Self { totals, stop, ..Self::default() }
     }
 
@@ -86,11 +88,12 @@ impl WholeSet {
 
     /// The exact number of all solutions, if that is known.
     pub fn size(&self) -> Option<BigUint> {
-        (self.stop.is_none() && self.totals.costs.is_some()).then(|| self.totals.solutions())
+        if self.stop.is_none() && self.totals.costs.is_some() { Some(self.totals.solutions()) } else { None }
     }
 
     pub fn to_json(&self, problem: &Problem) -> Option<Value> {
-        let ((least, most), total) = (self.totals.costs?, self.totals.solutions());
+        let (least, most) = self.totals.costs?;
+        let total = self.totals.solutions();
         let noun = format!("{}{}", problem.mode.noun(), if total == 1u8.into() { "" } else { "s" });
         let (title, note) = match &self.stop {
             None => (format!("The whole set: {} {noun}", spelt(&total)), None),

@@ -92,7 +92,9 @@ pub struct Model<'a> {
 
 impl<'a> Model<'a> {
     pub fn new(mut draft: Draft) -> Result<Self, Halt> {
-        let (columns, rows, entries) = (draft.costs.len(), draft.rows.least.len(), draft.entries.len());
+        let columns = draft.costs.len();
+        let rows = draft.rows.least.len();
+        let entries = draft.entries.len();
         let too_large = |_| Halt::failure("the program is too large for HiGHS");
         let size = c::HighsInt::try_from(columns + rows + entries).map_err(too_large)? as usize;
         if !IS_COMPILED_IN {
@@ -194,7 +196,8 @@ impl<'a> Model<'a> {
 
     /// By row, multipliers that should show that the program is infeasible.
     pub fn dual_ray(&mut self) -> Vec<f64> {
-        let (mut ray, mut has_ray) = (vec![0.0; self.rows], 0);
+        let mut ray = vec![0.0; self.rows];
+        let mut has_ray = 0;
         // SAFETY: the model is alive, and the array has an entry for every row.
         unsafe { c::Highs_getDualRay(self.highs, &mut has_ray, ray.as_mut_ptr()) };
         ray

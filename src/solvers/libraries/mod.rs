@@ -60,7 +60,8 @@ impl Solver {
         if let Some(loaded) = self.loaded.get() {
             return Ok(loaded);
         }
-        let (name, variable) = (self.versioning.name, self.variable);
+        let name = self.versioning.name;
+        let variable = self.variable;
         let failure = |cause: String| format!("cannot load {name}: {cause}; {variable} can name a copy");
         let path = self.other_library().or_else(|| self.packaged_library()).or(self.built_with_path.map(PathBuf::from));
         let path = path.ok_or_else(|| failure(format!("{} is not beside the program", self.packaged_name())))?;

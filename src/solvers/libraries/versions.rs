@@ -20,7 +20,8 @@ pub const HIGHS: Versioning =
 
 impl Versioning {
     pub fn supported_version(&self, library: &Library) -> Result<Version, String> {
-        let (name, oldest) = (self.name, dotted(self.oldest));
+        let name = self.name;
+        let oldest = dotted(self.oldest);
         match (self.ask)(library) {
             None => Err(format!("the library is not {name}")),
             Some(found) if found < self.oldest => {

@@ -106,7 +106,9 @@ impl Closure {
 
     pub fn copy_legal_members(&self, into: &mut Bits) {
         let members = self.legal.0.iter().zip(&self.outside.0).map(|(legal, outside)| legal & !outside);
-        into.0.iter_mut().zip(members).for_each(|(word, members)| *word = members);
+        for (word, members) in into.0.iter_mut().zip(members) {
+            *word = members;
+        }
     }
 
     fn next_blocked(&mut self) -> Option<usize> {
@@ -133,12 +135,15 @@ impl Closure {
                 self.add(if takes_producers { &users.feed } else { &users.need });
             }
         }
-        guards_at_risk[t].iter().for_each(|&guard| self.add(&guards[guard].harm));
+        for &guard in &guards_at_risk[t] {
+            self.add(&guards[guard].harm);
+        }
     }
 
     fn add_enablers(&mut self, t: usize, state: &State) {
         let Dependencies { places, guards, guards_at_risk, .. } = state.dependencies;
-        let (arcs, marking) = (&state.problem.net.arcs[t], state.cursor.marking());
+        let arcs = &state.problem.net.arcs[t];
+        let marking = state.cursor.marking();
         let short = arcs.pre.iter().filter(|&&(p, weight)| marking[p] < weight).map(|&(p, _)| (p, &places[p].raise));
         let full =
             arcs.inhibit.iter().filter(|&&(p, weight)| marking[p] >= weight).map(|&(p, _)| (p, &places[p].lower));
@@ -151,7 +156,9 @@ impl Closure {
         match cheapest(short.chain(full), rank) {
             Some((place, enablers)) => {
                 if marking[place] == 0 && std::ptr::eq(enablers, &places[place].raise) {
-                    places[place].need.0.iter().for_each(|&(word, mask)| self.explained.0[word] |= mask);
+                    for &(word, mask) in &places[place].need.0 {
+                        self.explained.0[word] |= mask;
+                    }
                 }
                 self.add(enablers);
             }
@@ -196,7 +203,9 @@ impl Closure {
     }
 
     fn add(&mut self, transitions: &SparseBits) {
-        transitions.0.iter().for_each(|&(word, mask)| self.add_word(word, mask));
+        for &(word, mask) in &transitions.0 {
+            self.add_word(word, mask);
+        }
     }
 
     fn add_word(&mut self, word: usize, mask: u64) {

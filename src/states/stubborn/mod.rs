@@ -45,7 +45,8 @@ pub struct Stubborn<'a> {
 impl<'a> Stubborn<'a> {
     /// Without `reduce`, every legal transition is chosen.
     pub fn new(problem: &'a Problem, reduce: bool, tuning: &'a Tuning) -> Self {
-        let (dependencies, (closure, best)) = (Dependencies::new(problem), Default::default());
+        let dependencies = Dependencies::new(problem);
+        let (closure, best) = Default::default();
         let seeds = Seeds::new(&dependencies, problem.net.transition_count(), tuning);
         Self { problem, dependencies, reduce, seeds, closure, best }
     }
@@ -61,12 +62,14 @@ impl<'a> Stubborn<'a> {
             return best;
         }
         ticks::spend(100 + 5 * dependencies.target.conjuncts().len());
-        let (state, mut winner) = (State { problem, dependencies, cursor, progress }, None);
+        let state = State { problem, dependencies, cursor, progress };
+        let mut winner = None;
         for trial in seeds.trials(&state, allowed, finish) {
             seeds.tried(&trial);
             if let Some(size) = closure.close(&state, allowed, trial.seed, trial.strategy, best_size) {
                 closure.copy_legal_members(best);
-                (winner, best_size) = (Some(trial), size);
+                winner = Some(trial);
+                best_size = size;
                 if size <= 1 {
                     break;
                 }
@@ -97,7 +100,9 @@ impl<'a> Stubborn<'a> {
             return self.choose(cursor, progress, allowed, finish);
         }
         let mut scripted = allowed.clone();
-        allowed.iter().filter(|&t| script.next(position, t).is_none()).for_each(|t| scripted.set(t, false));
+        for t in allowed.iter().filter(|&t| script.next(position, t).is_none()) {
+            scripted.set(t, false);
+        }
         if position < script.end() {
             self.all_legal(cursor, &scripted)
         } else {

@@ -54,7 +54,8 @@ impl<'a> Seeds<'a> {
         let asleep = Record { misses: tuning.trial_patience + tuning.first_rest, rests_until: tuning.strategies_wake };
         let mut of_conjunct = [asleep; STRATEGIES.len()];
         of_conjunct[0] = Record::default();
-        let (mut records, mut starts) = (vec![Record::default(); transitions], Vec::new());
+        let mut records = vec![Record::default(); transitions];
+        let mut starts = Vec::new();
         for goal in dependencies.waypoints.iter().chain([&dependencies.target]) {
             starts.push(records.len());
             records.extend(goal.conjuncts().iter().flat_map(|_| of_conjunct));
@@ -64,8 +65,8 @@ impl<'a> Seeds<'a> {
 
     pub fn trials<'s>(&mut self, state: &State<'s>, allowed: &Bits, finish: Finish) -> Vec<Trial<'s>> {
         self.states_seen += 1;
-        let (State { problem, dependencies, cursor, progress }, mut trials) =
-            (state, Vec::with_capacity(self.tuning.most_trials));
+        let State { problem, dependencies, cursor, progress } = state;
+        let mut trials = Vec::with_capacity(self.tuning.most_trials);
         for w in problem.awaited(*progress) {
             self.add_unmet(&dependencies.waypoints[w], self.starts[w], cursor.marking(), &mut trials);
         }

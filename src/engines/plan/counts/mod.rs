@@ -25,14 +25,17 @@ struct Case<'a> {
 
 /// `None` if this leaves the question open.
 pub fn run(task: &Task, sink: &Sink) -> Result<Option<Exhausted>, Halt> {
-    let (problem, tuning) = (&*task.problem, task.tuning());
-    let (starts, target) = (problem.starts(), problem.target.formula());
+    let problem = &*task.problem;
+    let tuning = task.tuning();
+    let starts = problem.starts();
+    let target = problem.target.formula();
     if !tuning.plans_by_lp || starts.len() > tuning.most_programs {
         return Ok(None);
     }
     let is_few = starts.len() * target.disjuncts().len() <= tuning.most_programs;
     let ends = if is_few { target.disjuncts() } else { &[Formula::TRUE] };
-    let (solver, spent) = (Solver::new(sink), problem.cost(&Counts::of_sequence(&problem.after)));
+    let solver = Solver::new(sink);
+    let spent = problem.cost(&Counts::of_sequence(&problem.after));
     let mut cases = Vec::new();
     for (start, end) in starts.iter().flat_map(|start| ends.iter().map(move |end| (start, end))) {
         sink.checkpoint()?;
@@ -81,6 +84,8 @@ fn try_case(case: &Case, solver: &Solver, orderer: &Orderer, findings: &mut Find
     }
     let problem = &findings.task.problem;
     let mut whole = Counts::of_sequence(&problem.after).dense(problem.net.transition_count());
-    legs.iter().flat_map(Counts::iter).for_each(|(t, count)| whole[t] += i64::from(count));
+    for (t, count) in legs.iter().flat_map(Counts::iter) {
+        whole[t] += i64::from(count);
+    }
     findings.search_briefly(&Counts::of_dense(whole.into_iter().map(|count| count as u32))).map(drop)
 }

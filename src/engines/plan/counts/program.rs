@@ -74,7 +74,9 @@ impl PlanProgram {
         let mut legs = Vec::new();
         for leg in values.chunks(self.legs.live.len()) {
             let mut counts = vec![0; self.transitions];
-            self.legs.live.iter().zip(leg).for_each(|(&t, value)| counts[t] = value.round() as u32);
+            for (&t, value) in self.legs.live.iter().zip(leg) {
+                counts[t] = value.round() as u32;
+            }
             legs.push(Counts::of_dense(counts));
         }
         Some(legs)
@@ -84,12 +86,15 @@ impl PlanProgram {
     pub fn bound(&self, multipliers: &[f64]) -> Option<i64> {
         let Inequality { weights, mut constant, .. } = self.program().inequality(multipliers.iter().copied())?;
         // Rounding may take a little too much of a column. The whole sum is then scaled down to fit.
-        let (mut numerator, mut denominator, mut most_of_free) = (1, i128::from(SCALE), 0);
+        let mut numerator = 1;
+        let mut denominator = i128::from(SCALE);
+        let mut most_of_free = 0;
         for (&(cost, _), &taken) in self.program().columns.iter().zip(&weights) {
             if cost == 0 {
                 most_of_free = most_of_free.max(taken);
             } else if taken.checked_mul(numerator)? > i128::from(cost).checked_mul(denominator)? {
-                (numerator, denominator) = (cost.into(), taken);
+                numerator = cost.into();
+                denominator = taken;
             }
         }
         constant = constant.checked_sub(self.allowance(most_of_free)?)?;
@@ -136,7 +141,8 @@ mod tests {
         let task = Task::new(Problem::from_json(net.build().unwrap(), question).unwrap(), &Options::new());
         let start = Start { source: 0, marking: vec![3, 0, 0], progress: 0 };
         let program = PlanProgram::new(&task, &start, &task.problem.target.formula()).unwrap();
-        let (mut random, mut best) = (fastrand::Rng::with_seed(1), 0);
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut best = 0;
         for _ in 0..300_000 {
             let multipliers = Vec::from_iter(program.program().rows.iter().map(|_| f64::from(random.i8(-9..=9))));
             best = best.max(program.bound(&multipliers).unwrap());

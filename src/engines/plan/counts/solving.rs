@@ -36,7 +36,7 @@ impl<'a> Solver<'a> {
     /// The best whole values that it finds in a short while.
     pub fn in_integers(&self, program: &PlanProgram) -> Option<Vec<f64>> {
         let solution = self.run(program, true)?.0.solution();
-        solution.cost.is_finite().then_some(solution.columns)
+        if solution.cost.is_finite() { Some(solution.columns) } else { None }
     }
 
     fn run(&self, program: &PlanProgram, in_integers: bool) -> Option<(Model<'a>, Status)> {

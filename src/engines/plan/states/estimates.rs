@@ -31,12 +31,16 @@ pub struct Estimates<'a> {
 
 impl<'a> Estimates<'a> {
     pub fn new(task: &'a Task, live: &Bits) -> Self {
-        let (problem, tuning) = (&*task.problem, task.tuning());
-        let prices: Vec<_> = problem.costs.iter().enumerate().map(|(t, &it)| live.contains(t).then_some(it)).collect();
+        let problem = &*task.problem;
+        let tuning = task.tuning();
+        let prices: Vec<_> =
+            problem.costs.iter().enumerate().map(|(t, &it)| if live.contains(t) { Some(it) } else { None }).collect();
         let least_price = prices.iter().flatten().copied().min().unwrap_or(0);
-        let costs = (problem.has_costs() && tuning.potentials).then(|| {
-            (Potentials::new(problem, prices, None, tuning), Effort::new(lp_delay(problem.net(), tuning), tuning))
-        });
+        let mut costs = None;
+        if problem.has_costs() && tuning.potentials {
+            let effort = Effort::new(lp_delay(problem.net(), tuning), tuning);
+            costs = Some((Potentials::new(problem, prices, None, tuning), effort));
+        }
         Self { steps: Heuristic::new(problem, task.bound(), live, tuning), costs, least_price, progress: 0 }
     }
 
@@ -61,7 +65,9 @@ impl<'a> Estimates<'a> {
     #[inline]
     pub fn after(&self, transition: usize, progress: Progress) -> Option<Left> {
         let mut left = self.of_steps(self.steps.after(transition, progress))?;
-        if let Some((potentials, _)) = self.costs.as_ref().filter(|_| progress == self.progress) {
+        if progress == self.progress
+            && let Some((potentials, _)) = &self.costs
+        {
             left.cost = left.cost.max(potentials.after(transition).unwrap_or(0));
         }
         Some(left)

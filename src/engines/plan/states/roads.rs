@@ -65,15 +65,18 @@ fn as_move(transition: &Transition) -> Option<(usize, usize)> {
 fn road_places(net: &Net) -> Vec<bool> {
     let mut is_road = vec![false; net.place_count()];
     for (from, to) in net.arcs.iter().filter_map(as_move) {
-        (is_road[from], is_road[to]) = (true, true);
+        is_road[from] = true;
+        is_road[to] = true;
     }
     is_road
 }
 
 /// Whether the moves make a mesh, and something happens on it that the state equation does not see.
 pub fn are_dense(problem: &Problem, tuning: &Tuning) -> bool {
-    let (arcs, is_road) = (&problem.net.arcs, road_places(problem.net()));
-    let (moves, roads) = (arcs.iter().filter_map(as_move).count(), is_road.iter().filter(|&&it| it).count());
+    let arcs = &problem.net.arcs;
+    let is_road = road_places(problem.net());
+    let moves = arcs.iter().filter_map(as_move).count();
+    let roads = is_road.iter().filter(|&&it| it).count();
     let is_event_on_road = |it: &Transition| as_move(it).is_none() && it.pre.iter().any(|arc| is_road[arc.0]);
     tuning.roads
         && moves > percent(roads, tuning.least_road_density_percent)
@@ -82,8 +85,11 @@ pub fn are_dense(problem: &Problem, tuning: &Tuning) -> bool {
 
 /// `problem` has no `counts`. `None` if there are too many choices of stops.
 pub fn contract(problem: &Problem, tuning: &Tuning) -> Option<(Problem, Contraction)> {
-    let (net, starts, target) = (problem.net(), problem.starts(), problem.target.formula());
-    let (first_waypoint, first_parking) = (net.place_count(), net.place_count() + problem.waypoints.len());
+    let net = problem.net();
+    let starts = problem.starts();
+    let target = problem.target.formula();
+    let first_waypoint = net.place_count();
+    let first_parking = net.place_count() + problem.waypoints.len();
     let mut is_road = road_places(net);
     if net.signed_places.iter().any(|&place| is_road[place]) {
         return None;
@@ -104,12 +110,16 @@ pub fn contract(problem: &Problem, tuning: &Tuning) -> Option<(Problem, Contract
         return None;
     }
     let leaving = moves_by_place(net);
-    ways.iter_mut().for_each(|(&stop, ways)| *ways = cheapest_ways(stop, &leaving, &problem.costs));
+    for (&stop, ways) in &mut ways {
+        *ways = cheapest_ways(stop, &leaving, &problem.costs);
+    }
 
     let kept: Vec<usize> = (0..is_road.len()).filter(|place| !is_road[*place] || ways.contains_key(place)).collect();
     let new_number = |place: usize| kept.partition_point(|&other| other < place);
     let renumbered = |arcs: Arcs| arcs.into_iter().map(|(place, weight)| (new_number(place), weight)).collect();
-    let (mut arcs, mut costs, mut errands) = (Vec::new(), Vec::new(), Vec::new());
+    let mut arcs = Vec::new();
+    let mut costs = Vec::new();
+    let mut errands = Vec::new();
     for event in events {
         let (on_roads, others): (Arcs, Arcs) = event.takes.iter().partition(|arc| is_road[arc.0]);
         let inhibit = event.fires.iter().flat_map(|&t| &net.arcs[t].inhibit).filter(|arc| !is_road[arc.0]);
@@ -141,7 +151,9 @@ pub fn contract(problem: &Problem, tuning: &Tuning) -> Option<(Problem, Contract
     let source = |start: &Start| {
         let mut marking = start.marking.clone();
         marking.resize(is_road.len(), 0);
-        problem.awaited(start.progress).for_each(|w| marking[first_waypoint + w] = 1);
+        for w in problem.awaited(start.progress) {
+            marking[first_waypoint + w] = 1;
+        }
         kept.iter().map(|&place| marking[place]).collect()
     };
     let mut between_stops = Net::unnamed(kept.len(), arcs);
@@ -170,7 +182,8 @@ fn at_least(atom: &Atom) -> Option<(usize, i64)> {
 }
 
 fn events(problem: &Problem, parkings: &[usize]) -> Vec<Event> {
-    let (places, waypoints) = (problem.net.place_count(), problem.waypoints.len());
+    let places = problem.net.place_count();
+    let waypoints = problem.waypoints.len();
     let mut events = Vec::new();
     for (t, transition) in problem.net.arcs.iter().enumerate().filter(|(_, it)| as_move(it).is_none()) {
         events.push(Event { takes: transition.pre.clone(), gives: transition.post.clone(), fires: Some(t) });
@@ -178,7 +191,7 @@ fn events(problem: &Problem, parkings: &[usize]) -> Vec<Event> {
     for (w, waypoint) in problem.waypoints.iter().enumerate() {
         for alternative in waypoint.formula().disjuncts() {
             let read: BTreeMap<usize, i64> = alternative.required_atoms().filter_map(at_least).collect();
-            let next = (problem.ordered && w + 1 < waypoints).then_some((places + w + 1, 1));
+            let next = if problem.ordered && w + 1 < waypoints { Some((places + w + 1, 1)) } else { None };
             let takes = read.clone().into_iter().chain([(places + w, 1)]).collect();
             events.push(Event { takes, gives: read.into_iter().chain(next).collect(), fires: None });
         }
@@ -218,14 +231,16 @@ fn choices_of_stops(arcs: &Arcs, ways: &BTreeMap<usize, Ways>, most: usize) -> O
 fn moves_by_place(net: &Net) -> Vec<Vec<(u32, usize)>> {
     let mut leaving = vec![Vec::new(); net.place_count()];
     for (t, transition) in (0..).zip(&net.arcs) {
-        as_move(transition).into_iter().for_each(|(from, to)| leaving[from].push((t, to)));
+        if let Some((from, to)) = as_move(transition) {
+            leaving[from].push((t, to));
+        }
     }
     leaving
 }
 
 fn cheapest_ways(stop: usize, leaving: &[Vec<(u32, usize)>], costs: &[i64]) -> Ways {
-    let (mut ways, mut open): (Ways, _) =
-        (vec![None; leaving.len()], BinaryHeap::from([Reverse((Way::default(), stop))]));
+    let mut ways: Ways = vec![None; leaving.len()];
+    let mut open = BinaryHeap::from([Reverse((Way::default(), stop))]);
     while let Some(Reverse((way, from))) = open.pop() {
         ticks::spend(50);
         if ways[from].is_none() {

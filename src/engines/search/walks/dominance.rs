@@ -62,7 +62,8 @@ impl PrefixDominance {
         }
         let record = &mut self.records[class];
         if record.length < length as u32 {
-            (record.length, record.least_before) = (length as u32, record.least);
+            record.length = length as u32;
+            record.least_before = record.least;
         }
         let is_outdone = match self.aim {
             Aim::Shortest => record.least_before <= cost,

@@ -15,7 +15,8 @@ pub struct RouteLandmarks {
 impl RouteLandmarks {
     /// `None` if the routes are too large.
     pub fn new(routes: &Routes, most_words: usize) -> Option<Self> {
-        let (words, states) = (routes.transitions.len().div_ceil(64), routes.steps_left.len());
+        let words = routes.transitions.len().div_ceil(64);
+        let states = routes.steps_left.len();
         if words * (states + routes.step_count()) > most_words {
             return None;
         }
@@ -25,7 +26,8 @@ impl RouteLandmarks {
         for goal in (0..states).filter(|&state| routes.steps_left[state] == 0) {
             fields[goal * words..][..words].fill(0);
         }
-        let (mut has_changed, mut common) = (true, vec![0; words]);
+        let mut has_changed = true;
+        let mut common = vec![0; words];
         while std::mem::take(&mut has_changed) {
             ticks::spend((5 + words) * (nearest_first.len() + routes.step_count()));
             for &state in &nearest_first {
@@ -33,7 +35,9 @@ impl RouteLandmarks {
                 for step in routes.leaving(state) {
                     let own_word = step.field as usize / 64;
                     let own = common[own_word] & 1 << (step.field % 64);
-                    common.iter_mut().zip(&fields[step.to as usize * words..]).for_each(|(word, later)| *word &= later);
+                    for (word, later) in common.iter_mut().zip(&fields[step.to as usize * words..]) {
+                        *word &= later;
+                    }
                     common[own_word] |= own;
                 }
                 for (word, &common) in fields[state * words..].iter_mut().zip(&common) {

@@ -48,8 +48,8 @@ impl Lookahead {
         let weight = |&t: &u32| {
             atom.terms.binary_search_by_key(&(t as usize), |term| term.0).map_or(0, |at| sign * atom.terms[at].1 as i32)
         };
-        let (weights, states): (Vec<i32>, _) =
-            (routes.transitions.iter().map(weight).collect(), routes.steps_left.len());
+        let weights: Vec<i32> = routes.transitions.iter().map(weight).collect();
+        let states = routes.steps_left.len();
         let mut least: Vec<i32> = routes.steps_left.iter().map(|&left| if left == 0 { 0 } else { NO_ROUTE }).collect();
         ticks::spend(3 * bound * (states + routes.step_count()));
         for steps in 0..bound {

@@ -38,7 +38,8 @@ impl Order {
 }
 
 fn by_first_use(routes: &Routes, is_depth_first: bool) -> Vec<u32> {
-    let (mut is_placed, mut is_reached) = (vec![false; routes.transitions.len()], vec![false; routes.steps_left.len()]);
+    let mut is_placed = vec![false; routes.transitions.len()];
+    let mut is_reached = vec![false; routes.steps_left.len()];
     // Each state on the way, with the number of its steps that have been followed.
     let mut open: VecDeque<(usize, usize)> = routes.roots.iter().map(|&(_, state)| (state as usize, 0)).collect();
     let mut order = Vec::new();
@@ -69,19 +70,28 @@ fn force(net: &Net, routes: &Routes, mut order: Vec<u32>) -> Vec<u32> {
         let transition = &net.arcs[t as usize];
         // One that changes nothing depends on what it reads.
         let arcs = if transition.effect.is_empty() { &transition.pre } else { &transition.effect };
-        arcs.iter().for_each(|&(place, _)| groups[place].push(field));
+        for &(place, _) in arcs {
+            groups[place].push(field);
+        }
     }
     groups.retain(|group| group.len() > 1);
-    let (mut best, mut positions) = ((usize::MAX, order.clone()), vec![0; order.len()]);
+    let mut best = (usize::MAX, order.clone());
+    let mut positions = vec![0; order.len()];
     for _ in 0..FORCE_ROUNDS {
-        order.iter().enumerate().for_each(|(position, &field)| positions[field as usize] = position);
-        let (mut span, mut pulls) = (0, vec![(0.0, 0.0); order.len()]);
+        for (position, &field) in order.iter().enumerate() {
+            positions[field as usize] = position;
+        }
+        let mut span = 0;
+        let mut pulls = vec![(0.0, 0.0); order.len()];
         for group in &groups {
             let own = || group.iter().map(|&field| positions[field]);
             span += own().max().unwrap_or(0) - own().min().unwrap_or(0);
             // A place that many share says little about any of them.
-            let (centre, weight) = (own().sum::<usize>() as f64 / group.len() as f64, 1.0 / group.len() as f64);
-            group.iter().for_each(|&field| pulls[field] = (pulls[field].0 + centre * weight, pulls[field].1 + weight));
+            let centre = own().sum::<usize>() as f64 / group.len() as f64;
+            let weight = 1.0 / group.len() as f64;
+            for &field in group {
+                pulls[field] = (pulls[field].0 + centre * weight, pulls[field].1 + weight);
+            }
         }
         if span < best.0 {
             best = (span, order.clone());

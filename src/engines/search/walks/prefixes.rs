@@ -31,7 +31,7 @@ struct Layer {
 
 impl Layer {
     fn new(words: usize, has_costs: bool, trail_start: usize) -> Self {
-        Self { keys: KeySet::new(words), costs: has_costs.then(Vec::new), trail_start }
+        Self { keys: KeySet::new(words), costs: if has_costs { Some(Vec::new()) } else { None }, trail_start }
     }
 
     fn cost(&self, prefix: u32) -> i64 {
@@ -104,9 +104,11 @@ pub struct PrefixWalk<'a> {
 
 impl<'a> PrefixWalk<'a> {
     pub fn new(context: &'a WalkContext<'a>) -> Self {
-        let (routes, has_costs) = (&context.routes, context.routes.cost_left.is_some());
+        let routes = &context.routes;
+        let has_costs = context.routes.cost_left.is_some();
         let layout = layout_for(routes, 3);
-        let (mut layer, mut key) = (Layer::new(layout.words(), has_costs, 0), vec![0; layout.words()]);
+        let mut layer = Layer::new(layout.words(), has_costs, 0);
+        let mut key = vec![0; layout.words()];
         for &(_, state) in &routes.roots {
             layout.set(&mut key, routes.transitions.len(), state.into());
             layer.keys.intern(&key);
@@ -142,7 +144,9 @@ impl<'a> PrefixWalk<'a> {
         match self.phase {
             Phase::Judging(done) => {
                 let end = self.layer.keys.len().min(done + self.context.tuning().prefix_slice);
-                (done..end).for_each(|prefix| self.judge(prefix as u32));
+                for prefix in done..end {
+                    self.judge(prefix as u32);
+                }
                 if end < self.layer.keys.len() {
                     self.phase = Phase::Judging(end);
                     return Slice::Busy;
@@ -181,7 +185,8 @@ impl<'a> PrefixWalk<'a> {
     #[inline]
     fn judge(&mut self, prefix: u32) {
         ticks::spend(30);
-        let (context, state) = (self.context, self.state(prefix));
+        let context = self.context;
+        let state = self.state(prefix);
         let compares_vectors = self.dominance.is_some() && context.task.aim == Aim::Minimal;
         let has_rivals = compares_vectors && context.routes.has_several_depths(state);
         if !self.sums.is_empty() || self.has_solutions || has_rivals {
@@ -189,7 +194,9 @@ impl<'a> PrefixWalk<'a> {
         }
         if !self.sums.is_empty() {
             self.sums.fill(0);
-            self.entries.iter().for_each(|&(t, count)| context.sums.add(&mut self.sums, t, count));
+            for &(t, count) in &self.entries {
+                context.sums.add(&mut self.sums, t, count);
+            }
         }
         let fate = context.sums.judge(&mut self.sums, state, context.bound - self.length);
         if fate == Fate::Dropped || (self.has_solutions && self.ends_above_a_solution(state)) {
@@ -221,7 +228,8 @@ impl<'a> PrefixWalk<'a> {
     }
 
     fn finish_length(&mut self) {
-        let (keys, state_field) = (&self.layer.keys, self.state_field());
+        let keys = &self.layer.keys;
+        let state_field = self.state_field();
         self.solutions.sort_unstable_by(|&a, &b| keys.key(b).cmp(keys.key(a)));
         self.solutions.dedup_by(|a, b| {
             let mut same_vector = true;
@@ -235,7 +243,8 @@ impl<'a> PrefixWalk<'a> {
                 self.has_solutions = true;
             }
         }
-        let (tuning, routes) = (self.context.tuning(), &self.context.routes);
+        let tuning = self.context.tuning();
+        let routes = &self.context.routes;
         let is_large = self.trail.len() > percent(routes.step_count(), tuning.landmark_wake_percent);
         if self.has_solutions && tuning.route_landmarks && is_large {
             self.landmarks.get_or_init(|| RouteLandmarks::new(routes, tuning.most_landmark_words));
@@ -255,7 +264,9 @@ impl<'a> PrefixWalk<'a> {
 
     #[inline]
     fn extend(&mut self, prefix: u32) -> Result<(), StopReason> {
-        let (context, state, state_field) = (self.context, self.state(prefix), self.state_field());
+        let context = self.context;
+        let state = self.state(prefix);
+        let state_field = self.state_field();
         for step in context.routes.leaving(state) {
             if !context.is_in_time(self.length, step) {
                 break;
@@ -279,7 +290,8 @@ impl<'a> PrefixWalk<'a> {
     }
 
     fn add_extensions(&mut self) {
-        let (routes, mut new_ones) = (&self.context.routes, Vec::with_capacity(self.extensions.len()));
+        let routes = &self.context.routes;
+        let mut new_ones = Vec::with_capacity(self.extensions.len());
         ticks::spend(25 * self.extensions.len() + 3 * self.extended_keys.len());
         self.next.keys.intern_all(&self.extended_keys, |new| new_ones.push(new));
         for new in new_ones {
@@ -297,7 +309,8 @@ impl<'a> PrefixWalk<'a> {
         self.next.restart(self.layout.words(), self.trail.len());
         self.solutions.clear();
         self.extensible.clear();
-        (self.length, self.phase) = (self.length + 1, Phase::Judging(0));
+        self.length += 1;
+        self.phase = Phase::Judging(0);
     }
 
     fn widen(&mut self, count: u64) -> Result<(), StopReason> {

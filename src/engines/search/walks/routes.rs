@@ -51,7 +51,8 @@ impl Routes {
             fits
         };
         let roots = graph.roots.iter().copied().filter(|&(_, state)| is_in_time(0, state)).collect();
-        let (mut starts, mut steps) = (vec![0], Vec::new());
+        let mut starts = vec![0];
+        let mut steps = Vec::new();
         for (number, state) in graph.states.iter().enumerate() {
             task.budget.spend(10 + 10 * state.edge_count as usize)?;
             let first = steps.len();
@@ -131,7 +132,8 @@ impl WitnessFinder for Routes {
         // The steps taken, each as its state and its index there.
         let mut path: Vec<(usize, usize)> = Vec::with_capacity(counts.length());
         for &(source, root) in &self.roots {
-            let (mut state, mut untried) = (root as usize, self.leaving(root as usize).len());
+            let mut state = root as usize;
+            let mut untried = self.leaving(root as usize).len();
             loop {
                 let firings_left = counts.length() - path.len();
                 if firings_left == 0 && self.steps_left[state] == 0 {
@@ -145,7 +147,8 @@ impl WitnessFinder for Routes {
                     let step = self.leaving(state)[index];
                     owed[step.field as usize] -= 1;
                     path.push((state, index));
-                    (state, untried) = (step.to as usize, self.leaving(step.to as usize).len());
+                    state = step.to as usize;
+                    untried = self.leaving(step.to as usize).len();
                 } else if let Some(before) = path.pop() {
                     (state, untried) = before;
                     owed[self.leaving(state)[untried].field as usize] += 1;

@@ -55,7 +55,8 @@ impl Layer {
 
     fn read(&self, number: usize, label: &mut Label) {
         let key = self.labels.key(number as u32);
-        (label.state, label.cost) = (key[0] as usize, key[1] as i64);
+        label.state = key[0] as usize;
+        label.cost = key[1] as i64;
         label.sums.clear();
         label.sums.extend(key[2..].chunks(2).map(|halves| i128::from(halves[1] as i64) << 64 | i128::from(halves[0])));
     }
@@ -139,7 +140,8 @@ impl<'a> SetWalk<'a> {
     }
 
     fn work_through_slice(&mut self, room: usize) -> Slice {
-        let (tuning, usual) = (self.context.tuning(), self.context.tuning().diagram_slice);
+        let tuning = self.context.tuning();
+        let usual = self.context.tuning().diagram_slice;
         if self.allowance > usual && self.allowance * BYTES_PER_CALL > room {
             return Slice::GaveUp;
         }
@@ -147,10 +149,12 @@ impl<'a> SetWalk<'a> {
         if self.allowance == usual && self.diagram.node_count() > 2 * self.live_nodes + tuning.spare_nodes {
             self.free_dead_nodes();
         }
-        let (mut left, mut has_advanced) = (Allowance(self.allowance), false);
+        let mut left = Allowance(self.allowance);
+        let mut has_advanced = false;
         // Each piece of work changes nothing unless it ends, so one that is broken off is just done again.
         while let Some(slice) = self.advance(&mut left) {
-            (self.allowance, has_advanced) = (usual, true);
+            self.allowance = usual;
+            has_advanced = true;
             left.0 = left.0.min(usual).saturating_sub(OVERHEAD);
             if slice != Slice::Busy || left.0 < usual / 2 {
                 return slice;
@@ -165,9 +169,12 @@ impl<'a> SetWalk<'a> {
     /// The solutions of the present length, if there are any.
     pub fn solutions(&self) -> Option<SolutionSet> {
         let copy = |set: Set| VectorSet::new(&self.diagram, set, Arc::clone(&self.transitions), self.length);
-        (self.solutions != EMPTY).then(|| SolutionSet {
+        if self.solutions == EMPTY {
+            return None;
+        }
+        Some(SolutionSet {
             vectors: copy(self.solutions),
-            minimal: (self.minimal != self.solutions).then(|| copy(self.minimal)),
+            minimal: if self.minimal == self.solutions { None } else { Some(copy(self.minimal)) },
             witnesses: self.context.routes.clone(),
         })
     }
@@ -192,13 +199,16 @@ impl<'a> SetWalk<'a> {
             }
             Phase::Extending(number) if number < self.layer.sets.len() => {
                 if !self.take_step(number, allowance)? {
-                    (self.phase, self.steps_taken) = (Phase::Extending(number + 1), 0);
+                    self.phase = Phase::Extending(number + 1);
+                    self.steps_taken = 0;
                 }
             }
             Phase::Extending(_) if self.next.sets.is_empty() => return Some(Slice::Ended),
             Phase::Extending(_) => {
                 self.layer = std::mem::replace(&mut self.next, Layer::new(self.context.sums.len()));
-                (self.length, self.phase, self.solutions) = (self.length + 1, Phase::Judging(0), EMPTY);
+                self.length += 1;
+                self.phase = Phase::Judging(0);
+                self.solutions = EMPTY;
             }
         }
         Some(Slice::Busy)
@@ -208,7 +218,9 @@ impl<'a> SetWalk<'a> {
     fn judge(&mut self, number: usize, allowance: &mut Allowance) -> Option<()> {
         let Self { context, diagram, label, .. } = self;
         self.layer.read(number, label);
-        let (aim, mut set, mut class) = (context.task.aim, self.layer.sets[number], None);
+        let aim = context.task.aim;
+        let mut set = self.layer.sets[number];
+        let mut class = None;
         if let Some(dominance) = &mut self.dominance {
             let own = dominance.class(label.state, &label.sums);
             if dominance.is_outdone(own, self.length, label.cost) {
@@ -221,7 +233,8 @@ impl<'a> SetWalk<'a> {
         let solves = self.layer.fates[number] == Fate::KeepsCounts && context.routes.steps_left[label.state] == 0;
         let is_dominated_by_solutions = aim == Aim::Minimal && (solves || self.dominance.is_some());
         // A rival of this length that is already among the unbeaten has the same future, so dropping its twin loses nothing.
-        let (mut unbeaten, mut solutions) = (class.map_or(EMPTY, |class| self.unbeaten[class]), self.solutions);
+        let mut unbeaten = class.map_or(EMPTY, |class| self.unbeaten[class]);
+        let mut solutions = self.solutions;
         set = diagram.not_above(set, unbeaten, allowance)?;
         if is_dominated_by_solutions {
             set = diagram.not_above(set, self.earlier, allowance)?;
@@ -241,7 +254,9 @@ impl<'a> SetWalk<'a> {
     }
 
     fn find_minimal(&mut self, allowance: &mut Allowance) -> Option<()> {
-        let (task, solutions, earlier) = (self.context.task, self.solutions, self.earlier);
+        let task = self.context.task;
+        let solutions = self.solutions;
+        let earlier = self.earlier;
         let sifts = task.aim.wants_dominated() && task.flags_minimal;
         let minimal = if sifts { self.diagram.not_above(solutions, earlier, allowance)? } else { solutions };
         if sifts || task.aim == Aim::Minimal {
@@ -274,12 +289,14 @@ impl<'a> SetWalk<'a> {
             // A cost that can no longer pass the limit would only keep labels apart.
             let is_safe = context.task.aim != Aim::Cheapest
                 && context.task.max_cost.is_none_or(|most| cost + self.dearest_step * steps_left as i64 <= most);
-            (after.state, after.cost) = (step.to as usize, if is_safe { 0 } else { cost });
+            after.state = step.to as usize;
+            after.cost = if is_safe { 0 } else { cost };
             after.sums.clone_from(&label.sums);
             context.sums.add(&mut after.sums, context.routes.transitions[step.field as usize], 1);
             let fate = context.sums.judge(&mut after.sums, after.state, steps_left);
             if fate != Fate::Dropped {
-                let (arrived, singles) = (self.next.set_of(after, fate), self.diagram.singles(&self.firings));
+                let arrived = self.next.set_of(after, fate);
+                let singles = self.diagram.singles(&self.firings);
                 *arrived = self.diagram.extend_into(*arrived, set, singles, allowance)?;
             }
         }

@@ -74,9 +74,11 @@ pub struct Sums<'a> {
 
 impl<'a> Sums<'a> {
     pub fn new(task: &Task, routes: &Routes, bound: usize, horizon: &'a Horizon) -> Self {
-        let (counts, mut atoms) = (Predicate::conjunction(&task.problem.counts), Vec::new());
+        let counts = Predicate::conjunction(&task.problem.counts);
+        let mut atoms = Vec::new();
         let shape = Shape::of(&counts, &mut atoms);
-        let (mut comparisons, mut weights) = (Vec::new(), vec![Vec::new(); task.problem.net.transition_count()]);
+        let mut comparisons = Vec::new();
+        let mut weights = vec![Vec::new(); task.problem.net.transition_count()];
         for (number, &atom) in atoms.iter().enumerate() {
             let mut step = (0, 0);
             for &(t, weight) in &atom.terms {
@@ -116,7 +118,8 @@ impl<'a> Sums<'a> {
     #[inline]
     pub fn judge(&self, sums: &mut [i128], state: usize, steps_left: usize) -> Fate {
         for (sum, Comparison { atom, step }) in sums.iter_mut().zip(&self.comparisons) {
-            let (least, most) = (*sum + step.0 * steps_left as i128, *sum + step.1 * steps_left as i128);
+            let least = *sum + step.0 * steps_left as i128;
+            let most = *sum + step.1 * steps_left as i128;
             if !atom.admits_any(least, most) {
                 let more_steps_could_help = if *sum > atom.constant { step.0 < 0 } else { step.1 > 0 };
                 if more_steps_could_help {

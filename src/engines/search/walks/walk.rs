@@ -39,7 +39,11 @@ impl<'a> WalkContext<'a> {
     pub fn cost_after(&self, cost: i64, step: &Step) -> Option<i64> {
         let Some(cost_left) = &self.routes.cost_left else { return Some(0) };
         let cost = cost + self.task.problem.costs[self.routes.transitions[step.field as usize] as usize];
-        self.task.max_cost.is_none_or(|most| cost.saturating_add(cost_left[step.to as usize]) <= most).then_some(cost)
+        if self.task.max_cost.is_none_or(|most| cost.saturating_add(cost_left[step.to as usize]) <= most) {
+            Some(cost)
+        } else {
+            None
+        }
     }
 }
 

@@ -100,7 +100,8 @@ impl NodeSolver<'_> {
             let vector = vector.within_bound()?;
             envelope.lengths.1 = envelope.lengths.1.max(vector.length());
             for (t, (least, most)) in envelope.counts.iter_mut().enumerate() {
-                let (count, generous) = (vector.get(t), round >= self.task.tuning().exact_rounds);
+                let count = vector.get(t);
+                let generous = round >= self.task.tuning().exact_rounds;
                 let upper_bound = region.at_most.get(&t).map_or(horizon as u32, |&most| most);
                 if count < *least {
                     *least = if generous { region.lower(t) } else { count };

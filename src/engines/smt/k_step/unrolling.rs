@@ -52,11 +52,14 @@ impl<'a> Unrolling<'a> {
         envelope: &'a Envelope,
         blocked: &[Counts],
     ) -> Result<Self, Halt> {
-        let (problem, net) = (&*task.problem, task.problem.net());
+        let problem = &*task.problem;
+        let net = task.problem.net();
         let active: Vec<usize> = (0..net.transition_count()).filter(|&t| envelope.counts[t].1 > 0).collect();
         let mut movers = vec![BTreeMap::<i64, Vec<usize>>::new(); net.place_count()];
         for &t in &active {
-            net.arcs[t].effect.iter().for_each(|&(place, change)| movers[place].entry(change).or_default().push(t));
+            for &(place, change) in &net.arcs[t].effect {
+                movers[place].entry(change).or_default().push(t);
+            }
         }
         let mut this = Self {
             problem,
@@ -221,7 +224,8 @@ impl<'a> Unrolling<'a> {
     fn advance_marking(&mut self) {
         let fires = &self.fires[self.fires.len() - 1];
         for (place, movers) in self.movers.iter().enumerate().filter(|(_, movers)| !movers.is_empty()) {
-            let (before, after) = (&self.marking[place], Quantity::fresh(self.sort, self.most_tokens(place)));
+            let before = &self.marking[place];
+            let after = Quantity::fresh(self.sort, self.most_tokens(place));
             let mut moved = Vec::new();
             for (&change, transitions) in movers {
                 let one_fires = Bool::or(&transitions.iter().map(|&t| &fires[t]).collect::<Vec<_>>());
@@ -263,7 +267,9 @@ impl<'a> Unrolling<'a> {
         }
         let mut counts = vec![Quantity::Known(0); self.counters.len()];
         if !self.problem.counts.is_empty() || task.max_cost.is_some() || task.aim == Aim::LeastCost {
-            self.active.iter().for_each(|&t| counts[t] = self.number_of(&self.counters[t]));
+            for &t in &self.active {
+                counts[t] = self.number_of(&self.counters[t]);
+            }
         }
         self.optimizer.assert(holds_on(&Predicate::conjunction(&self.problem.counts), &counts));
         let mut cost: Vec<(i64, &Quantity)> = self.problem.costs.iter().copied().zip(&counts).collect();
@@ -299,7 +305,9 @@ impl<'a> Unrolling<'a> {
     fn number_of(&self, at_least: &[Bool]) -> Quantity {
         let number = Quantity::fresh(self.sort, at_least.len() as i64);
         self.optimizer.assert(number.at_least(0) & number.compare(Relation::Le, at_least.len() as i64));
-        (1..).zip(at_least).for_each(|(times, literal)| self.optimizer.assert(literal.iff(number.at_least(times))));
+        for (times, literal) in (1..).zip(at_least) {
+            self.optimizer.assert(literal.iff(number.at_least(times)));
+        }
         number
     }
 
