@@ -3,21 +3,28 @@
 #[allow(dead_code, reason = "the other benchmarks use the rest")]
 mod nets;
 
+use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
 use firecount::{Observer, Options, Problem};
 use serde_json::Value;
 
+/// The number of markings, and the seconds and bytes that counting them takes.
+fn count_markings(spec: &Path, tuning: &str) -> [f64; 3] {
+    let flags = ["--target=true", "--bound=none", "--count", "--format=json", "--tune", tuning];
+    let ran = Command::new(env!("CARGO_BIN_EXE_firecount")).arg("markings").arg(spec).args(flags).output();
+    let result: Value = serde_json::from_slice(&ran.expect("the program").stdout).expect("a result");
+    ["states", "seconds", "peak_memory_bytes"].map(|key| result["statistics"][key].as_f64().expect("a figure"))
+}
+
 fn main() {
     let file = tempfile::NamedTempFile::new().expect("a temporary file");
     std::fs::write(&file, nets::kanban(5, 40, 0).to_string()).expect("room for a spec");
-    let flags = ["--target=true", "--bound=none", "--count", "--format=json"];
-    let ran = Command::new(env!("CARGO_BIN_EXE_firecount")).arg("markings").arg(file.path()).args(flags).output();
-    let result: Value = serde_json::from_slice(&ran.expect("the program").stdout).expect("a result");
-    let [states, seconds, bytes] =
-        ["states", "seconds", "peak_memory_bytes"].map(|key| result["statistics"][key].as_f64().expect("a figure"));
+    let [states, seconds, bytes] = count_markings(file.path(), "bulk_lookups=1");
     println!("{states} markings: {:.1} million a second, {:.0} bytes each", states / seconds / 1e6, bytes / states);
+    let [_, seconds_singly, _] = count_markings(file.path(), "bulk_lookups=0");
+    println!("Looking up one state's successors at a time takes {:.1} times as long", seconds_singly / seconds);
 
     // Only the entry and the exit of a line of three cells are seen.
     let mut spec = nets::kanban(3, 10_000, 0);
