@@ -61,6 +61,7 @@ fn names_stay_text_in_the_tables() {
 }
 
 #[test]
+#[ignore = "needs LaTeX"]
 fn the_latex_table_compiles_whatever_the_names() {
     let scratch = Scratch::new();
     let alphabets = [('Α', 'ω'), ('¡', 'ÿ'), ('Ā', 'ĳ'), ('Ĵ', 'ž'), ('а', 'я')].map(|(a, z)| String::from_iter(a..=z));

@@ -15,6 +15,7 @@ fn cvc5_on_export(scratch: &Scratch, flags: &str) -> String {
 }
 
 #[test]
+#[ignore = "needs cvc5"]
 fn cvc5_confirms_a_full_result_and_finds_a_removed_vector() {
     let scratch = Scratch::new();
     for seed in seeds(40) {
@@ -62,6 +63,7 @@ fn optimum(report: &str, label: &str) -> Option<i64> {
 }
 
 #[test]
+#[ignore = "needs CBC and GLPK"]
 fn cbc_and_glpk_find_the_same_optimum() {
     let scratch = Scratch::new();
     for seed in seeds(40) {
@@ -101,6 +103,7 @@ fn export_then_import_gives_the_same_net() {
 }
 
 #[test]
+#[ignore = "needs Graphviz"]
 fn graphviz_shows_names_as_text() {
     let svg =
         Scratch::new().shell("firecount export cases/semantics/names-are-text.json --to dot | dot -Tsvg").exits(0);

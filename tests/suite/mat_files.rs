@@ -23,6 +23,7 @@ fn each_format_that_octave_saves() {
 }
 
 #[test]
+#[ignore = "needs Octave"]
 fn each_kind_of_matrix_that_octave_saves() {
     let scratch = Scratch::new();
     let script = "places = {'α', 'b', 'c'}; M0 = 2:-1:0; Pre = eye(3)(:, [2 3 1]); Post = sparse(eye(3) > 0);
@@ -38,6 +39,7 @@ fn each_kind_of_matrix_that_octave_saves() {
 }
 
 #[test]
+#[ignore = "needs SciPy"]
 fn what_scipy_saves() {
     let scratch = Scratch::new();
     let script = "import numpy as n, scipy.io as io, scipy.sparse as s

@@ -21,6 +21,9 @@ pub struct State {
 /// What a supervisor knows: the states that fit what has fired.
 pub type Knowledge = BTreeSet<State>;
 
+/// What the supervisor knows, and where the plant is.
+type Situation = (Knowledge, State);
+
 /// Each transition with its fewest steps and its least cost to a goal.
 pub type Moves = Vec<(usize, u128, u128)>;
 
@@ -176,7 +179,7 @@ impl<'a> Reference<'a> {
     }
 
     /// The firings of each member that keep to these sets.
-    fn edges_within(&self, sets: &BTreeSet<Knowledge>) -> Vec<((Knowledge, State), usize, (Knowledge, State))> {
+    fn edges_within(&self, sets: &BTreeSet<Knowledge>) -> Vec<(Situation, usize, Situation)> {
         let mut edges = Vec::new();
         for known in sets {
             for t in 0..self.case.names.len() {

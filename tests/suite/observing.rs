@@ -70,6 +70,7 @@ fn an_observer_is_where_the_explanations_end() {
 }
 
 #[test]
+#[ignore = "needs cvc5"]
 fn proofs_and_exports_keep_to_the_word() {
     let scratch = Scratch::new();
     for seed in seeds(24) {

@@ -147,6 +147,7 @@ fn the_alpha_rows_change_no_answer() {
 }
 
 #[test]
+#[ignore = "needs Graphviz"]
 fn the_tree_partitions_by_property_1() {
     for engine in ["smt-bv", "smt-int", "ilp"] {
         let scratch = Scratch::new();

@@ -77,7 +77,7 @@ pub fn machines(seed: u64) -> Case {
 /// A problem that draws each key of a spec whatever the others are, and now and then numbers near the limit of 2^62.
 pub fn wide(seed: u64) -> Case {
     let random = &mut Rng::with_seed(!seed);
-    let mut case = if seed % 8 == 0 { machines(seed) } else { small(seed) };
+    let mut case = if seed.is_multiple_of(8) { machines(seed) } else { small(seed) };
     case.bound = case.bound.min(6);
     case.has_bound = random.u8(..3) == 0;
     if random.bool() {

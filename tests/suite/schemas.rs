@@ -12,6 +12,7 @@ fn validate(schema: &str, files: &[PathBuf]) -> Ran {
 }
 
 #[test]
+#[ignore = "needs jsonschema"]
 fn the_spec_schema_takes_good_specs_and_not_bad_ones() {
     let scratch = Scratch::new();
     scratch.run("split specs/cell.json --parts 2 --out parts").exits(0);
@@ -26,6 +27,7 @@ fn the_spec_schema_takes_good_specs_and_not_bad_ones() {
 }
 
 #[test]
+#[ignore = "needs jsonschema"]
 fn the_result_schema_takes_every_kind_of_result() {
     let scratch = Scratch::new();
     let plain = specs_in("specs").into_iter().map(|spec| format!("'{}'", spec.display()));

@@ -91,6 +91,7 @@ fn statement(random: &mut Rng, depth: usize) -> String {
 }
 
 #[test]
+#[ignore = "needs Octave"]
 fn generated_scripts_give_the_net_that_octave_does_or_a_refusal() {
     let (scratch, mut driver) = (Scratch::new(), String::from("warning off\n"));
     let start = "Pre = [1 0; 0 1]; Post = [0 1; 1 0]; X = ones(2); M0 = [1 0]; n = 2;\n";

@@ -29,7 +29,7 @@ impl Ran {
     pub fn of(command: &mut Command) -> Self {
         let output = command
             .output()
-            .unwrap_or_else(|error| panic!("cannot run {command:?}: {error}; scripts/test installs it"));
+            .unwrap_or_else(|error| panic!("cannot run {command:?}: {error}; scripts/test --all installs it"));
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         Self { code: output.status.code(), out: text(&output.stdout), err: text(&output.stderr) }
     }
@@ -145,9 +145,10 @@ pub fn specs_in(folder: &str) -> Vec<PathBuf> {
     specs
 }
 
-/// Seeds for a property test. `FIRECOUNT_TEST_SCALE=50` runs fifty times as many.
+/// Seeds for a property test. `FIRECOUNT_TEST_SCALE=50` runs fifty times as many, and 0.2 a fifth.
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("FIRECOUNT_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
+    let scale: f64 = std::env::var("FIRECOUNT_TEST_SCALE").map_or(1.0, |scale| scale.parse().unwrap());
+    0..(count as f64 * scale).ceil() as u64
 }
 
 /// More solutions than anyone can wait for: `n` transitions that fire freely.

@@ -52,7 +52,7 @@ fn every_engine_allows_the_moves_that_the_naive_enumerator_does() {
             }
         }
     }
-    assert!(steps > 1000, "{steps}");
+    assert!(steps as u64 > seeds(1000).end, "{steps}");
 }
 
 #[test]
