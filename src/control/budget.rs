@@ -111,6 +111,11 @@ impl Budget {
         Self { last_tick: ticks::now().saturating_add(work), ..self.clone() }
     }
 
+    /// The same, but over at so many hundredths of the memory.
+    pub fn with_memory(&self, percent: usize) -> Self {
+        Self { memory_limit: self.memory_limit / 100 * percent as u64, ..self.clone() }
+    }
+
     /// The same, but over too once `flag` is set.
     pub fn until(&self, flag: Arc<AtomicBool>) -> Self {
         Self { called_off: Some(flag), ..self.clone() }

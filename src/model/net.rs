@@ -76,6 +76,12 @@ impl Transition {
         }
     }
 
+    /// Of the markings that keep `always`, those from which a firing would keep it too.
+    pub fn keeping(&self, always: &Formula) -> Formula {
+        let shifted = always.conjuncts().iter().map(|part| (part, part.before(&self.effect)));
+        Formula::all(shifted.filter(|(now, before)| *now != before).map(|(_, before)| before))
+    }
+
     /// The markings that enable this transition.
     pub fn enabling(&self) -> Formula {
         let compare = |comparison| move |&(place, weight): &(usize, i64)| Formula::variable(place, comparison, weight);
@@ -245,11 +251,7 @@ impl Net {
 
     /// Of the markings that keep `always`, those in which every firing that is enabled would break it.
     pub(crate) fn stuck(&self, always: &Formula) -> Formula {
-        let is_legal = |transition: &Transition| {
-            let shifted = always.conjuncts().iter().map(|part| (part, part.before(&transition.effect)));
-            let at_risk = shifted.filter(|(now, before)| *now != before).map(|(_, before)| before);
-            Formula::all([transition.enabling()].into_iter().chain(at_risk))
-        };
+        let is_legal = |transition: &Transition| Formula::all([transition.enabling(), transition.keeping(always)]);
         Formula::all(self.arcs.iter().map(|transition| is_legal(transition).negated()))
     }
 

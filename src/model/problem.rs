@@ -270,6 +270,12 @@ impl Problem {
         }
     }
 
+    /// The problem that every legal sequence from a source solves, however long. Its markings must be known to stay in range.
+    pub(crate) fn any_way(&self) -> Self {
+        let plain = Self::plain(self.net.clone(), MarkingSet::unspelt(Formula::TRUE), usize::MAX);
+        Self { sources: self.sources.clone(), always: self.always.clone(), ..plain }
+    }
+
     /// The source and the target, if there is just one marking of each.
     pub(crate) fn single_ends(&self) -> Option<(&[i64], &[i64])> {
         match (&self.sources[..], self.target.single()) {

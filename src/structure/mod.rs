@@ -1,5 +1,6 @@
 //! What the arcs alone tell.
 
 pub mod dependencies;
+pub mod force;
 pub mod invariants;
 pub mod siphons;

@@ -57,6 +57,12 @@ declare! {
         trimming = true;
         /// Leaves out firings that only add to places which have enough tokens for any plan.
         surplus = true;
+        /// Builds the reachable markings as a diagram too, where nothing but the markings matters.
+        saturation = true;
+        /// Gives that diagram orders that are drawn from `order_seed`.
+        draws_orders = false;
+        /// Counts its members in big numbers even where small ones would do.
+        counts_in_big_numbers = false;
         /// Makes `prove` try the counts before the states.
         proves_by_counts = false;
     }
@@ -270,6 +276,30 @@ declare! {
         most_obstacle_pairs = 16, tiny 0..=4;
         /// Solver calls that are spent on making an invariant shorter to read.
         shrinking_calls = 40, tiny 0..=2;
+
+        // ---- Saturation
+        /// The work that the explicit search does alone, so that a small net pays nothing.
+        saturation_delay = 2_000_000, tiny 0..=5000;
+        /// On one thread, its work after that, in hundredths of the diagram's.
+        explicit_turn_percent = 100, tiny 1..=100;
+        /// The least work in a turn of one order.
+        least_saturation_turn = 2_000_000, tiny 100..=20_000;
+        /// The orders that race.
+        most_orders = 14, tiny 1..=3;
+        /// What drawn orders are drawn from.
+        order_seed = 0, tiny 0..=1000;
+        /// The work on one step towards an order, after which that step is given up.
+        most_ordering_work = 50_000_000, tiny 0..=20_000;
+        /// Microseconds before a diagram joins a search for a plan of any length.
+        saturation_plan_delay = 300_000, tiny 0..=100;
+        /// Tries to fire, in the walk that looks for a part of the state space that cannot be left.
+        walk_tries_per_transition = 500, tiny 0..=3;
+        /// The edges of a diagram before any is freed. A collection also costs the results that were cached for them.
+        edges_before_collection = 50_000_000, tiny 0..=50;
+        /// The edges at the next collection, in hundredths of those that the last one has kept.
+        collection_percent = 200, tiny 0..=150;
+        /// The size at which the cache of results stops growing.
+        most_cache_bytes = 1 << 31, tiny 1 << 12..=1 << 14;
 
         // ---- Certificates. The checker's work is in tenths of a microsecond
         /// A proof over the states that is this quick to check is taken at once, since it needs no solver.

@@ -7,12 +7,13 @@ use std::collections::VecDeque;
 
 use super::routes::Routes;
 use crate::model::Net;
+use crate::structure::force::force;
 
 const FORCE_ROUNDS: usize = 100;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Order {
-    /// FORCE (Aloul, Markov and Sakallah): transitions that change the same place draw each other near.
+    /// Transitions that change the same place draw each other near.
     Force,
     /// As a depth-first search of the routes first meets them.
     DepthFirst,
@@ -27,7 +28,7 @@ impl Order {
     /// The fields of the routes, from the top level down.
     pub fn fields(self, net: &Net, routes: &Routes) -> Vec<u32> {
         let mut fields = match self {
-            Self::Force => force(net, routes, by_first_use(routes, true)),
+            Self::Force => by_force(net, routes, by_first_use(routes, true)),
             Self::DepthFirst => by_first_use(routes, true),
             Self::BreadthFirst => by_first_use(routes, false),
             Self::Declared => (0..routes.transitions.len() as u32).collect(),
@@ -62,9 +63,7 @@ fn by_first_use(routes: &Routes, is_depth_first: bool) -> Vec<u32> {
     order
 }
 
-/// Moves each transition to the mean of its places' centres of gravity, and keeps the order in which
-/// the places span least.
-fn force(net: &Net, routes: &Routes, mut order: Vec<u32>) -> Vec<u32> {
+fn by_force(net: &Net, routes: &Routes, order: Vec<u32>) -> Vec<u32> {
     let mut groups = vec![Vec::new(); net.place_count()];
     for (field, &t) in routes.transitions.iter().enumerate() {
         let transition = &net.arcs[t as usize];
@@ -75,35 +74,6 @@ fn force(net: &Net, routes: &Routes, mut order: Vec<u32>) -> Vec<u32> {
         }
     }
     groups.retain(|group| group.len() > 1);
-    let mut best = (usize::MAX, order.clone());
-    let mut positions = vec![0; order.len()];
-    for _ in 0..FORCE_ROUNDS {
-        for (position, &field) in order.iter().enumerate() {
-            positions[field as usize] = position;
-        }
-        let mut span = 0;
-        let mut pulls = vec![(0.0, 0.0); order.len()];
-        for group in &groups {
-            let own = || group.iter().map(|&field| positions[field]);
-            span += own().max().unwrap_or(0) - own().min().unwrap_or(0);
-            // A place that many share says little about any of them.
-            let centre = own().sum::<usize>() as f64 / group.len() as f64;
-            let weight = 1.0 / group.len() as f64;
-            for &field in group {
-                pulls[field] = (pulls[field].0 + centre * weight, pulls[field].1 + weight);
-            }
-        }
-        if span < best.0 {
-            best = (span, order.clone());
-        }
-        let goal = |&field: &u32| match pulls[field as usize] {
-            (_, 0.0) => positions[field as usize] as f64,
-            (sum, weight) => sum / weight,
-        };
-        if order.is_sorted_by_key(goal) {
-            break;
-        }
-        order.sort_by(|a, b| goal(a).total_cmp(&goal(b)));
-    }
-    best.1
+    let order = order.into_iter().map(|field| field as usize).collect();
+    force(&groups, order, FORCE_ROUNDS).into_iter().map(|field| field as u32).collect()
 }
