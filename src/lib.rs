@@ -48,11 +48,13 @@ mod proofs;
 mod questions;
 mod report;
 mod run;
+mod saturation;
 mod solvers;
 mod states;
 mod structure;
 mod system;
 
+pub use api::analysis::{Analysis, AnalysisQuery, Flaw, analyse};
 pub use api::answer::{Answer, answer};
 pub use api::certificate::{Certificate, prove};
 pub use api::count::{Count, TransitionUse, count};

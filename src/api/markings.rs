@@ -5,12 +5,15 @@ use std::ops::ControlFlow;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
+use num_bigint::BigUint;
+
 use super::pump::Pump;
 use crate::engines::{Options, Outcome};
 use crate::error::{Error, Result};
 use crate::model::{NodeKind, Problem, Solution};
 pub(crate) use crate::questions::markings::Event;
-use crate::questions::markings::{self, Kept, Listener, Listing, Query, Tally};
+use crate::questions::markings::kept::Kept;
+use crate::questions::markings::{self, Listener, Listing, Query, Tally, Wanted};
 pub use crate::questions::observer::Fired;
 use crate::report;
 
@@ -19,15 +22,26 @@ use crate::report;
 #[must_use]
 #[non_exhaustive]
 pub struct MarkingQuery {
-    pub(crate) on_the_way: bool,
-    pub(crate) only_counts: bool,
-    pub(crate) fired: Vec<String>,
+    wanted: Wanted,
+    only_counts: bool,
+    drops_witnesses: bool,
+    fired: Vec<String>,
 }
 
 impl MarkingQuery {
     /// Every marking that some solution passes through; with uncontrollable transitions, by safe states only.
     pub fn on_the_way(self) -> Self {
-        Self { on_the_way: true, ..self }
+        Self { wanted: Wanted::OnTheWay, ..self }
+    }
+
+    /// Every reachable marking that [`on_the_way`](Self::on_the_way) leaves out.
+    pub fn cannot_finish(self) -> Self {
+        Self { wanted: Wanted::CannotFinish, ..self }
+    }
+
+    /// Leaves the witnesses out, and the order free. The list can then be far longer than a search could go through.
+    pub fn without_witnesses(self) -> Self {
+        Self { drops_witnesses: true, ..self }
     }
 
     /// Leaves the list out.
@@ -84,7 +98,7 @@ impl MarkingList {
             None => Listing::Kept,
         };
         let fired = problem.find_transitions("fired", query.fired.iter().map(String::as_str))?;
-        let query = Query { on_the_way: query.on_the_way, listing, fired };
+        let query = Query { wanted: query.wanted, listing, has_witnesses: !query.drops_witnesses, fired };
         let (tally, kept) = match listener {
             Some(listener) => markings::find(problem, &query, options, listener)?,
             None => markings::find(problem, &query, options, &mut |_| ControlFlow::Continue(()))?,
@@ -105,12 +119,21 @@ impl MarkingList {
 
     /// The marking with this index, without empty places. It needs no witness.
     pub fn marking(&self, index: usize) -> Option<Vec<(&str, u64)>> {
-        Some(self.problem.net.marked(&self.kept.as_ref()?.marking(index)?))
+        Some(self.problem.net.marked(&self.tokens(index)?))
+    }
+
+    /// The same as the tokens in every place, in the order of [`Net::places`](crate::Net::places).
+    pub fn tokens(&self, index: usize) -> Option<Vec<i64>> {
+        if index < self.count() { self.kept.as_ref()?.marking(index) } else { None }
     }
 
     /// A shortest way to each marking from this index on. Each is built and replayed as it is taken, and none is marked as minimal.
     pub fn ways_from(&self, index: usize) -> impl Iterator<Item = Result<Solution>> {
-        self.kept.iter().flat_map(move |kept| kept.ways_from(index))
+        let ways = match &self.kept {
+            Some(Kept::Searched(list)) if self.query.has_witnesses => Some(list.ways_from(index)),
+            _ => None,
+        };
+        ways.into_iter().flatten()
     }
 
     /// All those ways at once. The first call builds them, outside any limit, and they may take far more memory than the search did.
@@ -126,9 +149,14 @@ impl MarkingList {
         self.tally.pump.as_ref().map(|pump| Pump::named(pump, &self.problem))
     }
 
-    /// How many there are; a lower bound if the outcome is partial.
+    /// How many there are, or `usize::MAX` if they are more; a lower bound if the outcome is partial.
     pub fn count(&self) -> usize {
         self.tally.markings
+    }
+
+    /// The same, however many they are.
+    pub fn total(&self) -> BigUint {
+        self.tally.count()
     }
 
     /// For each transition that was asked about. Only a complete answer with a solution has any.
@@ -138,7 +166,7 @@ impl MarkingList {
 
     /// Whether those are all.
     pub fn outcome(&self) -> Outcome {
-        self.tally.ending.err().map_or(Outcome::Complete, Outcome::stopped)
+        self.tally.stop.map_or(Outcome::Complete, Outcome::stopped)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The library's interface to what is built on runs. The command line is one of its users.
 
+pub mod analysis;
 pub mod answer;
 pub mod certificate;
 pub mod contest;

@@ -3,15 +3,25 @@
 use std::io::{self, IsTerminal, Write};
 use std::ops::ControlFlow;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 
-use super::arguments::{self, Limits, TextOrJson};
+use super::arguments::{self, Limits};
 use super::exit::{Exit, Outcome};
 use super::problem_arguments::{ProblemArguments, transition_names};
 use super::terminal::{self, Output, Progress};
 use crate::api::markings::{Event, MarkingList, MarkingQuery};
+use crate::formats::results::csv_header;
 use crate::model::{Problem, names};
 use crate::report;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+enum Format {
+    #[default]
+    Table,
+    Json,
+    /// A column for each place, no witnesses, and any order
+    Csv,
+}
 
 /// List the markings in which solutions end, or that they pass through, nearest first
 #[derive(Args)]
@@ -21,11 +31,12 @@ The bound K may be left out.
 Examples:
   firecount markings specs/cell.pnml --target deadlock
   firecount markings specs/cell.pnml --target true --count
+  firecount markings specs/cell.json -k none --cannot-finish --format csv
   firecount markings specs/cell.json -k none --on-the-way --uncontrollable rework --fired load_mill")]
 pub struct Arguments {
     /// How to print the result
     #[arg(long, value_enum, default_value_t)]
-    format: TextOrJson,
+    format: Format,
     /// Only count them
     #[arg(long)]
     count: bool,
@@ -35,6 +46,9 @@ pub struct Arguments {
     /// Every marking that some solution passes through; with uncontrollable transitions, by safe states only
     #[arg(long)]
     on_the_way: bool,
+    /// Every reachable marking that --on-the-way leaves out
+    #[arg(long, conflicts_with = "on_the_way")]
+    cannot_finish: bool,
     /// Say whether each of these fires in every solution, in some or in none
     #[arg(long, value_name = "TRANSITIONS", allow_hyphen_values = true)]
     fired: Vec<String>,
@@ -44,17 +58,36 @@ pub struct Arguments {
     limits: Limits,
 }
 
+impl Arguments {
+    fn query(&self, problem: &Problem) -> anyhow::Result<MarkingQuery> {
+        let mut query = MarkingQuery::default();
+        for name in transition_names("--fired", &self.fired, problem.net())? {
+            query = query.fired(&name);
+        }
+        if self.on_the_way {
+            query = query.on_the_way();
+        } else if self.cannot_finish {
+            query = query.cannot_finish();
+        }
+        match (self.count, self.format) {
+            (true, Format::Csv) => anyhow::bail!("--count leaves no rows for --format csv"),
+            (true, _) => Ok(query.only_count()),
+            (false, Format::Csv) => Ok(query.without_witnesses()),
+            (false, _) => Ok(query),
+        }
+    }
+}
+
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
-    let problem = match arguments.on_the_way {
+    let problem = match arguments.on_the_way || arguments.cannot_finish {
         true => arguments.problem.problem_for_supervisor()?,
         false => arguments.problem.spec_without_auto()?.finish_with_any_bound()?,
     };
-    let fired = transition_names("--fired", &arguments.fired, problem.net())?;
-    let query = MarkingQuery { on_the_way: arguments.on_the_way, only_counts: arguments.count, fired };
+    let query = arguments.query(&problem)?;
     let mut options = arguments.limits.options();
     options.selection.limit = arguments.limit;
-    let is_json = arguments.format == TextOrJson::Json;
-    let mut printer = Printer { out, problem: &problem, is_json, listed: 0, progress: Progress::default() };
+    let format = arguments.format;
+    let mut printer = Printer { out, problem: &problem, format, listed: 0, progress: Progress::default() };
     let mut written = Ok(());
     let mut listen = |event: Event| {
         written = printer.print(event);
@@ -70,11 +103,20 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         return Ok(Exit::Finished);
     }
     printer.progress.hide();
-    let Printer { out, listed, .. } = printer;
-    if is_json {
-        report::markings::write_end(&list.tally, &list.query, &problem, terminal::elapsed(), out)?;
-    } else {
-        writeln!(out, "{}{list}", if listed > 0 { "\n" } else { "" })?;
+    match format {
+        Format::Table => writeln!(printer.out, "{}{list}", if printer.listed > 0 { "\n" } else { "" })?,
+        Format::Json => {
+            report::markings::write_end(&list.tally, &list.query, &problem, terminal::elapsed(), printer.out)?
+        }
+        Format::Csv => {
+            if printer.listed == 0 {
+                printer.begin()?;
+            }
+            if list.outcome() != crate::Outcome::Complete || !arguments.fired.is_empty() {
+                printer.out.flush()?;
+                terminal::note(&list);
+            }
+        }
     }
     Ok(if list.outcome() == crate::Outcome::Complete { Exit::Finished } else { Exit::Partial })
 }
@@ -83,15 +125,29 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
 struct Printer<'a> {
     out: &'a mut Output,
     problem: &'a Problem,
-    is_json: bool,
+    format: Format,
     listed: usize,
     progress: Progress,
 }
 
 impl Printer<'_> {
+    fn begin(&mut self) -> io::Result<()> {
+        self.progress.hide();
+        if self.format == Format::Csv { csv_header(self.problem.net().places(), self.out) } else { Ok(()) }
+    }
+
+    fn count_one(&mut self) -> io::Result<()> {
+        self.listed += 1;
+        if self.listed == 1 { self.begin() } else { Ok(()) }
+    }
+
     fn print(&mut self, event: Event) -> io::Result<()> {
         let way = match event {
             Event::Marking(way) => way,
+            Event::Tokens(marking) => {
+                self.count_one()?;
+                return report::markings::write_row(marking, self.out);
+            }
             Event::Unbounded(pump) => {
                 self.progress.hide();
                 self.out.flush()?;
@@ -107,11 +163,8 @@ impl Printer<'_> {
                 return Ok(());
             }
         };
-        self.listed += 1;
-        if self.listed == 1 {
-            self.progress.hide();
-        }
-        if self.is_json {
+        self.count_one()?;
+        if self.format == Format::Json {
             report::markings::write_entry(self.listed, &way, self.out)
         } else {
             writeln!(self.out, "{}", report::markings::entry_words(self.listed, &way))

@@ -13,7 +13,7 @@ use clap::Args;
 use super::arguments::{self, Limits};
 use super::exit::{Exit, Outcome};
 use super::terminal::{self, Output};
-use crate::api::contest::{self, Finding};
+use crate::api::contest::{self, Examination, Finding};
 use crate::formats::nets::file;
 use crate::formats::nets::reading::COLOURED;
 use crate::formats::questions::mcc;
@@ -21,18 +21,19 @@ use crate::formats::questions::question::{Quantifier, Question};
 use crate::formats::text::source::Source;
 use crate::model::{Net, names};
 
-const EXAMINATIONS: [&str; 3] = ["ReachabilityCardinality", "ReachabilityFireability", DEADLOCK];
+const ON_REACHABILITY: [&str; 3] = ["ReachabilityCardinality", "ReachabilityFireability", DEADLOCK];
 const DEADLOCK: &str = "ReachabilityDeadlock";
 /// The contest's usual confinement.
 const DEFAULT_TIME: Duration = Duration::from_secs(3600);
 
-/// Answer a Model Checking Contest examination on reachability
+/// Answer a Model Checking Contest examination on reachability or on the whole state space
 ///
 /// A verdict rests on a replayed witness or on a proof for every K. A property with neither gets no
 /// line, and the exit code is then 3.
 #[derive(Args)]
 #[command(after_help = "\
 --timeout is for all properties together [default: BK_TIME_CONFINEMENT, or 3600].
+--memory defaults to BK_MEMORY_CONFINEMENT, in MB, if that is set.
 
 Examples:
   firecount mcc Kanban-PT-00005 --examination ReachabilityCardinality --timeout 60
@@ -41,7 +42,8 @@ pub struct Arguments {
     /// The folder with model.pnml and the examination's XML file
     #[arg(default_value = ".")]
     folder: PathBuf,
-    /// ReachabilityCardinality, ReachabilityFireability or ReachabilityDeadlock [default: BK_EXAMINATION]
+    /// ReachabilityCardinality, ReachabilityFireability, ReachabilityDeadlock, StateSpace, Liveness, QuasiLiveness or OneSafe
+    /// [default: BK_EXAMINATION]
     #[arg(long, value_name = "NAME")]
     examination: Option<String>,
     #[command(flatten)]
@@ -56,6 +58,19 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         writeln!(out, "DO_NOT_COMPETE")?;
         return Ok(Exit::Finished);
     };
+    let mut options = arguments.limits.options().timeout(time.saturating_sub(terminal::elapsed()));
+    if arguments.limits.memory.is_none()
+        && let Some(bytes) = memory_confinement()?
+    {
+        options = options.memory(bytes);
+    }
+    if let Some(examination) = Examination::ALL.into_iter().find(|it| it.name() == examination) {
+        let lines = contest::examine(Arc::new(net), examination, &options)?;
+        for line in &lines {
+            writeln!(out, "{line}")?;
+        }
+        return Ok(if lines.len() == examination.lines() { Exit::Finished } else { Exit::Partial });
+    }
     let path = arguments.folder.join(format!("{examination}.xml"));
     let properties = match examination == DEADLOCK && !path.exists() {
         true => vec![(DEADLOCK.into(), Ok(Question::new(Quantifier::Somewhere, net.deadlock())))],
@@ -67,7 +82,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     };
     let questions: Vec<(String, Question)> = properties.into_iter().filter_map(readable).collect();
     let targets: Vec<_> = questions.iter().map(|(_, question)| &question.target).collect();
-    let budget = arguments.limits.options().budget().at_most(time.saturating_sub(terminal::elapsed()));
+    let budget = options.budget();
     let flow = contest::decide(&Arc::new(net), &targets, &budget, |index, finding| {
         let id = names::word(&questions[index].0);
         let question = &questions[index].1;
@@ -97,10 +112,18 @@ fn confinement() -> Result<Duration> {
     Ok(arguments::seconds(text.trim()).map_err(|cause| anyhow!("BK_TIME_CONFINEMENT: {cause}"))?.mul_f64(0.95))
 }
 
+/// A run may pass its own limit by a quarter, so that is kept back.
+fn memory_confinement() -> Result<Option<u64>> {
+    let Ok(text) = env::var("BK_MEMORY_CONFINEMENT") else { return Ok(None) };
+    let megabytes = arguments::positive(text.trim()).map_err(|cause| anyhow!("BK_MEMORY_CONFINEMENT: {cause}"))?;
+    Ok(Some((megabytes as u64).saturating_mul(750_000)))
+}
+
 /// `None` where firecount does not compete.
 fn read_net(arguments: &Arguments, examination: &str) -> Result<Option<Net>> {
-    if !EXAMINATIONS.contains(&examination) {
-        terminal::note(names::unknown("examination", examination, EXAMINATIONS));
+    let known = Vec::from_iter(ON_REACHABILITY.into_iter().chain(Examination::ALL.map(Examination::name)));
+    if !known.contains(&examination) {
+        terminal::note(names::unknown("examination", examination, known));
         return Ok(None);
     }
     if fs::read_to_string(arguments.folder.join("iscolored")).is_ok_and(|flag| flag.trim() == "TRUE") {

@@ -1,5 +1,6 @@
 //! The command line: one file for each command.
 
+mod analyse;
 mod arguments;
 mod asking;
 mod at_risk;
@@ -69,6 +70,8 @@ enum Command {
     Solve(solve::Arguments),
     Count(count::Arguments),
     Plan(plan::Arguments),
+    #[command(alias = "analyze")]
+    Analyse(analyse::Arguments),
     Markings(markings::Arguments),
     Moves(moves::Arguments),
     Sequences(sequences::Arguments),
@@ -125,7 +128,7 @@ fn command() -> clap::Command {
 fn by_purpose(parser: &clap::Command) -> String {
     const GROUPS: [(&str, &str); 5] = [
         ("Commands that find solutions", "solve count plan sequences"),
-        ("Commands about states", "markings moves mcc"),
+        ("Commands about states", "analyse markings moves mcc"),
         ("Commands that check an answer", "verify crosscheck prove checker"),
         ("Commands for many runs", "batch compare split merge"),
         ("Commands about the net and the program", "info invariants export completions man help"),
@@ -166,6 +169,7 @@ fn run() -> Outcome {
         Command::Solve(arguments) => solve::run(&arguments, out),
         Command::Count(arguments) => count::run(&arguments, out),
         Command::Plan(arguments) => plan::run(&arguments, out),
+        Command::Analyse(arguments) => analyse::run(&arguments, out),
         Command::Markings(arguments) => markings::run(&arguments, out),
         Command::Moves(arguments) => moves::run(&arguments, out),
         Command::Sequences(arguments) => sequences::run(&arguments, out),

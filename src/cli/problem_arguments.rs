@@ -147,7 +147,7 @@ impl Query {
         let spec = self.spec_for_supervisor()?;
         if !spec.problem.uncontrollable.is_empty() {
             terminal::note(
-                "uncontrollable transitions are like any other here; only moves and markings --on-the-way heed them",
+                "uncontrollable transitions are like any other here; only moves and markings --on-the-way or --cannot-finish heed them",
             );
         }
         Ok(spec)

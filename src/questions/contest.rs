@@ -2,15 +2,18 @@
 //!
 //! A verdict rests on a replayed witness or on a proof for every K; otherwise there is none.
 //! Each round starts with random walks, which look at all open questions at once. Then each gets a plan of its own.
+//! From the second round on, saturation has a turn first, and its diagram serves all questions too.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::reach::{self, Reach};
-use crate::control::{Budget, Proof};
+use crate::control::{Budget, Proof, StopReason};
 use crate::error::Error;
 use crate::model::{Formula, MarkingSet, Net, Problem, Replayer, Witness};
+use crate::saturation::race::Race;
+use crate::saturation::reachable::Reachable;
 use crate::states::random_walks;
 
 /// Each question's time in the first round, which settles the easy ones. It grows by rounds.
@@ -40,7 +43,30 @@ pub fn decide<E>(
     let left = || budget.check_time().map_or(Duration::ZERO, |()| budget.time_left().unwrap_or(Duration::MAX));
     let mut open: Vec<usize> = (0..targets.len()).collect();
     let mut slice = FIRST_SLICE;
+    let mut race = None;
     while !open.is_empty() && left() > Duration::from_millis(10) {
+        if slice > FIRST_SLICE && budget.tuning().saturation {
+            let turn = budget.at_most(slice.min(left() / 3));
+            if race.is_none() {
+                race = Race::new(problem(open[0]).into(), &turn).ok();
+            }
+            let mut found = Vec::new();
+            if let Some(race) = &mut race {
+                // What it has not decided by the end of its turn stays open.
+                let _ = race.run(&mut |reachable| look_up(reachable, targets, &open, &mut found), &turn);
+            }
+            for (index, way) in found {
+                let reachable = way.is_some();
+                let mut replayer = Replayer::new(Problem { bound: usize::MAX, ..problem(index) }.into());
+                if way.is_none_or(|way| replayer.replay(way).is_ok()) {
+                    open.retain(|&other| other != index);
+                    report(index, Finding::Decided { reachable, techniques: "DECISION_DIAGRAMS" })?;
+                }
+            }
+            if open.is_empty() {
+                break;
+            }
+        }
         let walk_time =
             if slice == FIRST_SLICE { slice / FIRST_WALK_SHARE } else { slice }.min(left() / (open.len() as u32 + 2));
         let formulas: Vec<&Formula> = open.iter().map(|&index| targets[index]).collect();
@@ -72,4 +98,22 @@ pub fn decide<E>(
         slice = slice.saturating_mul(SLICE_GROWTH);
     }
     ControlFlow::Continue(())
+}
+
+/// Adds to `found`, for each open target, a way there or that there is none.
+fn look_up(
+    reachable: &mut Reachable,
+    targets: &[&Formula],
+    open: &[usize],
+    found: &mut Vec<(usize, Option<Witness>)>,
+) -> Result<(), StopReason> {
+    let all = reachable.all()?;
+    for &index in open {
+        let members = reachable.select(&all, targets[index])?;
+        match reachable.pick(&members) {
+            Some(marking) => found.extend(reachable.way_to(&marking)?.map(|way| (index, Some(way)))),
+            None => found.push((index, None)),
+        }
+    }
+    Ok(())
 }

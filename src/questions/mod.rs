@@ -1,5 +1,6 @@
 //! Questions that are answered by way of runs, or from the graph of all states.
 
+pub mod analysis;
 pub mod contest;
 pub mod explain;
 pub mod markings;

@@ -99,7 +99,7 @@ impl Estimate {
                 Step::State { state, is_goal: true, .. } => goals.push(state),
                 Step::State { .. } => {}
                 Step::Unbounded(_) => return Err(StopReason::Unbounded),
-                Step::Done(_) => break,
+                Step::Done => break,
             }
         }
         budget.check(goals.len() * marking_bytes)?;

@@ -14,7 +14,7 @@ use crate::control::StopReason;
 use crate::formats::results::FORMAT;
 use crate::memory;
 use crate::model::{NodeKind, Problem, Solution, names};
-use crate::questions::markings::{Listing, Query, Tally};
+use crate::questions::markings::{Listing, Query, Tally, Wanted};
 use crate::questions::observer::Fired;
 
 /// Writes the JSON result as far as the marking with this number, from 1.
@@ -35,7 +35,9 @@ pub fn write_end(
     out: &mut impl Write,
 ) -> io::Result<()> {
     match (query.listing, tally.markings) {
-        (Listing::Counted, _) => write!(out, "{{\n  \"format\": {FORMAT}")?,
+        (listing, _) if listing == Listing::Counted || !query.has_witnesses => {
+            write!(out, "{{\n  \"format\": {FORMAT}")?
+        }
         (_, 0) => write!(out, "{{\n  \"format\": {FORMAT},\n  \"markings\": []")?,
         _ => write!(out, "\n  ]")?,
     }
@@ -51,6 +53,18 @@ pub fn write_end(
 fn entry_json(way: &Solution) -> Value {
     let sequence: Vec<&str> = way.sequence().collect();
     json!({"marking": named(way.marking()), "length": way.length(), "source": named(way.source()), "sequence": sequence})
+}
+
+/// One row of CSV, under a header of the places.
+pub fn write_row(marking: &[i64], out: &mut impl Write) -> io::Result<()> {
+    let mut row = Vec::with_capacity(2 * marking.len() + 1);
+    for &tokens in marking {
+        row.extend_from_slice(itoa::Buffer::new().format(tokens).as_bytes());
+        row.push(b',');
+    }
+    row.pop();
+    row.push(b'\n');
+    out.write_all(&row)
 }
 
 pub fn entry_words(number: usize, way: &Solution) -> String {
@@ -72,10 +86,10 @@ pub fn entry_words(number: usize, way: &Solution) -> String {
 /// The keys that follow the list.
 fn footer(tally: &Tally, problem: &Problem) -> Map<String, Value> {
     let mut footer = Map::new();
-    footer.insert("status".into(), if tally.ending.is_err() { "partial" } else { "complete" }.into());
-    footer.extend(tally.ending.err().map(|reason| ("stopped_by".into(), reason.name().into())));
+    footer.insert("status".into(), if tally.stop.is_some() { "partial" } else { "complete" }.into());
+    footer.extend(tally.stop.map(|reason| ("stopped_by".into(), reason.name().into())));
     footer.extend(tally.pump.as_ref().map(|it| ("unbounded".into(), pump::to_json(it, problem))));
-    footer.insert("count".into(), tally.markings.to_string().into());
+    footer.insert("count".into(), tally.count().to_string().into());
     footer.extend(tally.impossible_event.map(|index| ("impossible_event".into(), index.into())));
     if !tally.fired.is_empty() {
         let entry = |&(t, fired): &(usize, Fired)| (problem.net.id(NodeKind::Transition, t), fired.name());
@@ -87,14 +101,26 @@ fn footer(tally: &Tally, problem: &Problem) -> Map<String, Value> {
 pub fn verdict(tally: &Tally, query: &Query, problem: &Problem) -> String {
     let within =
         if problem.is_unbounded { String::new() } else { format!(" within {}", names::plural(problem.bound, "step")) };
-    let how = match (query.on_the_way, problem.uncontrollable.is_empty()) {
+    let how = match (query.wanted != Wanted::Ends, problem.uncontrollable.is_empty()) {
         (false, _) => "end in",
         (true, true) => "pass through",
         (true, false) => "that keep to safe states pass through",
     };
-    let markings = names::plural(tally.markings, "marking");
-    let mut lines = vec![match tally.ending.err() {
-        None if tally.markings == 0 && query.on_the_way && !problem.uncontrollable.is_empty() => {
+    let noun = if query.wanted == Wanted::CannotFinish { "reachable marking" } else { "marking" };
+    let markings = format!("{} {noun}{}", tally.count(), if tally.markings == 1 { "" } else { "s" });
+    let safely = if problem.uncontrollable.is_empty() { "" } else { " safely" };
+    let mut lines = vec![match tally.stop {
+        None if query.wanted == Wanted::CannotFinish && tally.markings == 0 => {
+            format!("Every reachable marking can{safely} finish{within}.")
+        }
+        None if query.wanted == Wanted::CannotFinish => format!("Exactly {markings} cannot{safely} finish{within}."),
+        Some(StopReason::Limit) if query.wanted == Wanted::CannotFinish => {
+            format!("Partial result, as the limit of {markings} was reached: more cannot{safely} finish{within}.")
+        }
+        Some(reason) if query.wanted == Wanted::CannotFinish => {
+            format!("Partial result, as {reason}: at least {markings} cannot{safely} finish{within}.")
+        }
+        None if tally.markings == 0 && query.wanted == Wanted::OnTheWay && !problem.uncontrollable.is_empty() => {
             "No source is safe.".into()
         }
         None if tally.markings == 0 => format!("There is no solution{within}."),
@@ -104,12 +130,13 @@ pub fn verdict(tally: &Tally, query: &Query, problem: &Problem) -> String {
         }
         Some(reason) => format!("Partial result, as {reason}: solutions{within} {how} at least {markings}."),
     }];
-    match tally.ending.err() {
+    match tally.stop {
         Some(StopReason::Unbounded) => {
             lines.push("Give -k for a bound, or --limit or --timeout to go on without one.".into())
         }
         Some(_) if tally.pump.is_some() => lines.push("The net is unbounded, so its states never run out.".into()),
-        _ => {}
+        Some(_) => lines.extend(tally.total.as_ref().map(|total| format!("There are {total} in all."))),
+        None => {}
     }
     lines.extend(
         tally.impossible_event.map(|index| format!("The word is impossible: {}.", event_words(index, problem))),

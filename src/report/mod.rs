@@ -1,5 +1,6 @@
 //! Results in words, tables and pages.
 
+pub mod analysis;
 mod columns;
 pub mod comparison;
 pub mod html;

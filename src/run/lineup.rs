@@ -9,6 +9,7 @@ use crate::engines::interface::task::{Aim, Task};
 use crate::engines::interface::time_share::{Clock, TimeShare};
 use crate::engines::sweep::{self, reduction};
 use crate::engines::{Engine, Options, ilp, plan, search, smt};
+use crate::saturation::race;
 
 /// The interface of an engine: report to the sink until nothing is left.
 type Run = fn(&Task, &Sink) -> Result<Exhausted, Halt>;
@@ -41,6 +42,8 @@ pub fn methods(task: &Task) -> Vec<Method> {
         }
         if task.aim != Aim::LeastCost {
             methods.push(method("sweep", sweep_after_delay));
+        } else if task.tuning().saturation && race::suits(&task.problem) && task.max_cost.is_none() {
+            methods.push(method("saturation", saturation_after_delay));
         }
     }
     methods
@@ -99,6 +102,10 @@ fn unreduced_after_delay(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     let mut task = task.clone();
     task.options.hooks.tuning.stubborn_sets = false;
     help(&task, sink, task.tuning().helper_delay, states)
+}
+
+fn saturation_after_delay(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
+    help(task, sink, task.tuning().saturation_plan_delay, plan::unreachable::run)
 }
 
 fn sweep_after_delay(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {

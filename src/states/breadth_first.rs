@@ -10,7 +10,7 @@ use super::pump::{Pump, PumpSearch};
 use super::space::Space;
 use crate::collections::bits::Bits;
 use crate::control::tuning::Tuning;
-use crate::control::{Budget, Exhausted, Horizon, Proof, StopReason};
+use crate::control::{Budget, Horizon, Proof, StopReason};
 use crate::model::Problem;
 
 /// The depth of a state that no way within the cost limit has come to.
@@ -81,14 +81,11 @@ pub struct Plant {
 
 pub enum Step {
     /// The next state, with the number of a shortest way to it.
-    State {
-        state: u32,
-        way: u32,
-        is_goal: bool,
-    },
+    State { state: u32, way: u32, is_goal: bool },
     /// The states will not run out. This comes once at most, and the search can go on.
     Unbounded(Pump),
-    Done(Exhausted),
+    /// Only the user's own limits have kept a state out.
+    Done,
 }
 
 pub struct Explorer<'a> {
@@ -157,6 +154,11 @@ impl<'a> Explorer<'a> {
         self.ways.of(state).map(|way| way.cost).min().unwrap_or(0)
     }
 
+    /// Whether a state has been left unexpanded for its depth.
+    pub fn is_cut(&self) -> bool {
+        self.horizon.cheapest_too_long().is_some()
+    }
+
     pub fn take_tree(&mut self) -> Tree {
         std::mem::take(&mut self.ways).tree
     }
@@ -169,7 +171,7 @@ impl<'a> Explorer<'a> {
                 return Ok(Step::Unbounded(pump));
             }
             let Some((way, label)) = self.take_way()? else {
-                return self.horizon.conclude(Proof::StateSpace).map(Step::Done);
+                return self.horizon.conclude(Proof::StateSpace).map(|_| Step::Done);
             };
             let state = label.state;
             let mut first_visit = None;

@@ -116,6 +116,12 @@ impl<'a> Space<'a> {
         self.cursor.marking()
     }
 
+    /// The tokens of any state in the first so many places.
+    pub fn marking_of(&self, state: u32, places: usize) -> Marking {
+        ticks::spend(3 * places);
+        (0..places).map(|place| self.store.layout.get(self.store.states.key(state), place) as i64).collect()
+    }
+
     /// Whether the loaded state is at the end of the script.
     pub fn is_through(&self) -> bool {
         self.position() == self.script.end()
@@ -207,7 +213,7 @@ impl<'a> Space<'a> {
             };
             edges.push(Edge { transition: t as u32, to });
         }
-        // Graph are numbered in 32 bits.
+        // Edges are numbered in 32 bits.
         if edges.len() >= 1 << 31 { Err(StopReason::Memory) } else { Ok(()) }
     }
 

@@ -196,13 +196,20 @@ fn markings_are_those_of_the_definition() {
             assert_eq!(counted.fired().next().map(|it| it.1), expected, "{name}");
             assert_eq!(counted.count(), reference.markings(false).len(), "{name}");
         }
-        let passed = firecount::markings(problem, &query.on_the_way(), options);
+        let passed = firecount::markings(problem, &query.clone().on_the_way(), options);
         if !trial.can_be_supervised() {
             assert!(matches!(passed, Err(Error::Input(_))), "{name}");
         } else if trial.is_complete(passed.as_ref().unwrap().outcome()) {
             let legal = reference.safe_part().markings(true);
             restricted += u64::from(legal != reference.markings(true));
             assert_eq!(trial.listed(&passed.unwrap()), legal, "{name}");
+            let lost = trial.listed(&firecount::markings(problem, &query.cannot_finish(), options).unwrap());
+            assert!(lost.keys().all(|marking| !legal.contains_key(marking)), "{name}");
+            // A way that has passed a limit on the counts for good may be dropped before it ends.
+            let mut reachable = reference.states.iter().map(|state| &state.marking);
+            assert!(lost.keys().all(|marking| reachable.clone().any(|other| other == marking)), "{name}");
+            let is_listed = |marking| legal.contains_key(marking) || lost.contains_key(marking);
+            assert!(!case.counts.is_empty() || reachable.all(is_listed), "{name}");
         }
     }
     assert!(restricted > seeds(20).end, "only {restricted} plants have to be held back");

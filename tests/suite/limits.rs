@@ -124,9 +124,17 @@ fn a_wide_net_keeps_to_its_memory() {
     scratch.write("net.net", (0..2000).map(switch).collect::<String>());
     for flag in ["", "--on-the-way"] {
         let ask = format!("markings net.net --target 'b0 = 1' --count {flag} --memory 100M --format json");
-        let result = scratch.run(&ask).exits(3).json();
-        let peak = result["statistics"]["peak_memory_bytes"].as_u64().unwrap();
-        assert!(result["stopped_by"] == "memory" && (50_000_000..125_000_000).contains(&peak), "{result}");
+        let peak = |result: &serde_json::Value| result["statistics"]["peak_memory_bytes"].as_u64().unwrap();
+        let result = scratch.run(&format!("{ask} --tune saturation=0")).exits(3).json();
+        assert!(result["stopped_by"] == "memory" && (50_000_000..125_000_000).contains(&peak(&result)), "{result}");
+        // The diagram comes too late to win, and so gets the memory once the search has run out.
+        let result = scratch.run(&format!("{ask} --tune saturation_delay=1000000000000")).exits(0).json();
+        assert!(
+            result["count"].as_str().unwrap().len() == 602 + usize::from(!flag.is_empty())
+                && peak(&result) < 125_000_000
+        );
+        let result = scratch.run(&format!("{ask} --tune draws_orders=1")).exits(3).json();
+        assert!(result["stopped_by"] == "memory" && peak(&result) < 125_000_000, "{result}");
     }
 }
 

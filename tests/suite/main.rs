@@ -1,5 +1,6 @@
 //! The integration tests, as one binary so that the solvers are linked once.
 
+mod analysis;
 mod batch_reports;
 mod batches;
 mod certificates;

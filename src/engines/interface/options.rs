@@ -64,7 +64,7 @@ impl Engine {
 /// | Option | Is heeded by |
 /// |---|---|
 /// | `engine` | `solve`, `answer`, `count`, `plan`, `improvements`, `prove`, and a `Supervisor` without uncontrollable transitions |
-/// | `threads` | All but `markings`, `sequences` and an `Observer`, which use one |
+/// | `threads` | All but `sequences` and an `Observer`, which use one |
 /// | `limit` | `solve`, `answer`, `markings` and `sequences` |
 /// | `sort_by_cost`, `sample` | `solve` and `answer` |
 /// | `first_plan` | `plan` and `improvements` |

@@ -11,3 +11,4 @@ pub mod counts;
 pub mod findings;
 pub mod states;
 mod trimming;
+pub mod unreachable;

@@ -212,6 +212,11 @@ impl Spec {
         }
         self.finish()
     }
+
+    /// The same for one that can do without a target too. That is then empty.
+    pub fn finish_with_any_target(self) -> Result<Problem> {
+        Self { has_target: true, ..self }.finish_with_any_bound()
+    }
 }
 
 impl Problem {

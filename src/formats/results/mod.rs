@@ -5,7 +5,7 @@ pub mod vectors;
 mod writer;
 
 pub use reader::{StoredPlan, StoredReading, StoredReason, StoredResult, StoredSolution};
-pub use writer::{CSV_COLUMNS, CSV_MARKING, CsvWriter, JsonWriter};
+pub use writer::{CSV_COLUMNS, CSV_MARKING, CsvWriter, JsonWriter, csv_header};
 
 /// The version of the result format. Every later release must read this one.
 pub const FORMAT: u32 = 1;

@@ -213,6 +213,10 @@ impl CsvWriter {
     }
 }
 
+pub fn csv_header<'a>(names: impl Iterator<Item = &'a str>, out: &mut impl Write) -> io::Result<()> {
+    record(&Vec::from_iter(names.map(|name| spreadsheet_text(name).into_owned())), out)
+}
+
 /// Goes through a buffer, because the csv crate would flush `out` after each record.
 fn record<'a>(fields: impl IntoIterator<Item = &'a String>, out: &mut impl Write) -> io::Result<()> {
     let mut writer = csv::WriterBuilder::new().buffer_capacity(256).from_writer(Vec::new());

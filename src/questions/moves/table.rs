@@ -129,7 +129,7 @@ fn explore(
         match explorer.step()? {
             Step::State { .. } => {}
             Step::Unbounded(pump) => on_pump(pump).continue_value().ok_or(StopReason::Unbounded)?,
-            Step::Done(_) => return Ok(explorer.plant),
+            Step::Done => return Ok(explorer.plant),
         }
     }
 }
