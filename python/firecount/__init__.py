@@ -6,6 +6,7 @@
 """
 
 from ._native import VERSION as __version__
+from .analysis import Analysis, Witness
 from .errors import Error, InputError, LimitError, SolverError
 from .markings import Markings, Observer
 from .net import Net
@@ -14,6 +15,7 @@ from .problem import Problem
 from .results import Comparison, Count, Explanation, Invariant, Move, Moves, Pump, Result, Run, Solution, TransitionUse
 
 __all__ = [
+    "Analysis",
     "Comparison",
     "Count",
     "Error",
@@ -34,5 +36,6 @@ __all__ = [
     "Solution",
     "SolverError",
     "TransitionUse",
+    "Witness",
     "__version__",
 ]

@@ -8,8 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._values import Settings
-from .errors import InputError
-from .results import Pump, Solution, _solution
+from .errors import InputError, LimitError
+from .results import Pump, Solution, _solution, _whole
+
+if TYPE_CHECKING:
+    import numpy
+    from numpy.typing import NDArray
 
 
 @dataclass(frozen=True)
@@ -28,16 +32,37 @@ class Markings:
     text: str = field(repr=False)
     unbounded: Pump | None = field(default=None, repr=False)
     """What shows that the net is unbounded, if the search has met that."""
+    places: list[str] = field(default_factory=list, repr=False)
 
     @property
     def markings(self) -> list[dict[str, int]]:
         native: _native.Markings | None = self.__dict__.get("_native")
         if native is None:
-            return [way.marking for way in self.ways]
+            return list(self.__dict__.get("_bare", [way.marking for way in self.ways]))
         markings: list[dict[str, int]] = []
         while (marking := native.marking(len(markings))) is not None:
             markings.append(dict(marking))
         return markings
+
+    def matrix(self) -> NDArray[numpy.int64]:
+        """A row for each marking, and a column for each of `places`. It needs NumPy."""
+        import numpy
+
+        native: _native.Markings | None = self.__dict__.get("_native")
+        if native is None:
+            rows = [[marking.get(place, 0) for place in self.places] for marking in self.markings]
+            return numpy.array(rows, dtype=numpy.int64).reshape(len(rows), len(self.places))
+        shape = (self.count if self.__dict__["_is_listed"] else 0, len(self.places))
+        try:
+            matrix = numpy.empty(shape, dtype=numpy.int64)
+        except (MemoryError, OverflowError, ValueError):
+            raise LimitError(f"{self.count} markings do not fit in memory; give a limit") from None
+        # A little at a time, so that Ctrl-C gets through.
+        step = 1 + 1_000_000 // (1 + len(self.places))
+        for start in range(0, len(matrix), step):
+            part = matrix[start : start + step]
+            part[:] = numpy.frombuffer(native.rows(start, start + len(part)), dtype=numpy.int64).reshape(part.shape)
+        return matrix
 
     def to_json(self) -> str:
         """The text of `firecount markings --format json`. A copy or a pickle has lost what that takes."""
@@ -63,7 +88,8 @@ class Markings:
             return self.__dict__.setdefault("ways", list(self.iter_ways()))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {it.name: getattr(self, it.name) for it in fields(self)}
+        state = {it.name: getattr(self, it.name) for it in fields(self)}
+        return state if self.ways else state | {"_bare": self.markings}
 
     def __str__(self) -> str:
         return self.text
@@ -89,12 +115,13 @@ class Observer:
         return dict(self._native.fired())
 
 
-def _markings(native: _native.Markings) -> Markings:
+def _markings(native: _native.Markings, places: list[str], is_listed: bool) -> Markings:
     stop, pump = native.stop(), native.unbounded()
     unbounded = Pump(pump[0], dict(pump[1]), pump[2], pump[3]) if pump else None
     stopped_by = stop[0] if stop else None
-    found = Markings(native.count(), stop is None, stopped_by, dict(native.fired()), [], native.words(), unbounded)
+    count = _whole(native.count())
+    found = Markings(count, stop is None, stopped_by, dict(native.fired()), [], native.words(), unbounded, places)
     # With the field gone, the first look at it builds it.
     del found.__dict__["ways"]
-    found.__dict__["_native"] = native
+    found.__dict__.update(_native=native, _is_listed=is_listed)
     return found

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from . import _native, _tables
 from ._values import Settings, markings, plain, plain_costs, rounded, to_json, vector
+from .analysis import Analysis, _analysis
 from .errors import InputError
 from .markings import Markings, Observer, _markings
 from .net import Net
@@ -161,14 +162,27 @@ class Problem:
         self,
         *,
         on_the_way: bool = False,
+        cannot_finish: bool = False,
+        witnesses: bool = True,
         count: bool = False,
         fired: Iterable[str] = (),
         limit: int | None = None,
         **limits: Unpack[Limits],
     ) -> Markings:
-        """The markings in which solutions end, or all on their way, nearest first. `count` leaves the list out."""
+        """The markings in which solutions end, all on their way, or the reachable ones that are not; nearest first.
+
+        `count` leaves the list out. Without `witnesses` the order is free, and the list can be far longer.
+        """
+        if on_the_way and cannot_finish:
+            raise InputError("on_the_way and cannot_finish exclude each other")
         names = [fired] if isinstance(fired, str) else list(fired)
-        return _markings(self._native.markings(on_the_way, count, names, Settings(limit=limit, **limits)))
+        flags = (bool(on_the_way), bool(cannot_finish), bool(count), bool(witnesses))
+        found = self._native.markings(flags, names, Settings(limit=limit, **limits))
+        return _markings(found, list(self.net.places), is_listed=not count)
+
+    def analyse(self, *, depth: bool = False, **limits: Unpack[Limits]) -> Analysis:
+        """All that is reachable under `always`, whatever the bound. `depth` adds the least K that reaches it all."""
+        return _analysis(*self._native.analyse(depth, Settings(**limits)))
 
     def observer(self, fired: Iterable[str] = (), **limits: Unpack[Limits]) -> Observer:
         """Takes further events one at a time, and watches the transitions in `fired`. The limits are for each event."""

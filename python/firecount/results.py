@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -42,6 +43,11 @@ class Solution:
     waypoint_steps: list[int] = field(repr=False)
     marking: dict[str, int] = field(default_factory=dict, repr=False)
     """Where the witness ends."""
+
+
+def _whole(digits: str) -> int:
+    """`int` alone refuses more than some thousand digits."""
+    return int(Decimal(digits))
 
 
 def _solution(fields: _native._Fields) -> Solution:

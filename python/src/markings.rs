@@ -17,8 +17,8 @@ impl Markings {
         stop(self.0.outcome())
     }
 
-    fn count(&self) -> usize {
-        self.0.count()
+    fn count(&self) -> String {
+        self.0.total().to_string()
     }
 
     fn fired(&self) -> Vec<(&str, &'static str)> {
@@ -39,6 +39,13 @@ impl Markings {
 
     fn marking(&self, index: usize) -> Option<Vec<(&str, u64)>> {
         self.0.marking(index)
+    }
+
+    /// The tokens of these markings, row after row, as 64-bit integers in this machine's byte order.
+    fn rows(&self, py: Python, start: usize, end: usize) -> Vec<u8> {
+        py.detach(|| {
+            (start..end).map_while(|index| self.0.tokens(index)).flatten().flat_map(i64::to_ne_bytes).collect()
+        })
     }
 
     /// The next few, so that Ctrl-C gets through between the calls.

@@ -125,22 +125,30 @@ impl Problem {
         Ok((stop(count.outcome()), count.to_string(), by_length, count.cost_range(), uses.collect(), count.to_json()))
     }
 
-    fn markings(
-        &self,
-        py: Python,
-        on_the_way: bool,
-        only_count: bool,
-        fired: Vec<String>,
-        settings: Settings,
-    ) -> PyResult<Markings> {
+    fn markings(&self, py: Python, flags: [bool; 4], fired: Vec<String>, settings: Settings) -> PyResult<Markings> {
+        let [on_the_way, cannot_finish, only_count, witnesses] = flags;
         let mut query = fired.iter().fold(MarkingQuery::default(), |query, name| query.fired(name));
         if on_the_way {
             query = query.on_the_way();
+        }
+        if cannot_finish {
+            query = query.cannot_finish();
+        }
+        if !witnesses {
+            query = query.without_witnesses();
         }
         if only_count {
             query = query.only_count();
         }
         settings.call(py, |options| firecount::markings(&self.problem, &query, options)).map(Markings)
+    }
+
+    /// As JSON and in words.
+    fn analyse(&self, py: Python, depth: bool, settings: Settings) -> PyResult<(String, String)> {
+        let query = firecount::AnalysisQuery::default();
+        let query = if depth { query.depth() } else { query };
+        let analysis = settings.call(py, |options| firecount::analyse(&self.problem, &query, options))?;
+        Ok((analysis.to_json(), analysis.to_string()))
     }
 
     fn observer(&self, py: Python, fired: Vec<String>, settings: Settings) -> PyResult<Observer> {

@@ -276,3 +276,32 @@ def test_results_as_json_exports_and_invariants(tmp_path):
         Problem(net, target="true").export("lp")
     assert problem.invariants() == [firecount.Invariant({"a": 1, "b": 1}, [2], None)]
     assert problem.invariants("transitions") == [firecount.Invariant({"t": 2}, [], 1)]
+
+
+def switches(count):
+    places = {f"{side}{i}": int(side == "a") for i in range(count) for side in "ab"}
+    return Net(places, {f"t{i}": {"pre": {f"a{i}": 1}, "post": {f"b{i}": 1}} for i in range(count)})
+
+
+def test_an_analysis_of_more_markings_than_can_be_visited():
+    analysis = Problem(switches(100), target="a0 = 1").analyse(depth=True)
+    assert (analysis.complete, analysis.markings, analysis.cannot_finish) == (True, 2**100, 2**99)
+    assert (analysis.dead_markings, analysis.live, analysis.depth, analysis.sound) == (1, False, 100, None)
+    assert sorted(analysis.witnesses["dead"].sequence) == sorted(f"t{i}" for i in range(100))
+    assert pickle.loads(pickle.dumps(analysis)) == analysis and "Reversible" in str(analysis)
+    fountain = Problem(Net({"p": 0}, {"t": {"post": {"p": 1}}}), target="true").analyse()
+    assert (fountain.complete, fountain.bounded, fountain.unbounded.repeat) == (True, False, ["t"])
+
+
+def test_markings_as_a_matrix():
+    lost = Problem(switches(18), target="a0 = 1").markings(cannot_finish=True, witnesses=False)
+    matrix = lost.matrix()
+    assert matrix.shape == (2**17, 36) and len({row.tobytes() for row in matrix}) == lost.count
+    assert matrix[:, lost.places.index("b0")].all() and lost.ways == []
+    for witnesses in (True, False):
+        few = Problem(switches(1), target="true").markings(witnesses=witnesses)
+        assert few.matrix().tolist() == copy.copy(few).matrix().tolist() == [[1, 0], [0, 1]]
+    vast = Problem(switches(100), target="true").markings(witnesses=False)
+    assert vast.count == 2**100
+    with pytest.raises(firecount.LimitError, match="give a limit"):
+        vast.matrix()
