@@ -1,4 +1,4 @@
-//! How fast `markings` counts and in how little memory, and whether an observer's events stay as cheap as its first.
+//! How fast `markings` counts with and without saturation, and whether an observer's events stay as cheap as its first.
 
 #[allow(dead_code, reason = "the other benchmarks use the rest")]
 mod nets;
@@ -10,21 +10,35 @@ use std::time::Instant;
 use firecount::{Observer, Options, Problem};
 use serde_json::Value;
 
-/// The number of markings, and the seconds and bytes that counting them takes.
+fn result_of(command: &str, spec: &Path, flags: &[&str]) -> Value {
+    let mut program = Command::new(env!("CARGO_BIN_EXE_firecount"));
+    program.arg(command).arg(spec).args(["--target=true", "--bound=none", "--format=json"]).args(flags);
+    serde_json::from_slice(&program.output().expect("the program").stdout).expect("a result")
+}
+
+/// The number of states visited, and the seconds and bytes that counting them takes.
 fn count_markings(spec: &Path, tuning: &str) -> [f64; 3] {
-    let flags = ["--target=true", "--bound=none", "--count", "--format=json", "--tune", tuning];
-    let ran = Command::new(env!("CARGO_BIN_EXE_firecount")).arg("markings").arg(spec).args(flags).output();
-    let result: Value = serde_json::from_slice(&ran.expect("the program").stdout).expect("a result");
+    let result = result_of("markings", spec, &["--count", "--tune", tuning]);
     ["states", "seconds", "peak_memory_bytes"].map(|key| result["statistics"][key].as_f64().expect("a figure"))
 }
 
 fn main() {
     let file = tempfile::NamedTempFile::new().expect("a temporary file");
     std::fs::write(&file, nets::kanban(5, 40, 0).to_string()).expect("room for a spec");
-    let [states, seconds, bytes] = count_markings(file.path(), "bulk_lookups=1");
+    let [states, seconds, bytes] = count_markings(file.path(), "saturation=0");
     println!("{states} markings: {:.1} million a second, {:.0} bytes each", states / seconds / 1e6, bytes / states);
-    let [_, seconds_singly, _] = count_markings(file.path(), "bulk_lookups=0");
+    let [_, seconds_singly, _] = count_markings(file.path(), "saturation=0,bulk_lookups=0");
     println!("Looking up one state's successors at a time takes {:.1} times as long", seconds_singly / seconds);
+    println!("With saturation it is {:.0} times as fast", seconds / count_markings(file.path(), "saturation=1")[1]);
+    for (name, spec) in
+        [("A kanban line of 30 cells", nets::kanban(30, 40, 0)), ("300 philosophers", nets::philosophers(300, 1))]
+    {
+        std::fs::write(&file, spec.to_string()).expect("room for a spec");
+        let result = result_of("analyse", file.path(), &["--timeout=60"]);
+        let digits = result["markings"].as_str().expect("a count").len();
+        let share = result["statistics"]["seconds"].as_f64().expect("a figure") / seconds;
+        println!("{name}: analyse settles markings of {digits} digits in {share:.2} of the first time");
+    }
 
     // Only the entry and the exit of a line of three cells are seen.
     let mut spec = nets::kanban(3, 10_000, 0);
