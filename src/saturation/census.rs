@@ -1,7 +1,7 @@
 //! One finished set on its own, and what can be read off it without listing it.
 
-use std::ops::AddAssign;
-use std::sync::Arc;
+use std::ops::{AddAssign, Range};
+use std::sync::{Arc, OnceLock};
 
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
@@ -19,12 +19,33 @@ struct Level {
     edges: Vec<Edge>,
     /// By node, its members; or `u128::MAX` if they are more.
     sizes: Vec<u128>,
+    /// By edge, the members along the earlier edges of its node. Only a listing needs them.
+    ranks: OnceLock<Vec<u128>>,
 }
 
 impl Level {
-    fn edges_of(&self, node: usize) -> &[Edge] {
+    fn range_of(&self, node: usize) -> Range<usize> {
         let start = if node == 0 { 0 } else { self.ends[node - 1] };
-        &self.edges[start as usize..self.ends[node] as usize]
+        start as usize..self.ends[node] as usize
+    }
+
+    fn edges_of(&self, node: usize) -> &[Edge] {
+        &self.edges[self.range_of(node)]
+    }
+
+    fn ranks_of(&self, node: usize, below: &Self) -> &[u128] {
+        let ranks = self.ranks.get_or_init(|| {
+            let mut ranks = Vec::with_capacity(self.edges.len());
+            for edges in self.nodes() {
+                let mut rank = 0u128;
+                for edge in edges {
+                    ranks.push(rank);
+                    rank = rank.saturating_add(below.sizes[edge.child as usize]);
+                }
+            }
+            ranks
+        });
+        &ranks[self.range_of(node)]
     }
 
     fn nodes(&self) -> impl Iterator<Item = &[Edge]> {
@@ -195,13 +216,10 @@ impl Census {
         let mut marking = vec![0; self.places.len()];
         let mut node = 0;
         for (level, &place) in self.places.iter().enumerate() {
-            let sizes = &self.levels[level + 1].sizes;
-            let mut edges = self.levels[level].edges_of(node).iter();
-            let mut edge = edges.next()?;
-            while rank >= sizes[edge.child as usize] {
-                rank -= sizes[edge.child as usize];
-                edge = edges.next()?;
-            }
+            let ranks = self.levels[level].ranks_of(node, &self.levels[level + 1]);
+            let index = ranks.partition_point(|&first| first <= rank) - 1;
+            let edge = self.levels[level].edges_of(node)[index];
+            rank -= ranks[index];
             marking[place] = edge.tokens.into();
             node = edge.child as usize;
         }
@@ -218,9 +236,7 @@ impl Census {
         for (level, &place) in self.places.iter().enumerate() {
             let edges = self.levels[level].edges_of(node);
             let index = edges.binary_search_by_key(&marking[place], |edge| edge.tokens.into()).ok()?;
-            for earlier in &edges[..index] {
-                rank = rank.saturating_add(self.levels[level + 1].sizes[earlier.child as usize]);
-            }
+            rank = rank.saturating_add(self.levels[level].ranks_of(node, &self.levels[level + 1])[index]);
             node = edges[index].child as usize;
         }
         Some(rank)

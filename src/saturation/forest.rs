@@ -234,29 +234,25 @@ impl Forest {
     fn collect(&mut self) -> Result<(), StopReason> {
         let is_alive = self.alive()?;
         self.budget.spend(10 * self.spans.len() + self.cache.bytes())?;
-        self.budget.check(self.cache.bytes())?;
+        self.budget.check(self.cache.bytes() + size_of_val(&self.edges[..]))?;
         self.unique.retain(|entry| is_alive[entry.1 as usize]);
         let stays = |number: u32| is_alive.get(number as usize).is_none_or(|&is_alive| is_alive);
         self.cache.rebuild(1, |call, result| call.into_iter().all(stays) && stays(result));
         self.free.clear();
-        let mut alive = Vec::new();
-        for node in (2..self.spans.len() as Node).rev() {
-            if is_alive[node as usize] {
-                alive.push(node);
+        let old_edges = std::mem::take(&mut self.edges);
+        for (node, span) in self.spans.iter_mut().enumerate() {
+            if is_alive[node] {
+                let edges = &old_edges[span.start as usize..][..span.len as usize];
+                span.start = self.edges.len() as u32;
+                self.edges.extend_from_slice(edges);
             } else {
-                self.spans[node as usize] = Span::default();
-                self.free.push(node);
+                *span = Span::default();
+                self.free.push(node as Node);
             }
         }
-        alive.sort_unstable_by_key(|&node| self.spans[node as usize].start);
-        self.survivors = 0;
-        for node in alive {
-            let Span { start, len } = &mut self.spans[node as usize];
-            self.edges.copy_within(*start as usize..(*start + *len) as usize, self.survivors);
-            *start = self.survivors as u32;
-            self.survivors += *len as usize;
-        }
-        self.edges.truncate(self.survivors);
+        // The lowest numbers are used again first.
+        self.free.reverse();
+        self.survivors = self.edges.len();
         Ok(())
     }
 

@@ -202,7 +202,9 @@ impl Reachable {
     pub fn firing_in(&mut self, set: &Set, t: usize, is_legal: bool) -> Result<Set, StopReason> {
         let problem = Arc::clone(&self.problem);
         let transition = &problem.net.arcs[t];
-        let keeps_always = transition.keeping(&Predicate::conjunction(&problem.always));
+        let always = Predicate::conjunction(&problem.always);
+        self.budget().spend(100 * always.size())?;
+        let keeps_always = transition.keeping(&always);
         self.select(
             set,
             &Formula::all([transition.enabling(), if is_legal { keeps_always } else { keeps_always.negated() }]),

@@ -140,11 +140,13 @@ impl Survey<'_> {
     fn walk(&self, mut marking: Marking) -> Result<Marking, StopReason> {
         let budget = self.reachable.budget();
         let arcs = &self.problem.net.arcs;
+        let always_work = self.problem.always.iter().map(|it| 2 * it.formula.size()).sum();
         let mut random = fastrand::Rng::with_seed(0);
         for _ in 0..budget.tuning().walk_tries_per_transition * arcs.len() {
             let transition = &arcs[random.usize(..arcs.len())];
-            budget.spend(10 + 20 * self.problem.always.len())?;
+            budget.spend(10)?;
             if transition.is_enabled(&marking) {
+                budget.spend(always_work)?;
                 transition.apply(&mut marking, 1);
                 if !self.problem.keeps_always(&marking) {
                     transition.apply(&mut marking, -1);

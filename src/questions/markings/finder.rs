@@ -194,6 +194,7 @@ impl<'a, 'b> Finder<'a, 'b> {
     /// Lists a diagram's members, nearest first. An earlier search has listed the first of them, in the same order.
     pub fn search_for_members(&mut self, members: &Census, explorer: &mut Explorer) -> Result<(), Stop> {
         self.seen = None;
+        self.tree = None;
         self.tally.states = 0;
         let count = usize::try_from(&members.count).unwrap_or(usize::MAX);
         let mut listed_before = self.tally.markings;
