@@ -74,6 +74,15 @@ impl Answer {
         self.ending.stop.map_or(Outcome::Complete, partial)
     }
 
+    /// For a complete answer to a problem without a bound, the least K that gives the same list.
+    pub fn sufficient_bound(&self) -> Option<usize> {
+        if self.problem.is_unbounded && self.ending.stop.is_none() { Some(self.longest()) } else { None }
+    }
+
+    fn longest(&self) -> usize {
+        self.solutions.iter().map(Solution::length).max().unwrap_or(0)
+    }
+
     /// The self-contained HTML page of `solve --report`. If that cannot hold all solutions, it counts them first.
     pub fn page(&self) -> Result<String> {
         SolvePage::text(
@@ -129,7 +138,14 @@ impl Answer {
                 None
             };
             let stop = Stop::of(self.outcome());
-            Summary { solutions: self.solutions.len(), stop, why_empty, time, ..Summary::default() }
+            Summary {
+                solutions: self.solutions.len(),
+                longest: self.longest(),
+                stop,
+                why_empty,
+                time,
+                ..Summary::default()
+            }
         })
     }
 }

@@ -73,6 +73,7 @@ impl Count {
         let (totals, outcome) = totals::gather(&mut driver, |driver| watch(driver.complete_to_length()))?;
         let summary = Summary {
             has_unlisted: totals.costs.is_some(),
+            longest: totals.by_length.last_key_value().map_or(0, |(&length, _)| length),
             stop: Stop::of(outcome),
             exhausted: driver.exhausted(),
             time: started.elapsed(),
@@ -91,6 +92,11 @@ impl Count {
     /// Whether these are all the solutions.
     pub fn outcome(&self) -> Outcome {
         self.outcome
+    }
+
+    /// For a complete count of a problem without a bound, the least K that gives the same solutions.
+    pub fn sufficient_bound(&self) -> Option<usize> {
+        self.summary.sufficient_bound(&self.problem)
     }
 
     /// The number of solutions.

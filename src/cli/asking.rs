@@ -14,6 +14,7 @@ use super::terminal;
 use crate::Options;
 use crate::api::explanation::{explain_cost, explain_empty};
 use crate::api::least_bound::settle_bound;
+use crate::formats::questions::spec::Spec;
 use crate::model::{Counts, Mode, Problem};
 use crate::report::property::Expectation;
 use crate::report::summary::Summary;
@@ -44,6 +45,18 @@ pub struct Asking {
 }
 
 impl Asking {
+    /// The problem for a list or a count. Only `-k none` lets that do without a bound.
+    pub fn finish(&self, spec: Spec) -> Result<Problem> {
+        if self.problem.query.bound != Some(Bound::Unlimited) {
+            return Ok(spec.finish()?);
+        }
+        let problem = spec.finish_with_any_bound()?;
+        if problem.mode == Mode::Cheapest && problem.costs.contains(&0) {
+            terminal::note("a cycle of firings that cost nothing would make the cheapest solutions endless");
+        }
+        Ok(problem)
+    }
+
     /// Under `-k auto`, sets the least bound that has a solution. If there is none, or none is found,
     /// that is the whole result.
     pub fn settle_bound(&self, problem: &mut Problem) -> Result<Option<Summary>> {

@@ -34,7 +34,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let asking = &arguments.asking;
     let spec = asking.problem.spec()?;
     let truth_if_reached = spec.truth_if_reached;
-    let mut problem = spec.finish()?;
+    let mut problem = asking.finish(spec)?;
     let (totals, mut summary) = match asking.settle_bound(&mut problem)? {
         Some(summary) => (Totals::default(), summary),
         None => {

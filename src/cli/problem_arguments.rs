@@ -89,7 +89,7 @@ pub struct Query {
     /// A spec, or a net in PNML, Tina, GreatSPN, LoLA, MATLAB, CSV or JSON; - for standard input
     #[arg(value_name = "SPEC|NET", help_heading = None::<&str>)]
     pub file: PathBuf,
-    /// The most firings in a sequence; for solve, `auto` takes the least K that has a solution; for plan, markings and moves, `none` drops it
+    /// The most firings in a sequence; `auto` takes the least K that has a solution, and `none` allows any length
     #[arg(short = 'k', long, value_name = "K", value_parser = bound, allow_negative_numbers = true)]
     pub bound: Option<Bound>,
     /// Where to end: a predicate, or in JSON a marking or a list; repeat for a union
@@ -296,7 +296,12 @@ impl ProblemArguments {
                 result.problem.overridden().into_iter().filter(|it| it.0 == "bound").collect(),
             )?;
         }
-        Ok(if result.plan.is_some() { spec.finish_with_any_bound() } else { spec.finish() }?.into())
+        Ok(if result.plan.is_some() || result.problem.has_no_bound() {
+            spec.finish_with_any_bound()
+        } else {
+            spec.finish()
+        }?
+        .into())
     }
 
     /// The keys of the question that these flags set.

@@ -39,6 +39,7 @@ enum Sort {
 Examples:
   firecount solve specs/cell.json --solutions cheapest --trace
   firecount solve net.pnml -k auto --target deadlock
+  firecount solve specs/example2.json -k none
   firecount solve net.pnml -k 30 --target '{\"done\": 2}' --via 'oven >= 1' --always 'a + b <= 3'
   firecount solve specs/example2.json --engine ilp --tree-dot tree.dot
   firecount solve specs/vehicle.json --format json --report vehicle.html > result.json")]
@@ -93,7 +94,7 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let spec = arguments.asking.problem.spec()?;
     let mut page = SolvePage::new(spec.description.as_deref(), arguments.engine.name());
     let truth_if_reached = spec.truth_if_reached;
-    let mut problem = spec.finish()?;
+    let mut problem = arguments.asking.finish(spec)?;
     arguments.check(&problem)?;
     // Opened first, so that a bad path is told before the work and not after it.
     let tree_file = arguments.tree_dot.as_deref().map(AtomicFile::create).transpose()?;
@@ -226,6 +227,7 @@ fn enumerate(
                     progress.hide();
                 }
                 summary.solutions += 1;
+                summary.longest = summary.longest.max(solution.length());
                 summary.first_solution.get_or_insert_with(terminal::elapsed);
                 take(summary.solutions, solution, out)?;
             }

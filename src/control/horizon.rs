@@ -22,6 +22,8 @@ pub enum Proof {
     StateSpace,
     /// Solutions of the state equation, with siphons and traps.
     StateEquation,
+    /// Markings that keep an inductive invariant.
+    Invariant,
 }
 
 /// A search has left out nothing but what the user's own limits rule out.

@@ -17,6 +17,8 @@ pub struct Heuristic<'a> {
     gaps: Gaps<'a>,
     potentials: Potentials<'a>,
     learning: Option<Effort<'a>>,
+    /// Without a K, no bound is above this. A state that only seems far then has its turn in the end, and is not cut by our limit.
+    farthest: Option<u32>,
     /// Of the state that was measured last.
     progress: Progress,
     steps: Steps,
@@ -31,6 +33,7 @@ impl<'a> Heuristic<'a> {
             gaps: Gaps::new(problem, tuning),
             potentials: Potentials::new(problem, prices, Some(bound as i64), tuning),
             learning: if tuning.potentials { Some(Effort::new(lp_delay(problem.net(), tuning), tuning)) } else { None },
+            farthest: if problem.is_unbounded { Some(bound as u32 / 2) } else { None },
             progress: 0,
             steps: Steps::ZERO,
         }
@@ -53,7 +56,7 @@ impl<'a> Heuristic<'a> {
             self.steps = self.steps.max(as_steps(self.potentials.measure(marking, progress)));
             learning.record(began, has_learnt);
         }
-        self.steps
+        self.capped(self.steps)
     }
 
     /// A quicker and weaker bound, for the state that a firing leads to from the one measured last.
@@ -61,15 +64,25 @@ impl<'a> Heuristic<'a> {
     pub fn after(&self, transition: usize, progress: Progress) -> Steps {
         let steps = self.gaps.after(transition, progress).max(self.steps.plus(-1));
         if progress == self.progress && steps != Steps::Never {
-            steps.max(as_steps(self.potentials.after(transition)))
+            self.capped(steps.max(as_steps(self.potentials.after(transition))))
         } else {
-            steps
+            self.capped(steps)
+        }
+    }
+
+    #[inline]
+    fn capped(&self, steps: Steps) -> Steps {
+        match (steps, self.farthest) {
+            (Steps::AtLeast(steps), Some(farthest)) => Steps::AtLeast(steps.min(farthest)),
+            _ => steps,
         }
     }
 
     /// Takes out the transitions that no way of at most `steps` from the state measured last has.
     pub fn bar_wasteful(&self, steps: u32, allowed: &mut Bits) {
-        self.potentials.bar_wasteful(steps.into(), allowed);
+        if self.farthest.is_none() {
+            self.potentials.bar_wasteful(steps.into(), allowed);
+        }
     }
 
     pub fn bytes(&self) -> usize {

@@ -82,6 +82,11 @@ impl Transition {
         Formula::all(shifted.filter(|(now, before)| *now != before).map(|(_, before)| before))
     }
 
+    /// Of the markings that keep `always`, those in which it can legally fire.
+    pub fn firing(&self, always: &Formula) -> Formula {
+        Formula::all([self.enabling(), self.keeping(always)])
+    }
+
     /// The markings that enable this transition.
     pub fn enabling(&self) -> Formula {
         let compare = |comparison| move |&(place, weight): &(usize, i64)| Formula::variable(place, comparison, weight);
@@ -251,8 +256,7 @@ impl Net {
 
     /// Of the markings that keep `always`, those in which every firing that is enabled would break it.
     pub(crate) fn stuck(&self, always: &Formula) -> Formula {
-        let is_legal = |transition: &Transition| Formula::all([transition.enabling(), transition.keeping(always)]);
-        Formula::all(self.arcs.iter().map(|transition| is_legal(transition).negated()))
+        Formula::all(self.arcs.iter().map(|transition| transition.firing(always).negated()))
     }
 
     /// The markings that enable nothing.

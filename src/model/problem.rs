@@ -100,7 +100,7 @@ impl Problem {
         Self { bound, is_unbounded: false, ..self.clone() }.checked()
     }
 
-    /// The same problem for sequences of any length. It can be planned, but its solutions cannot be listed.
+    /// The same problem for sequences of any length. Only [`Mode::All`] cannot be listed then.
     pub fn without_bound(&self) -> Self {
         Self { bound: self.largest_bound(), is_unbounded: true, ..self.clone() }
     }
@@ -138,6 +138,11 @@ impl Problem {
         let observation = self.observation.changed(None, Some(word.into_iter().map(String::from).collect()));
         Self { observation: observation.map_err(|cause| Error::Input(format!("observed: {cause}")))?, ..self.clone() }
             .checked()
+    }
+
+    /// "within 5 steps", or "of any length".
+    pub(crate) fn scope(&self) -> String {
+        if self.is_unbounded { "of any length".into() } else { format!("within {}", names::plural(self.bound, "step")) }
     }
 
     pub(crate) fn script(&self) -> Script<'_> {

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::model::{Problem, Solution, names};
+use crate::model::{Problem, Solution};
 use crate::run::planning::{Ending, Standing};
 
 /// What a result of `plan` says besides the plan.
@@ -32,8 +32,7 @@ impl Costs {
 
     /// `stop` has the name and the words for why the run has ended early, if it has.
     pub fn verdict(self, problem: &Problem, stop: Option<(&str, &str)>) -> String {
-        let within = format!("within {}", names::plural(problem.bound, "step"));
-        let scope = if problem.is_unbounded { "of any length" } else { &within };
+        let scope = problem.scope();
         let bound = self.lower_bound;
         let Some((name, why)) = stop else {
             return match (self.best, problem.max_cost) {

@@ -42,6 +42,8 @@ impl Stop {
 #[derive(Debug, Clone, Default)]
 pub struct Summary {
     pub solutions: usize,
+    /// The length of the longest.
+    pub longest: usize,
     /// Whether there is a solution besides those listed, as where they are only counted.
     pub has_unlisted: bool,
     /// If the target comes from a property: that property's truth, should there be a solution.
@@ -101,6 +103,11 @@ fn entries(pairs: impl IntoIterator<Item = (&'static str, Value)>) -> Map<String
     pairs.into_iter().map(|(key, value)| (key.into(), value)).collect()
 }
 
+/// "length 3 of 10".
+pub fn length_of(length: usize, problem: &Problem) -> String {
+    if problem.is_unbounded { format!("length {length}") } else { format!("length {length} of {}", problem.bound) }
+}
+
 /// Seconds, to the microsecond.
 pub fn seconds(time: Duration) -> f64 {
     time.as_micros() as f64 / 1e6
@@ -135,6 +142,7 @@ impl Summary {
                 None => ("complete_to_length", complete_to.map_or(-1, |length| length as i64).into()),
             },
         ]);
+        footer.extend(entries(self.sufficient_bound(problem).map(|bound| ("sufficient_bound", bound.into()))));
         footer.extend(entries(self.stop.as_ref().map(|stop| ("stopped_by", stop.name.into()))));
         footer.extend(entries(
             self.why_empty.as_ref().map(|why| ("why_empty", why_empty::to_json(why, problem, self.larger_bounds()))),
@@ -144,6 +152,20 @@ impl Summary {
         footer.extend(entries(self.tree.as_ref().map(|tree| ("tree", tree.to_json(problem.net())))));
         footer.insert("statistics".into(), statistics.into());
         footer
+    }
+
+    /// For a complete list without a bound, the least K that gives the same.
+    pub fn sufficient_bound(&self, problem: &Problem) -> Option<usize> {
+        if problem.is_unbounded && self.stop.is_none() && self.plan.is_none() { Some(self.longest) } else { None }
+    }
+
+    /// What follows the number of solutions of a complete list or count.
+    pub fn completeness(&self, what: &str, problem: &Problem) -> String {
+        let words = format!("{}; the {what} is complete", problem.scope());
+        match self.sufficient_bound(problem) {
+            Some(bound) => format!("{words}, and K = {bound} suffices."),
+            None => format!("{words}."),
+        }
     }
 
     pub fn finding(&self) -> Finding {
@@ -188,19 +210,16 @@ impl Summary {
             return costs.verdict(problem, self.stop.as_ref().map(|stop| (stop.name, &*stop.words)));
         }
         let found = names::plural(self.solutions, &problem.mode.noun());
-        let within = names::plural(problem.bound, "step");
+        let scope = problem.scope();
         match &self.stop {
             None if self.for_every_bound => "No solution for any K.".into(),
-            None if self.solutions == 0 => format!("No solution within {within}."),
-            None => format!("{found} within {within}; the list is complete."),
+            None if self.solutions == 0 => format!("No solution {scope}."),
+            None => format!("{found} {}", self.completeness("list", problem)),
             Some(Stop { name: "sample", .. }) => {
-                format!("A uniform sample of {found} within {within}; there are more.")
+                format!("A uniform sample of {found} {scope}; there are more.")
             }
             Some(Stop { words, complete_to_length: Some(length), .. }) => {
-                format!(
-                    "Partial result, as {words}: {found} so far, complete up to length {length} of {}.",
-                    problem.bound
-                )
+                format!("Partial result, as {words}: {found} so far, complete up to {}.", length_of(*length, problem))
             }
             Some(Stop { words, .. }) => {
                 format!("Partial result, as {words}: {found} so far, and no length is settled.")

@@ -5,7 +5,7 @@ use num_traits::ToPrimitive;
 use serde_json::{Map, Value, json};
 
 use super::columns::columns;
-use super::summary::{Stop, Summary};
+use super::summary::{Stop, Summary, length_of};
 use crate::model::{NodeKind, Problem, Totals, Usage, names};
 
 const MOST_ROWS: usize = 60;
@@ -40,13 +40,11 @@ pub fn words(totals: &Totals, summary: &Summary, problem: &Problem) -> String {
     let noun = format!("{}{}", problem.mode.noun(), if total == 1u8.into() { "" } else { "s" });
     let mut text = match &summary.stop {
         None if total == BigUint::ZERO => summary.verdict(problem),
-        None => {
-            format!("{} {noun} within {}; the count is complete.", spelt(&total), names::plural(problem.bound, "step"))
-        }
+        None => format!("{} {noun} {}", spelt(&total), summary.completeness("count", problem)),
         Some(Stop { words, complete_to_length: Some(length), .. }) => format!(
-            "Partial result, as {words}: exactly {} {noun} up to length {length} of {}. Longer ones are not counted.",
+            "Partial result, as {words}: exactly {} {noun} up to {}. Longer ones are not counted.",
             spelt(&total),
-            problem.bound
+            length_of(*length, problem)
         ),
         Some(Stop { words, .. }) => format!("Partial result, as {words}: no length is settled."),
     };

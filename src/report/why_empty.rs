@@ -80,6 +80,7 @@ fn obstacle_words(obstacle: &Obstacle, problem: &Problem) -> String {
         Obstacle::Event(index) => event_words(*index, problem),
         Obstacle::EmptyTarget => "the target contradicts itself".into(),
         Obstacle::StateSpace => "a search of the states has ruled out every way to the target".into(),
+        Obstacle::InductiveInvariant => "an invariant that every firing keeps rules the target out".into(),
         Obstacle::StateEquation => "the state equation, with siphons and traps, has no solution that can fire".into(),
     }
 }
@@ -140,6 +141,7 @@ fn obstacle_json(obstacle: &Obstacle, net: &Net) -> Value {
         Obstacle::Event(index) => json!({"kind": "impossible_event", "index": index}),
         Obstacle::EmptyTarget => json!({"kind": "empty_target"}),
         Obstacle::StateSpace => json!({"kind": "state_space"}),
+        Obstacle::InductiveInvariant => json!({"kind": "inductive_invariant"}),
         Obstacle::StateEquation => json!({"kind": "state_equation"}),
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::task::Poll;
 
 use super::ledger::{Ledger, Part};
-use super::planning::{Ending, Planning};
+use super::planning::{Ending, Planning, Standing};
 use super::workers::{Event, Workers};
 use crate::control::{Exhausted, StopReason};
 use crate::engines::Outcome;
@@ -12,10 +12,10 @@ use crate::engines::interface::sink::Report;
 use crate::engines::interface::task::{Aim, Task};
 use crate::engines::interface::work::Work;
 use crate::error::{Error, Result};
-use crate::model::Counts;
+use crate::model::{Counts, Solution};
 
 enum Pass {
-    /// `cheapest` first finds the least cost.
+    /// `cheapest` first finds the least cost. Without a bound the others first find the least length, or that there is none.
     Planning(Box<Planning>),
     Listing(Box<Workers>),
     Refused,
@@ -37,10 +37,19 @@ impl Driver {
         task.options.selection.first_plan = false;
         let work = Arc::default();
         let (pass, ending) = match task.aim {
-            _ if task.problem.is_unbounded => {
-                (Pass::Refused, Some(Err(Error::Input("a list of solutions needs a bound".into()))))
+            Aim::All if task.problem.is_unbounded => {
+                let cause =
+                    "a list of all solutions needs a bound; the minimal, shortest or cheapest ones can do without";
+                (Pass::Refused, Some(Err(Error::Input(cause.into()))))
             }
             Aim::LeastCost => (Pass::Planning(Planning::under(&task, &work).into()), None),
+            _ if task.problem.is_unbounded => {
+                let by_length = Task::new(task.problem.priced_by_length(), &task.options);
+                (
+                    Pass::Planning(Planning::under(&Task { budget: task.budget.clone(), ..by_length }, &work).into()),
+                    None,
+                )
+            }
             _ => (Pass::Listing(Workers::start(&task, &work).into()), None),
         };
         Self { pass, ledger: Ledger::new(&task), work, exhausted: None, ending, task }
@@ -110,30 +119,44 @@ impl Driver {
         self.exhausted
     }
 
-    /// Once the least cost is known, all that costs as much is listed.
     fn after_planning(&mut self) -> Result<()> {
         let Pass::Planning(planning) = &self.pass else { return Ok(()) };
         let Some(ending) = planning.ending().cloned().transpose()? else { return Ok(()) };
-        match (ending, planning.standing().plan.clone()) {
-            (Ending::Optimal, Some(plan)) => {
-                let known = self.task.options.settings.known_plan.replace(plan.counts);
-                if known.is_some_and(|known| self.task.problem.cost(&known) < plan.cost) {
-                    return Err(Error::Failure("a known plan costs less than the optimum found".into()));
-                }
-                self.task.aim = Aim::Cheapest;
-                self.task.max_cost = Some(plan.cost);
-                let Task { problem, options, .. } = &mut self.task;
-                options
-                    .hooks
-                    .planted
-                    .take_if(|planted| problem.cost(&Counts::of_sequence(&planted.sequence)) > plan.cost);
-                self.ledger = Ledger::new(&self.task);
-                self.pass = Pass::Listing(Workers::start(&self.task, &self.work).into());
-            }
+        let Standing { plan, lower_bound } = planning.standing().clone();
+        match (ending, plan) {
+            (Ending::Optimal, Some(plan)) => self.start_listing(plan)?,
             (Ending::NoPlan(exhausted), _) => self.complete(exhausted)?,
-            (Ending::Stopped(reason), _) => self.stop(reason),
+            (Ending::Stopped(reason), _) => {
+                if self.task.aim != Aim::LeastCost {
+                    self.ledger.settle_below(lower_bound as usize);
+                }
+                self.stop(reason)
+            }
             _ => return Err(Error::Failure("the search for the least cost ended without it".into())),
         }
+        Ok(())
+    }
+
+    /// The plan is a cheapest one for `cheapest`, and otherwise a shortest one.
+    fn start_listing(&mut self, plan: Solution) -> Result<()> {
+        let Task { problem, options, aim, max_cost, .. } = &mut self.task;
+        let length = plan.length();
+        let known = options.settings.known_plan.replace(plan.counts);
+        if *aim == Aim::LeastCost {
+            if known.is_some_and(|known| problem.cost(&known) < plan.cost) {
+                return Err(Error::Failure("a known plan costs less than the optimum found".into()));
+            }
+            *aim = Aim::Cheapest;
+            *max_cost = Some(plan.cost);
+            options.hooks.planted.take_if(|planted| problem.cost(&Counts::of_sequence(&planted.sequence)) > plan.cost);
+        }
+        let longest = if *aim == Aim::Shortest { Some(length) } else { problem.affordable_length(*max_cost) };
+        if let Some(longest) = longest.filter(|&longest| problem.is_unbounded && longest <= problem.bound) {
+            options.hooks.planted.take_if(|planted| planted.sequence.len() > longest);
+            *problem = Arc::new(problem.with_bound(longest)?);
+        }
+        self.ledger = Ledger::new(&self.task);
+        self.pass = Pass::Listing(Workers::start(&self.task, &self.work).into());
         Ok(())
     }
 
@@ -146,12 +169,12 @@ impl Driver {
             Event::Reported(Report::Set(set)) => self.ledger.add_set(set)?,
             Event::Reported(Report::SettledBelow(length)) => {
                 self.ledger.settle_below(length);
-                // An empty answer waits for the engine's last word, which may be a proof for every K.
-                if self.ledger.settled_below() > self.ledger.last_length() && self.ledger.has_had_solution() {
-                    match Exhausted::within_limits(&self.task.problem) {
-                        Ok(exhausted) => self.complete(exhausted)?,
-                        Err(reason) => self.stop(reason),
-                    }
+                // An empty answer waits for the engine's last word, which may be a proof for every K. So does one without a K.
+                if self.ledger.settled_below() > self.ledger.last_length()
+                    && self.ledger.has_had_solution()
+                    && let Ok(exhausted) = Exhausted::within_limits(&self.task.problem)
+                {
+                    self.complete(exhausted)?;
                 }
             }
             Event::Finished(exhausted) => self.complete(exhausted)?,

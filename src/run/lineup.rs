@@ -9,6 +9,7 @@ use crate::engines::interface::task::{Aim, Task};
 use crate::engines::interface::time_share::{Clock, TimeShare};
 use crate::engines::sweep::{self, reduction};
 use crate::engines::{Engine, Options, ilp, plan, search, smt};
+use crate::model::Problem;
 use crate::saturation::race;
 
 /// The interface of an engine: report to the sink until nothing is left.
@@ -33,7 +34,8 @@ pub fn methods(task: &Task) -> Vec<Method> {
         Engine::Ilp => vec![method("partition", ilp::run)],
     };
     if matches!(options.settings.engine, Engine::Auto | Engine::Search) {
-        let has_other_view = task.aim == Aim::LeastCost || task.problem.target.predicates.is_empty();
+        let Problem { target, is_unbounded, .. } = &*task.problem;
+        let has_other_view = task.aim == Aim::LeastCost || (target.predicates.is_empty() && !is_unbounded);
         if options.hooks.tuning.backward_helper && options.thread_count() > 1 && has_other_view {
             methods.push(method("search", other_view_after_delay));
         }
@@ -41,9 +43,19 @@ pub fn methods(task: &Task) -> Vec<Method> {
             methods.push(method("search", unreduced_after_delay));
         }
         if task.aim != Aim::LeastCost {
-            methods.push(method("sweep", sweep_after_delay));
+            // The sweep rests on K.
+            if !is_unbounded {
+                methods.push(method("sweep", sweep_after_delay));
+            }
         } else if task.tuning().saturation && race::suits(&task.problem) && task.max_cost.is_none() {
             methods.push(method("saturation", saturation_after_delay));
+        }
+        if task.aim == Aim::LeastCost
+            && *is_unbounded
+            && options.settings.engine == Engine::Auto
+            && task.tuning().spacer
+        {
+            methods.push(method("spacer", smt::run_spacer));
         }
     }
     methods

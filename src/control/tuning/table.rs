@@ -63,6 +63,8 @@ declare! {
         draws_orders = false;
         /// Counts its members in big numbers even where small ones would do.
         counts_in_big_numbers = false;
+        /// Asks Z3's Spacer for an inductive invariant, where a plan may have any length.
+        spacer = true;
         /// Makes `prove` try the counts before the states.
         proves_by_counts = false;
     }
@@ -236,6 +238,15 @@ declare! {
         least_patience = 200_000, tiny 1000..=10_000;
         /// More of them for each assertion.
         patience_per_assertion = 200, tiny 0..=10;
+
+        /// Places times transitions of a net that Spacer still gets. Each clause names every place.
+        most_horn_size = 100_000, tiny 0..=60;
+        /// Microseconds before Spacer starts.
+        spacer_delay = 50_000, tiny 0..=100;
+        /// And those of its first call.
+        first_spacer_turn = 100_000, tiny 1000..=50_000;
+        /// It rests for as long as a call has taken; so many times that, and its delay, where nothing tests for zero.
+        spacer_handicap = 15, tiny 1..=2;
 
         // ---- The race between threads, in microseconds
         /// The search starts alone, since making and ending the other threads would be a tenth of a small query's time.

@@ -159,6 +159,11 @@ impl<'a> Growth<'a> {
         self.frontier.has_goal
     }
 
+    /// The lowest level that has a state.
+    pub fn next_level(&self) -> Option<usize> {
+        self.frontier.queue.levels.first_key_value().map(|(&level, _)| level as usize)
+    }
+
     pub fn is_exhausted(&self) -> bool {
         self.frontier.queue.levels.is_empty()
     }

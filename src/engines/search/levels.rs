@@ -28,13 +28,20 @@ pub fn search(task: &Task, reversed: Option<&Task>, sink: &Sink) -> Result<Exhau
     let stops_early = task.aim == Aim::Shortest || task.options.selection.limit.is_some();
     let mut first_goal_level = None;
     let mut sizes = Vec::new();
-    for level in 0.. {
+    let mut next_level = 0;
+    loop {
+        let level = next_level;
         if let Err(halt) = growth.complete_level(level) {
             // What the finished levels prove is still worth having.
             if matches!(halt, Halt::OutOfMemory) && level > 0 && growth.has_goal() && reversed.is_none() {
                 listing.list(&growth.into_graph(), level - 1, &horizon, 0)?;
             }
             return Err(halt);
+        }
+        next_level = level + 1;
+        if task.problem.is_unbounded {
+            // Dead ends wait on far levels. The one before them is gone through, so that all that is shorter can be listed.
+            next_level = next_level.max(growth.next_level().unwrap_or(0).saturating_sub(1));
         }
         sizes.push(growth.graph().states.len());
         if growth.is_exhausted() || level >= task.bound() {

@@ -18,6 +18,8 @@
 //!   (for `shortest`, shorter and no dearer; for `cheapest`, no longer and cheaper), every completion
 //!   of the other is beaten too.
 //!
+//! Without a K, dominance is what ends the walk on a finite graph: no state has endlessly many unbeaten prefixes (Dickson's lemma).
+//!
 //! K can stop it in four places, and each tells the [`Horizon`](crate::control::Horizon): the graph leaves out a state, the routes
 //! an edge, the walk a step, or the pruning a prefix that has too few steps left to keep `counts`.
 
@@ -47,6 +49,10 @@ pub fn run_backward(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
 }
 
 fn reversed(task: &Task) -> Option<Task> {
+    // A bounded net may be unbounded backwards.
+    if task.problem.is_unbounded {
+        return None;
+    }
     let problem = Arc::new(backward::reversed(&task.problem)?);
     let mut reversed = Task { problem, ..task.clone() };
     let planted = &mut reversed.options.hooks.planted;

@@ -36,7 +36,7 @@ impl<'a> Spending<'a> {
         }
         for atom in Predicate::conjunction(&problem.counts).required_atoms() {
             let dearest = atom.terms.iter().map(|term| i128::from(term.1)).fold(0, i128::max);
-            let can_bind = dearest * task.bound() as i128 > atom.constant;
+            let can_bind = task.problem.is_unbounded || dearest * task.bound() as i128 > atom.constant;
             let is_upper_limit = atom.terms.iter().all(|term| term.1 > 0);
             if let (true, Ok(limit)) = (can_bind && is_upper_limit, i64::try_from(atom.constant)) {
                 let mut prices = vec![0; problem.net.transition_count()];

@@ -6,7 +6,7 @@
 use super::context::interruptible;
 use super::relaxation::{Proposal, Relaxation};
 use super::terms::int;
-use crate::control::{Exhausted, Halt};
+use crate::control::{Exhausted, Halt, Horizon, Proof};
 use crate::engines::interface::sink::Sink;
 use crate::engines::interface::task::{Aim, Task};
 use crate::engines::interface::work::count;
@@ -36,6 +36,11 @@ impl Enumerator<'_> {
             self.catch_up()?;
             let shortest = match self.shortest_left(near)? {
                 Some(Proposal::Within(shortest)) => shortest,
+                None if self.task.problem.is_unbounded => {
+                    let horizon = Horizon::of(&self.task.problem);
+                    horizon.assume_cut_by_cost();
+                    return Ok(horizon.conclude(Proof::StateEquation)?);
+                }
                 None | Some(Proposal::PastBound) => return Ok(Exhausted::within_limits(&self.task.problem)?),
             };
             self.least = shortest.length();

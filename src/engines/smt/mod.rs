@@ -6,8 +6,10 @@ mod counts;
 mod coverage;
 mod cuts;
 mod exhaustion;
+mod horn;
 mod invariant;
 mod k_step;
+mod reading;
 mod relaxation;
 mod session;
 mod stuck;
@@ -18,6 +20,7 @@ pub use counts::run as run_counts;
 pub use coverage::shortest_uncovered;
 pub use cuts::Learnt;
 pub use exhaustion::exhaust;
+pub use horn::{inductive_invariant, run as run_spacer};
 pub use invariant::broken_invariant;
 pub use stuck::never_gets_stuck;
 

@@ -72,10 +72,15 @@ pub enum Obstacle {
     EmptyTarget,
     StateSpace,
     StateEquation,
+    InductiveInvariant,
 }
 
 impl From<Proof> for Obstacle {
     fn from(proof: Proof) -> Self {
-        if proof == Proof::StateEquation { Self::StateEquation } else { Self::StateSpace }
+        match proof {
+            Proof::StateSpace => Self::StateSpace,
+            Proof::StateEquation => Self::StateEquation,
+            Proof::Invariant => Self::InductiveInvariant,
+        }
     }
 }

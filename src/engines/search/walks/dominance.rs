@@ -29,7 +29,7 @@ pub struct PrefixDominance {
 impl PrefixDominance {
     /// `None` if no prefix can beat another.
     pub fn new(task: &Task, sums: &Sums) -> Option<Self> {
-        if task.aim == Aim::All || !task.tuning().dominance {
+        if task.aim == Aim::All || !(task.tuning().dominance || task.problem.is_unbounded) {
             return None;
         }
         let compared: Vec<usize> =

@@ -69,6 +69,7 @@ pub struct Sums<'a> {
     weights: Vec<Vec<(usize, i64)>>,
     /// Each with the number of its sum.
     lookaheads: Vec<(usize, Lookahead)>,
+    has_bound: bool,
     horizon: &'a Horizon,
 }
 
@@ -88,14 +89,14 @@ impl<'a> Sums<'a> {
             comparisons.push(Comparison { atom: atom.clone(), step });
         }
         let tuning = task.tuning();
-        let required = if tuning.lookahead { shape.required() } else { Vec::new() };
+        let required = if tuning.lookahead && task.problem.has_bound() { shape.required() } else { Vec::new() };
         let lookaheads = Lookahead::all(
             required.into_iter().map(|number| (number, atoms[number])),
             routes,
             bound,
             tuning.most_lookahead_steps,
         );
-        Self { shape, comparisons, weights, lookaheads, horizon }
+        Self { shape, comparisons, weights, lookaheads, has_bound: task.problem.has_bound(), horizon }
     }
 
     pub fn len(&self) -> usize {
@@ -126,7 +127,7 @@ impl<'a> Sums<'a> {
                     self.horizon.cut_by_length(0);
                 }
                 *sum = MISSED;
-            } else if atom.relation == Relation::Le && most <= atom.constant {
+            } else if atom.relation == Relation::Le && most <= atom.constant && (self.has_bound || step.1 == 0) {
                 // Past K this lets more prefixes through, so a proof that there is none still holds.
                 *sum = MET;
             }
