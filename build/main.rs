@@ -1,5 +1,6 @@
-//! Chooses the solvers, and builds the stand-ins that load them.
+//! Chooses the solvers, builds the stand-ins that load them, and joins the checker.
 
+mod checker;
 mod solvers;
 mod stand_in;
 #[path = "../src/solvers/libraries/versions.rs"]
@@ -13,19 +14,19 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 fn main() {
     println!("cargo::rerun-if-changed=build");
-    if env::var_os("DOCS_RS").is_some() {
-        return;
-    }
-    if let Err(error) = link() {
+    if let Err(error) = build() {
         for line in error.to_string().lines() {
             println!("cargo::error={line}");
         }
     }
 }
 
-fn link() -> Result<()> {
+fn build() -> Result<()> {
     let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
-    if env::var("CARGO_CFG_TARGET_OS")? == "windows" {
+    checker::join(&out)?;
+    if env::var_os("DOCS_RS").is_some() {
+        return Ok(());
+    } else if env::var("CARGO_CFG_TARGET_OS")? == "windows" {
         if env::var("CARGO_CFG_TARGET_ENV")? != "gnu" {
             return Err("firecount builds for Windows only with MinGW; see docs/installing.md".into());
         }

@@ -56,7 +56,7 @@ mod system;
 
 pub use api::analysis::{Analysis, AnalysisQuery, Flaw, analyse};
 pub use api::answer::{Answer, answer};
-pub use api::certificate::{Certificate, prove};
+pub use api::certificate::{Certificate, prove, prove_plan};
 pub use api::count::{Count, TransitionUse, count};
 pub use api::cross_check::CrossCheck;
 pub use api::explanation::{Explanation, explain};
@@ -68,6 +68,7 @@ pub use api::observer::Observer;
 pub use api::plan::{Improvements, Plan, improvements, plan};
 pub use api::pump::Pump;
 pub use api::sequences::{Sequences, sequences};
+pub use api::suite::{Suite, Verdict, Verdicts, check};
 pub use api::supervisor::{Move, Moves, Supervisor};
 pub use api::verification::{Verification, verify};
 pub use builder::{Markings, ProblemBuilder};

@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::model::{NodeKind, Problem, Solution};
 pub(crate) use crate::questions::analysis::facts::Facts;
 pub use crate::questions::analysis::facts::Flaw;
+use crate::questions::analysis::facts::Request;
 use crate::questions::analysis::{self, Findings, Listener};
 use crate::report;
 
@@ -63,7 +64,12 @@ impl Analysis {
         listen: &mut Listener,
     ) -> Result<Self> {
         let started = Instant::now();
-        let findings = analysis::analyse(problem, query.wants_depth, options, listen)?;
+        let findings = analysis::analyse(
+            problem,
+            &Request { wants_depth: query.wants_depth, ..Request::default() },
+            options,
+            listen,
+        )?;
         Ok(Self { problem: problem.clone(), findings, time: started.elapsed() })
     }
 
@@ -141,12 +147,12 @@ impl Analysis {
 
     /// A replayed way to a marking that shows the flaw. On a large net it need not be a shortest one.
     pub fn witness(&self, flaw: Flaw) -> Option<&Solution> {
-        self.findings.ways.get(&flaw)
+        self.findings.ways.get(&flaw.into())
     }
 
     /// The transition that can never fire again after the witness for [`Flaw::NotLive`].
     pub fn lost_transition(&self) -> Option<&str> {
-        let t = self.findings.facts.flaws.get(&Flaw::NotLive)?.as_ref()?.transition?;
+        let t = self.findings.facts.lost_transition()?;
         Some(self.problem.net.id(NodeKind::Transition, t))
     }
 

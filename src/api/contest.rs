@@ -1,14 +1,16 @@
-//! The examinations of the Model Checking Contest: many properties of one net, or its whole state space.
+//! The lines of the Model Checking Contest's protocol: for a property, and for the examinations of the whole state space.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use crate::control::Proof;
 use crate::engines::Options;
 use crate::error::Result;
-use crate::model::{MarkingSet, Net, Problem};
+use crate::model::{MarkingSet, Net, Problem, names};
 use crate::questions::analysis;
-use crate::questions::analysis::facts::{Facts, Flaw};
-pub(crate) use crate::questions::contest::{Finding, decide};
+use crate::questions::analysis::facts::{Facts, Method};
+use crate::questions::properties::decision::{Decision, Grounds};
+use crate::report::suite::Row;
 
 const TECHNIQUES: &str = "TECHNIQUES DECISION_DIAGRAMS EXPLICIT";
 
@@ -16,18 +18,16 @@ const TECHNIQUES: &str = "TECHNIQUES DECISION_DIAGRAMS EXPLICIT";
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Examination {
     StateSpace,
-    Liveness,
     QuasiLiveness,
     OneSafe,
 }
 
 impl Examination {
-    pub const ALL: [Self; 4] = [Self::StateSpace, Self::Liveness, Self::QuasiLiveness, Self::OneSafe];
+    pub const ALL: [Self; 3] = [Self::StateSpace, Self::QuasiLiveness, Self::OneSafe];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::StateSpace => "StateSpace",
-            Self::Liveness => "Liveness",
             Self::QuasiLiveness => "QuasiLiveness",
             Self::OneSafe => "OneSafe",
         }
@@ -41,7 +41,6 @@ impl Examination {
     fn settled_lines(self, facts: &Facts) -> Vec<String> {
         let truth = match self {
             Self::StateSpace => return state_space_lines(facts),
-            Self::Liveness => facts.is_free_of(Flaw::NotLive),
             Self::QuasiLiveness => facts.dead_transitions().map(|dead| dead.is_empty()),
             Self::OneSafe if facts.pump.is_some() || facts.most_seen > 1 => Some(false),
             Self::OneSafe => facts.most_in_a_place().map(|most| most <= 1),
@@ -74,5 +73,19 @@ pub(crate) fn examine(net: Arc<Net>, examination: Examination, options: &Options
         true => ControlFlow::Break(()),
         false => ControlFlow::Continue(()),
     };
-    Ok(examination.settled_lines(&analysis::analyse(&problem, false, options, &mut listen)?.facts))
+    Ok(examination.settled_lines(&analysis::analyse(&problem, &Default::default(), options, &mut listen)?.facts))
+}
+
+/// `None` for a property that is undecided.
+pub(crate) fn formula_line(row: &Row) -> Option<String> {
+    let Decision::Decided { holds, grounds } = &row.decision else { return None };
+    let techniques = match grounds {
+        Grounds::Witness(..) | Grounds::Pump(_) | Grounds::AllMarkings(_, Method::Search) => "EXPLICIT",
+        Grounds::AllMarkings(_, Method::Diagram) => "DECISION_DIAGRAMS",
+        Grounds::NoPlan(Proof::StateSpace) => "EXPLICIT STUBBORN_SETS",
+        Grounds::NoPlan(Proof::StateEquation) => "SAT_SMT STATE_EQUATION TOPOLOGICAL",
+        Grounds::NoPlan(Proof::Invariant) => "SAT_SMT",
+    };
+    let verdict = if *holds { "TRUE" } else { "FALSE" };
+    Some(format!("FORMULA {} {verdict} TECHNIQUES {techniques}", names::word(&row.property.name)))
 }

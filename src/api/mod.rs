@@ -16,6 +16,8 @@ pub mod observer;
 pub mod plan;
 pub mod pump;
 pub mod sequences;
+pub mod suite;
+pub mod suite_certificates;
 pub mod supervisor;
 pub mod verification;
 

@@ -69,15 +69,10 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
 }
 
 fn note_what_is_passed_over(problem: &Problem, has_bound_flag: bool) {
-    let keys = [
-        ("the bound", has_bound_flag && problem.has_bound()),
-        ("waypoints", !problem.waypoints.is_empty()),
-        ("counts", !problem.counts.is_empty()),
-        ("max_cost", problem.max_cost.is_some()),
-        ("after", !problem.after.is_empty()),
-        ("observed", problem.observation.word.is_some()),
-    ];
-    let given = Vec::from_iter(keys.into_iter().filter(|key| key.1).map(|key| key.0));
+    let mut given = problem.narrowing_keys();
+    if has_bound_flag && problem.has_bound() {
+        given.insert(0, "the bound");
+    }
     if !given.is_empty() {
         terminal::note(format!("analyse looks at all that is reachable, and passes over {}", given.join(", ")));
     }

@@ -16,7 +16,7 @@ use crate::api::explanation::{explain_cost, explain_empty};
 use crate::api::least_bound::settle_bound;
 use crate::formats::questions::spec::Spec;
 use crate::model::{Counts, Mode, Problem};
-use crate::report::property::Expectation;
+use crate::report::property::{Expectation, Finding};
 use crate::report::summary::Summary;
 
 /// Explaining an empty answer gets this share of the time that finding it took, or at least the time below.
@@ -102,16 +102,11 @@ impl Asking {
     }
 
     pub fn exit(&self, summary: &Summary) -> Exit {
-        let Some(expected) = self.expect else {
-            return if summary.stop.is_some() { Exit::Partial } else { Exit::Finished };
-        };
-        let (exit, words) = match expected.is_met(summary.finding()) {
-            Some(true) => return Exit::Finished,
-            Some(false) => (Exit::CheckFailed, "is not met"),
-            None => (Exit::Partial, "stays undecided"),
-        };
-        terminal::note(format!("--expect {} {words}", expected.name()));
-        exit
+        match self.expect {
+            Some(expected) => verdict_on(expected, summary.finding()),
+            None if summary.stop.is_some() => Exit::Partial,
+            None => Exit::Finished,
+        }
     }
 
     fn explanation_options(&self) -> Options {
@@ -122,4 +117,14 @@ impl Asking {
         let time = self.explain_timeout.unwrap_or(usual);
         self.limits.options().timeout(time.min(self.limits.time_left().unwrap_or(time)))
     }
+}
+
+pub fn verdict_on(expected: Expectation, finding: Finding) -> Exit {
+    let (exit, words) = match expected.is_met(finding) {
+        Some(true) => return Exit::Finished,
+        Some(false) => (Exit::CheckFailed, "is not met"),
+        None => (Exit::Partial, "stays undecided"),
+    };
+    terminal::note(format!("--expect {} {words}", expected.name()));
+    exit
 }

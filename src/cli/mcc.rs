@@ -13,15 +13,16 @@ use clap::Args;
 use super::arguments::{self, Limits};
 use super::exit::{Exit, Outcome};
 use super::terminal::{self, Output};
-use crate::api::contest::{self, Examination, Finding};
+use crate::api::contest::{self, Examination};
+use crate::api::suite::{Decision, Suite, Verdicts};
 use crate::formats::nets::file;
 use crate::formats::nets::reading::COLOURED;
 use crate::formats::questions::mcc;
-use crate::formats::questions::question::{Quantifier, Question};
 use crate::formats::text::source::Source;
-use crate::model::{Net, names};
+use crate::model::{Demand, MarkingSet, Net, Problem, Property, Quantifier, names};
 
-const ON_REACHABILITY: [&str; 3] = ["ReachabilityCardinality", "ReachabilityFireability", DEADLOCK];
+const ON_PROPERTIES: [&str; 4] = ["ReachabilityCardinality", "ReachabilityFireability", DEADLOCK, LIVENESS];
+const LIVENESS: &str = "Liveness";
 const DEADLOCK: &str = "ReachabilityDeadlock";
 /// The contest's usual confinement.
 const DEFAULT_TIME: Duration = Duration::from_secs(3600);
@@ -72,37 +73,34 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         return Ok(if lines.len() == examination.lines() { Exit::Finished } else { Exit::Partial });
     }
     let path = arguments.folder.join(format!("{examination}.xml"));
-    let properties = match examination == DEADLOCK && !path.exists() {
-        true => vec![(DEADLOCK.into(), Ok(Question::new(Quantifier::Somewhere, net.deadlock())))],
-        false => mcc::read(&Source::read(&path, None)?, &net)?,
-    };
-    let mut undecided = properties.len();
-    let readable = |(id, question): (String, Result<Question, _>)| {
-        Some((id, question.inspect_err(|error| terminal::note(error)).ok()?))
-    };
-    let questions: Vec<(String, Question)> = properties.into_iter().filter_map(readable).collect();
-    let targets: Vec<_> = questions.iter().map(|(_, question)| &question.target).collect();
-    let budget = options.budget();
-    let flow = contest::decide(&Arc::new(net), &targets, &budget, |index, finding| {
-        let id = names::word(&questions[index].0);
-        let question = &questions[index].1;
-        match finding {
-            Finding::Failed(error) => terminal::note(format!("{id}: {error}")),
-            Finding::Decided { reachable, techniques } => {
-                undecided -= 1;
-                let verdict = if reachable == question.truth_if_reached { "TRUE" } else { "FALSE" };
-                let written =
-                    writeln!(out, "FORMULA {id} {verdict} TECHNIQUES {techniques}").and_then(|()| out.flush());
-                if written.is_err() || terminal::has_reader_gone(out) {
-                    return Break(written);
-                }
-            }
+    let read = match &*examination {
+        LIVENESS => vec![(examination, Ok(Demand::Live))],
+        DEADLOCK if !path.exists() => {
+            vec![(examination, Ok(Demand::spelling(Quantifier::Somewhere, net.deadlock(), &net)))]
         }
-        Continue(())
-    });
-    if let Break(Err(error)) = flow {
-        return Err(error.into());
+        _ => mcc::read(&Source::read(&path, None)?, &net)?,
+    };
+    let mut undecided = read.len();
+    let mut suite = Suite { problem: Problem::plain(Arc::new(net), MarkingSet::default(), 0), properties: Vec::new() };
+    for (name, demand) in read {
+        match demand {
+            Ok(demand) => suite.properties.push(Property { name, demand }),
+            Err(error) => terminal::note(error),
+        }
     }
+    let mut written = Ok(());
+    if !suite.properties.is_empty() {
+        Verdicts::find(&suite, false, &options, |row| {
+            if let Some(line) = contest::formula_line(row) {
+                undecided -= 1;
+                written = writeln!(out, "{line}").and_then(|()| out.flush());
+            } else if let Decision::Failed(error) = &row.decision {
+                terminal::note(format!("{}: {error}", names::word(&row.property.name)));
+            }
+            if written.is_err() || terminal::has_reader_gone(out) { Break(()) } else { Continue(()) }
+        })?;
+    }
+    written?;
     Ok(if undecided == 0 { Exit::Finished } else { Exit::Partial })
 }
 
@@ -121,7 +119,7 @@ fn memory_confinement() -> Result<Option<u64>> {
 
 /// `None` where firecount does not compete.
 fn read_net(arguments: &Arguments, examination: &str) -> Result<Option<Net>> {
-    let known = Vec::from_iter(ON_REACHABILITY.into_iter().chain(Examination::ALL.map(Examination::name)));
+    let known = Vec::from_iter(ON_PROPERTIES.into_iter().chain(Examination::ALL.map(Examination::name)));
     if !known.contains(&examination) {
         terminal::note(names::unknown("examination", examination, known));
         return Ok(None);

@@ -5,6 +5,7 @@ mod arguments;
 mod asking;
 mod at_risk;
 mod batch;
+mod check;
 mod compare;
 mod completions;
 mod count;
@@ -72,6 +73,7 @@ enum Command {
     Plan(plan::Arguments),
     #[command(alias = "analyze")]
     Analyse(analyse::Arguments),
+    Check(check::Arguments),
     Markings(markings::Arguments),
     Moves(moves::Arguments),
     Sequences(sequences::Arguments),
@@ -128,7 +130,7 @@ fn command() -> clap::Command {
 fn by_purpose(parser: &clap::Command) -> String {
     const GROUPS: [(&str, &str); 5] = [
         ("Commands that find solutions", "solve count plan sequences"),
-        ("Commands about states", "analyse markings moves mcc"),
+        ("Commands about states", "check analyse markings moves mcc"),
         ("Commands that check an answer", "verify crosscheck prove checker"),
         ("Commands for many runs", "batch compare split merge"),
         ("Commands about the net and the program", "info invariants export completions man help"),
@@ -170,6 +172,7 @@ fn run() -> Outcome {
         Command::Count(arguments) => count::run(&arguments, out),
         Command::Plan(arguments) => plan::run(&arguments, out),
         Command::Analyse(arguments) => analyse::run(&arguments, out),
+        Command::Check(arguments) => check::run(&arguments, out),
         Command::Markings(arguments) => markings::run(&arguments, out),
         Command::Moves(arguments) => moves::run(&arguments, out),
         Command::Sequences(arguments) => sequences::run(&arguments, out),

@@ -16,7 +16,9 @@ use crate::formats::questions::{log, predicate, property};
 use crate::formats::results::{StoredReading, StoredResult};
 use crate::formats::text::source::Source;
 use crate::formats::text::{json, number};
-use crate::model::{MarkingSet, Mode, Net, NodeKind, Observation, Predicate, Problem, distinct, limits, names};
+use crate::model::{
+    Marking, MarkingSet, Mode, Net, NodeKind, Observation, Predicate, Problem, distinct, limits, names,
+};
 use crate::report::summary;
 
 #[derive(Args)]
@@ -167,7 +169,7 @@ impl Query {
         if let Some(path) = &self.property {
             let source = Source::read(path, self.reading.encoding.as_deref())?;
             let question = property::read_one(&source, self.property_id.as_deref(), net)?;
-            problem.target = Predicate::spelling(question.target, net, NodeKind::Place).into();
+            problem.target = question.target.into();
             spec.has_own_target = true;
             spec.truth_if_reached = Some(question.truth_if_reached);
         } else if !self.target.is_empty() {
@@ -178,13 +180,7 @@ impl Query {
         if spec.truth_if_reached == Some(false) {
             terminal::note("the solutions are counterexamples: each shows that the property is false");
         }
-        if !self.source.is_empty() {
-            let read = |text: &String| match is_json(text) {
-                true => Ok(json::read(&Source::flag("--source", text), |value| spec::sources(value, net))?),
-                false => Err(anyhow!("--source: expected a marking in JSON, such as '{{\"idle\": 2}}' or '[2, 0, 0]'")),
-            };
-            problem.sources = distinct(self.source.iter().map(read).collect::<Result<Vec<_>>>()?.concat());
-        }
+        override_sources(&mut problem.sources, &self.source, net)?;
         if !self.via.is_empty() {
             problem.waypoints = self.via.iter().map(|text| marking_set("--via", text, net)).collect::<Result<_>>()?;
         }
@@ -208,7 +204,7 @@ impl Query {
             let names = transition_names("--uncontrollable", &self.uncontrollable, net)?;
             *problem = problem.with_uncontrollable(names.iter().map(String::as_str))?;
         }
-        if let Some(note) = predicate::deadlock_warning(problem) {
+        if let Some(note) = predicate::deadlock_warning(problem, &[]) {
             terminal::note(note);
         }
         problem.ordered = self.ordered || (problem.ordered && !self.unordered);
@@ -414,7 +410,18 @@ fn marking_set(flag: &str, text: &str, net: &Net) -> Result<MarkingSet> {
     })
 }
 
-fn override_predicates(
+pub fn override_sources(sources: &mut Vec<Marking>, texts: &[String], net: &Net) -> Result<()> {
+    let read = |text: &String| match is_json(text) {
+        true => Ok(json::read(&Source::flag("--source", text), |value| spec::sources(value, net))?),
+        false => Err(anyhow!("--source: expected a marking in JSON, such as '{{\"idle\": 2}}' or '[2, 0, 0]'")),
+    };
+    if !texts.is_empty() {
+        *sources = distinct(texts.iter().map(read).collect::<Result<Vec<_>>>()?.concat());
+    }
+    Ok(())
+}
+
+pub fn override_predicates(
     predicates: &mut Vec<Predicate>,
     flag: &str,
     texts: &[String],

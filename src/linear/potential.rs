@@ -25,6 +25,8 @@ pub struct Potential {
     pub changes: Vec<i64>,
     /// By transition, the least that its price is above the value that it takes off, on any leg.
     pub waste: Vec<i64>,
+    /// By row of the legs, how many times it was taken.
+    pub multipliers: Vec<i128>,
 }
 
 impl Potential {
@@ -93,7 +95,13 @@ fn checked(net: &Net, legs: &Legs, multipliers: impl Iterator<Item = f64>) -> Op
     let at_start = add_up(legs.start_terms.iter().map(Vec::as_slice), &inequality.multipliers, net.place_count())?;
     let negated = |number: i128| i64::try_from(number).ok()?.checked_neg();
     let weights = at_start.into_iter().map(negated).collect::<Option<_>>()?;
-    Some(Potential { weights, offset: negated(inequality.constant)?, changes, waste })
+    Some(Potential {
+        weights,
+        offset: negated(inequality.constant)?,
+        changes,
+        waste,
+        multipliers: inequality.multipliers,
+    })
 }
 
 #[cfg(test)]

@@ -281,6 +281,23 @@ impl Problem {
         Self { sources: self.sources.clone(), always: self.always.clone(), ..plain }
     }
 
+    /// The keys that narrow which of the net's sequences count, besides the bound and `always`.
+    pub(crate) fn narrowing_keys(&self) -> Vec<&'static str> {
+        let keys = [
+            ("max_cost", self.max_cost.is_some()),
+            ("counts", !self.counts.is_empty()),
+            ("waypoints", !self.waypoints.is_empty()),
+            ("after", !self.after.is_empty()),
+            ("observed", self.observation.word.is_some()),
+        ];
+        keys.into_iter().filter(|key| key.1).map(|key| key.0).collect()
+    }
+
+    /// The problem of reaching this target, by any way.
+    pub(crate) fn reaching(&self, target: MarkingSet) -> Self {
+        Self { target, ..self.any_way() }.without_bound()
+    }
+
     /// The source and the target, if there is just one marking of each.
     pub(crate) fn single_ends(&self) -> Option<(&[i64], &[i64])> {
         match (&self.sources[..], self.target.single()) {

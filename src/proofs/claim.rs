@@ -2,13 +2,11 @@
 
 use crate::model::{Counts, Mode, Problem};
 
-/// Every solution of `problem` is listed or, for `minimal`, above a listed one.
+/// Every solution of `problem` is listed or, for `minimal`, above a listed one. Without a bound, nothing is listed.
 pub struct Claim {
     /// Narrowed to the least length for `shortest`, and to the least cost for `cheapest`.
     pub problem: Problem,
     pub listed: Vec<Counts>,
-    /// Then nothing is listed, and the problem's bound only keeps the arithmetic safe.
-    pub for_every_bound: bool,
 }
 
 impl Claim {
@@ -19,12 +17,17 @@ impl Claim {
             (Mode::Cheapest, Some(first)) => problem.max_cost = Some(problem.cost(first)),
             _ => {}
         }
-        Self { problem, listed, for_every_bound: false }
+        Self { problem, listed }
     }
 
-    pub fn impossible(problem: &Problem) -> Self {
-        let problem = problem.without_bound();
-        Self { problem, listed: Vec::new(), for_every_bound: true }
+    pub fn no_solution(problem: Problem) -> Self {
+        Self { problem, listed: Vec::new() }
+    }
+
+    /// The checker takes a plan's claim as one about minimal solutions, whatever the mode.
+    pub fn none_cheaper(problem: &Problem, cost: Option<i64>) -> Self {
+        let max_cost = cost.map(|cost| cost - 1).or(problem.max_cost);
+        Self::no_solution(Problem { max_cost, mode: Mode::Minimal, ..problem.clone() })
     }
 
     /// The checker's work for one legal firing.

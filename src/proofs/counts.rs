@@ -1,7 +1,5 @@
 //! The proof over the counts: the relaxation allows only listed vectors, and some that cannot fire.
 
-use std::time::Duration;
-
 use super::claim::Claim;
 use crate::control::{Budget, Halt};
 use crate::engines::Options;
@@ -10,10 +8,6 @@ use crate::engines::smt::{self, Learnt};
 use crate::error::Result;
 use crate::model::{Counts, Mode};
 use crate::states::fireability::{Fireability, POLL_EVERY};
-
-/// Z3 gets this share of the time left, so that the other kind of proof has a second chance.
-const TIME_SHARE: f64 = 0.7;
-const TIME_WITHOUT_LIMIT: Duration = Duration::from_secs(120);
 
 pub struct CountProof {
     pub cuts: Vec<Learnt>,
@@ -26,7 +20,6 @@ pub fn find(claim: &Claim, mut work_left: usize, budget: &Budget) -> Result<Opti
     }
     let problem = &claim.problem;
     let task = Task::new(problem.clone(), &Options::within(budget));
-    let time = budget.time_left().map_or(TIME_WITHOUT_LIMIT, |left| left.mul_f64(TIME_SHARE));
     let mut refuted = Vec::new();
     let refute = |counts: &Counts| {
         if refuted.len() == budget.tuning().most_refuted_vectors {
@@ -43,7 +36,7 @@ pub fn find(claim: &Claim, mut work_left: usize, budget: &Budget) -> Result<Opti
         refuted.push(counts.clone());
         Ok(())
     };
-    match smt::exhaust(&task, &claim.listed, problem.mode == Mode::Minimal, &budget.at_most(time), refute) {
+    match smt::exhaust(&task, &claim.listed, problem.mode == Mode::Minimal, budget, refute) {
         Ok(cuts) => Ok(Some(CountProof { cuts, refuted })),
         Err(Halt::Failed(error)) => Err(error),
         Err(_) => Ok(None),

@@ -6,32 +6,15 @@ use std::collections::BTreeMap;
 use hashbrown::HashSet;
 
 use super::claim::Claim;
+use super::fence::{Fence, Potential};
 use crate::collections::bits::Bits;
 use crate::collections::dominance::Dominance;
+use crate::control::Budget;
 use crate::control::tuning::Tuning;
-use crate::control::{Budget, ticks};
-use crate::linear::legs::Stop;
-use crate::linear::potential::PotentialFinder;
-use crate::linear::program::SCALE;
-use crate::model::{Formula, Marking, Mode, Progress};
+use crate::model::{Marking, Mode, Progress};
 use crate::states::graph::{Edge, Graph, State};
 use crate::states::search::{Frontier, Pause, Search, Verdict};
 use crate::states::space::Space;
-
-/// A weighted sum of the tokens that no firing lowers by more than `step`.
-pub struct Potential {
-    pub weights: Vec<i64>,
-    pub step: i64,
-    /// Its greatest value on its alternative.
-    offset: i64,
-}
-
-impl Potential {
-    fn bars(&self, marking: &[i64], steps: usize) -> bool {
-        let terms = self.weights.iter().zip(marking).map(|(&weight, &tokens)| i128::from(weight) * i128::from(tokens));
-        terms.sum::<i128>() - i128::from(self.offset) > i128::from(self.step) * steps as i128
-    }
-}
 
 /// A state, with how much of `after` has fired.
 pub type Position = (Marking, Progress, usize);
@@ -39,65 +22,6 @@ pub type Position = (Marking, Progress, usize);
 pub struct StateProof {
     pub states: Vec<Position>,
     pub potentials: Vec<Potential>,
-}
-
-/// One part of the target's union, as bounds on single places.
-struct Alternative<'a> {
-    finder: Option<PotentialFinder<'a>>,
-    potentials: Vec<Potential>,
-}
-
-struct Fence<'a> {
-    tuning: &'a Tuning,
-    step: i64,
-    alternatives: Vec<Alternative<'a>>,
-    potential_count: usize,
-    next_lp: usize,
-}
-
-impl<'a> Fence<'a> {
-    fn new(claim: &'a Claim, tuning: &'a Tuning) -> Self {
-        let net = claim.problem.net();
-        let target = claim.problem.target.formula();
-        // For every K, only an invariant will do.
-        let price = i64::from(!claim.for_every_bound);
-        let prices = vec![Some(price); net.transition_count()];
-        let penalty = (price * claim.problem.bound as i64 + 1).min(tuning.most_lp_penalty as i64);
-        let has_lps = net.size() <= tuning.most_proof_lp_size
-            && net.place_count() > 0
-            && target.disjuncts().len() <= tuning.most_proof_alternatives;
-        let alternative = |part: &Formula| {
-            let stop = Stop { atoms: Vec::new(), ..Stop::new(part.required_atoms(), net) };
-            let finder = if has_lps { PotentialFinder::new(net, &prices, &[stop], penalty, tuning) } else { None };
-            Alternative { finder, potentials: Vec::new() }
-        };
-        let alternatives =
-            target.disjuncts().iter().take(tuning.most_proof_alternatives + 1).map(alternative).collect();
-        Self { tuning, step: price * SCALE, alternatives, potential_count: 0, next_lp: 0 }
-    }
-
-    /// Whether no goal is within `steps`. It may learn a potential for that; `states` have been kept so far.
-    fn bars(&mut self, marking: &[i64], steps: usize, states: usize) -> bool {
-        for Alternative { finder, potentials } in &mut self.alternatives {
-            if potentials.iter().any(|potential| potential.bars(marking, steps)) {
-                continue;
-            } else if states < self.next_lp || self.potential_count == self.tuning.most_proof_potentials {
-                return false;
-            }
-            let tokens = || Vec::from_iter(marking.iter().map(|&tokens| tokens as f64));
-            let found = finder.as_mut().and_then(|finder| finder.find(&tokens(), 1));
-            match found.map(|it| Potential { weights: it.weights, step: self.step, offset: it.offset }) {
-                Some(potential) if potential.bars(marking, steps) => potentials.push(potential),
-                _ => {
-                    self.next_lp = states + states / self.tuning.proof_lp_spacing;
-                    return false;
-                }
-            }
-            self.potential_count += 1;
-        }
-        // Without any potential, the checker does not look at the target at all.
-        self.potential_count > 0
-    }
 }
 
 /// The states in the order they are met, with what checking them will take.
@@ -126,8 +50,8 @@ impl Frontier for Closure<'_> {
         let state = &mut self.graph.states[state as usize];
         state.is_goal = space.is_goal();
         let is_at_bound = state.depth as usize == problem.bound;
-        self.work += 3 * self.firing_work + problem.net.place_count() + 5 * problem.net.transition_count();
-        if self.work > self.most_work || (self.claim.for_every_bound && (state.is_goal || is_at_bound)) {
+        self.work += 3 * self.firing_work + problem.net.place_count() + problem.net.transition_count() / 2;
+        if self.work > self.most_work || (problem.is_unbounded && (state.is_goal || is_at_bound)) {
             Verdict::Report
         } else if is_at_bound {
             Verdict::Skip
@@ -139,9 +63,8 @@ impl Frontier for Closure<'_> {
 
     fn accepts(&mut self, from: u32, _: usize, marking: &[i64], _: Progress) -> bool {
         let depth = self.graph.states[from as usize].depth + 1;
-        ticks::spend(self.fence.potential_count * marking.len());
-        if self.fence.bars(marking, self.claim.problem.bound - depth as usize, self.graph.states.len()) {
-            self.work += self.fence.potential_count.div_ceil(2) * (8 + marking.len() / 2);
+        if self.fence.bars(marking, self.claim.problem.bound as i64 - i64::from(depth), self.graph.states.len()) {
+            self.work += self.fence.work(marking.len());
             return false;
         }
         self.graph.states.push(State::at_depth(depth));
@@ -158,9 +81,11 @@ pub fn find(claim: &Claim, most_work: usize, budget: &Budget) -> Option<StatePro
     // The checker knows no reduction.
     let unreduced = Tuning { stubborn_sets: false, ..*budget.tuning() };
     let mut space = Space::new(&claim.problem, &unreduced, budget);
+    let price = i64::from(claim.problem.has_bound());
+    let penalty = (price * claim.problem.bound as i64 + 1).min(unreduced.most_lp_penalty as i64);
     let mut closure = Closure {
         claim,
-        fence: Fence::new(claim, budget.tuning()),
+        fence: Fence::new(&claim.problem, &vec![price; claim.problem.costs.len()], penalty, budget.tuning()),
         graph: Graph::default(),
         states: Vec::new(),
         firing_work: claim.firing_work(),
@@ -177,8 +102,7 @@ pub fn find(claim: &Claim, most_work: usize, budget: &Budget) -> Option<StatePro
     if !can_walk(claim, &graph, most_work.saturating_sub(work), budget) {
         return None;
     }
-    let potentials = fence.alternatives.into_iter().flat_map(|alternative| alternative.potentials).collect();
-    Some(StateProof { states, potentials })
+    Some(StateProof { states, potentials: fence.into_potentials() })
 }
 
 /// Whether the checker can follow all ways along the edges with this much work.

@@ -1,10 +1,10 @@
 //! Questions that are answered by way of runs, or from the graph of all states.
 
 pub mod analysis;
-pub mod contest;
 pub mod explain;
 pub mod markings;
 pub mod moves;
 pub mod observer;
+pub mod properties;
 pub mod reach;
 pub mod totals;

@@ -58,6 +58,14 @@ pub fn by_length(problem: &Problem, options: &Options, none_below: usize) -> Res
     }
 }
 
+/// The shortest solution that is found within the budget, or else the known one.
+pub fn shorter(problem: &Problem, known: Solution, budget: &Budget) -> Result<Solution> {
+    let within =
+        Problem { bound: known.length().min(problem.bound), is_unbounded: false, ..problem.priced_by_length() };
+    let (standing, _) = Planning::start(within, &Options::within(budget)).finish()?;
+    Ok(standing.plan.filter(|plan| plan.length() < known.length()).unwrap_or(known))
+}
+
 /// Nobody is shown the plan.
 fn for_any(budget: &Budget) -> Options {
     let mut options = Options::within(budget).first_plan();

@@ -1,5 +1,6 @@
 //! What `analyse` says, in words and as data.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
@@ -14,7 +15,7 @@ use crate::formats::results::FORMAT;
 use crate::memory;
 use crate::model::{NodeKind, Problem, Solution, names};
 use crate::questions::analysis::Findings;
-use crate::questions::analysis::facts::{Facts, Flaw, has_target, is_workflow};
+use crate::questions::analysis::facts::{Facts, Flaw, Topic, has_target, is_workflow};
 
 /// Of more names, the table gives only the first.
 const MOST_NAMES: usize = 8;
@@ -67,8 +68,26 @@ fn listed(nodes: &[usize], kind: NodeKind, problem: &Problem) -> String {
     }
 }
 
-fn lost_transition(facts: &Facts, flaw: Flaw) -> Option<usize> {
-    facts.flaws.get(&flaw)?.as_ref()?.transition
+/// Each flaw with its witness.
+fn witnessed(ways: &BTreeMap<Topic, Solution>) -> impl Iterator<Item = (Flaw, &Solution)> {
+    ways.iter().filter_map(|(topic, way)| if let Topic::Flaw(flaw) = topic { Some((*flaw, way)) } else { None })
+}
+
+/// A way for people, or where to find it.
+pub fn way_words(way: &Solution) -> String {
+    match way.length() {
+        ..=MOST_FIRINGS => witness_line(&way.problem, &way.witness, &[]),
+        length => format!("{length} steps, which --format json has"),
+    }
+}
+
+pub fn witness_json(way: &Solution, transition: Option<usize>) -> Value {
+    let sequence = Value::from_iter(way.sequence());
+    let mut witness = json!({"marking": named(way.marking()), "source": named(way.source()), "sequence": sequence});
+    if let Some(t) = transition {
+        witness["transition"] = way.problem.net.id(NodeKind::Transition, t).into();
+    }
+    witness
 }
 
 /// What follows the table: the witnesses, and why it is not whole.
@@ -78,8 +97,8 @@ pub fn ending(Findings { facts, ways, stop }: &Findings, problem: &Problem) -> S
         text += &format!("\nT{}.\n", &pump::words(pump, problem)[1..]);
     }
     let mut shown: Vec<(&Solution, Vec<String>)> = Vec::new();
-    for (&flaw, way) in ways {
-        let words = match (flaw, lost_transition(facts, flaw)) {
+    for (flaw, way) in witnessed(ways) {
+        let words = match (flaw, facts.lost_transition()) {
             (Flaw::Dead, _) => "nothing can fire".into(),
             (Flaw::NotLive, Some(t)) => format!("{} can never fire", listed(&[t], NodeKind::Transition, problem)),
             (Flaw::NotLive, None) => continue,
@@ -138,13 +157,9 @@ pub fn to_json(Findings { facts, ways, stop }: &Findings, problem: &Problem, tim
     result["depth"] = facts.depth.into();
     let mut witnesses = Map::new();
     witnesses.extend(facts.pump.as_ref().map(|it| ("unbounded".into(), pump::to_json(it, problem))));
-    for (&flaw, way) in ways {
-        let sequence = Value::from_iter(way.sequence());
-        let mut witness = json!({"marking": named(way.marking()), "source": named(way.source()), "sequence": sequence});
-        if let Some(t) = lost_transition(facts, flaw) {
-            witness["transition"] = transition(t).into();
-        }
-        witnesses.insert(flaw.name().into(), witness);
+    for (flaw, way) in witnessed(ways) {
+        let lost = if flaw == Flaw::NotLive { facts.lost_transition() } else { None };
+        witnesses.insert(flaw.name().into(), witness_json(way, lost));
     }
     result["witnesses"] = witnesses.into();
     result["statistics"] =

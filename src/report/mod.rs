@@ -11,6 +11,7 @@ pub mod plan;
 pub mod proof;
 pub mod property;
 pub mod pump;
+pub mod suite;
 pub mod summary;
 pub mod table;
 pub mod totals;

@@ -44,14 +44,7 @@ impl Verdict {
         if self.is_barred_by_net || matches!(self.finding, Finding::Solution | Finding::Undecided) {
             return Vec::new();
         }
-        let keys = [
-            ("max_cost", problem.max_cost.is_some()),
-            ("counts", !problem.counts.is_empty()),
-            ("waypoints", !problem.waypoints.is_empty()),
-            ("after", !problem.after.is_empty()),
-            ("observed", problem.observation.word.is_some()),
-        ];
-        keys.into_iter().filter(|key| key.1).map(|key| key.0).collect()
+        problem.narrowing_keys()
     }
 
     /// The value of `verdict` in a result.

@@ -128,6 +128,11 @@ impl Census {
         Ok(sizes)
     }
 
+    /// From the top down, each level's place and the edges of each of its nodes.
+    pub fn levels(&self) -> impl Iterator<Item = (usize, impl Iterator<Item = &[Edge]>)> {
+        self.places.iter().zip(&self.levels).map(|(&place, level)| (place, level.nodes()))
+    }
+
     /// By place, the most tokens.
     pub fn bounds(&self) -> Vec<i64> {
         let mut bounds = vec![0; self.places.len()];

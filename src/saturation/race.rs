@@ -22,6 +22,8 @@ struct Entrant {
 
 pub struct Race {
     problem: Arc<Problem>,
+    /// Its number, and how many races there are. The first turn works the orders out, and takes this.
+    share: Option<(usize, usize)>,
     arcs: Vec<Option<Transition>>,
     /// Best order first. The work of the nth counts n times.
     turns: Turns<Entrant>,
@@ -37,19 +39,24 @@ pub fn suits(problem: &Problem) -> bool {
 }
 
 impl Race {
-    pub fn new(problem: Arc<Problem>, budget: &Budget) -> Result<Self, StopReason> {
-        Self::among(problem, 0, 1, budget)
+    pub fn new(problem: Arc<Problem>) -> Self {
+        Self::among(problem, 0, 1)
     }
 
     /// One of several races that share the orders out.
-    pub fn among(problem: Arc<Problem>, number: usize, races: usize, budget: &Budget) -> Result<Self, StopReason> {
-        budget.spend(100 * problem.net.size())?;
-        let arcs = essential_arcs(&problem);
-        let mut turns = Turns::default();
-        for order in orders::best(&arcs, problem.net.place_count(), budget)?.into_iter().skip(number).step_by(races) {
-            turns.enter(Entrant { order, reachable: None }, budget.tuning().least_saturation_turn);
+    pub fn among(problem: Arc<Problem>, number: usize, races: usize) -> Self {
+        Self { problem, share: Some((number, races)), arcs: Vec::new(), turns: Turns::default() }
+    }
+
+    fn enter_orders(&mut self, number: usize, races: usize, budget: &Budget) -> Result<(), StopReason> {
+        let net = self.problem.net();
+        budget.spend(100 * net.size())?;
+        self.arcs = essential_arcs(&self.problem);
+        for order in orders::best(&self.arcs, net.place_count(), budget)?.into_iter().skip(number).step_by(races) {
+            self.turns.enter(Entrant { order, reachable: None }, budget.tuning().least_saturation_turn);
         }
-        Ok(Self { problem, arcs, turns })
+        self.share = None;
+        Ok(())
     }
 
     /// Takes turns until there is an answer.
@@ -72,12 +79,15 @@ impl Race {
         budget: &Budget,
         has_rival: bool,
     ) -> Result<Option<T>, StopReason> {
+        if let Some((number, races)) = self.share {
+            return self.enter_orders(number, races, budget).map(|()| None);
+        }
         let index = self.turns.next(|rank| Some(1.0 + rank as f64)).ok_or(StopReason::Memory)?;
         // Going on costs a look-up for each step that was under way, so the turns grow.
         let work = budget.tuning().least_saturation_turn.max(self.turns.entrants[index].spent / 2);
         let is_alone = self.turns.entrants.len() == 1 && !has_rival;
         let attempt = if is_alone { budget.clone() } else { budget.for_attempt(work) };
-        let Self { problem, arcs, turns } = self;
+        let Self { problem, arcs, turns, .. } = self;
         let ending = turns.take_turn(index, |Entrant { order, reachable }| {
             let reachable =
                 reachable.get_or_insert_with(|| Reachable::new(problem.clone(), arcs, order.clone(), budget));

@@ -75,10 +75,10 @@ impl<T: Send + 'static> Rival<T> {
                 self.spawn(&budget);
                 Ok(None)
             }
-            Stage::NotStarted => Race::new(Arc::clone(&self.problem), &budget).map(|race| {
-                self.stage = Stage::ByTurns(race.into());
-                None
-            }),
+            Stage::NotStarted => {
+                self.stage = Stage::ByTurns(Race::new(Arc::clone(&self.problem)).into());
+                Ok(None)
+            }
             Stage::ByTurns(race) => race.step(&mut |reachable| (self.question)(reachable), &budget),
             Stage::OnThreads(receiver) => match receiver.recv_timeout(wait) {
                 Ok(Err(StopReason::Memory)) | Err(mpsc::RecvTimeoutError::Timeout) => Ok(None),
@@ -110,8 +110,7 @@ impl<T: Send + 'static> Rival<T> {
             let budget = budget.until(Arc::clone(&self.is_called_off));
             let sender = sender.clone();
             let work = move || {
-                let race = Race::among(problem, number, races, &budget);
-                let ending = race.and_then(|mut race| race.run(&mut |reachable| question(reachable), &budget));
+                let ending = Race::among(problem, number, races).run(&mut |reachable| question(reachable), &budget);
                 let _no_longer_wanted = sender.send(ending);
             };
             self.helpers.extend(thread::Builder::new().stack_size(STACK_BYTES).spawn(work));

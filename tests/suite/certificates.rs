@@ -9,7 +9,7 @@ use crate::support::{ROOT, Ran, Scratch, endless_spec, listed, seeds};
 
 /// Whether a certificate was made.
 fn prove(scratch: &Scratch, spec: &Value, proves_by_counts: bool) -> bool {
-    prove_with(scratch, spec, Tuning { proves_by_counts, ..Tuning::DEFAULT })
+    prove_with(scratch, spec, Tuning { first_proof_kind: if proves_by_counts { 3 } else { 0 }, ..Tuning::DEFAULT })
 }
 
 fn prove_with(scratch: &Scratch, spec: &Value, tuning: Tuning) -> bool {

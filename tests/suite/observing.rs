@@ -75,7 +75,7 @@ fn proofs_and_exports_keep_to_the_word() {
     let scratch = Scratch::new();
     for seed in seeds(24) {
         scratch.write("spec.json", observed(seed).1.to_string());
-        let prove = format!("firecount prove spec.json --out proof{seed} --tune proves_by_counts={}", seed / 2 % 2);
+        let prove = format!("firecount prove spec.json --out proof{seed} --tune first_proof_kind={}", seed / 2 % 2 * 3);
         scratch.shell(&format!("{prove} && firecount checker | python3 - proof{seed}")).exits(0).prints("Accepted");
         let export = format!("firecount export spec.json --to smt2 --excluding proof{seed}/result.json");
         assert_eq!(scratch.shell(&format!("{export} | cvc5 --lang smt2")).exits(0).out.trim(), "unsat", "seed {seed}");

@@ -65,8 +65,6 @@ declare! {
         counts_in_big_numbers = false;
         /// Asks Z3's Spacer for an inductive invariant, where a plan may have any length.
         spacer = true;
-        /// Makes `prove` try the counts before the states.
-        proves_by_counts = false;
     }
     thresholds {
         // ---- The budget
@@ -288,6 +286,16 @@ declare! {
         /// Solver calls that are spent on making an invariant shorter to read.
         shrinking_calls = 40, tiny 0..=2;
 
+        // ---- Properties
+        /// Microseconds for each in the first round, which settles the easy ones.
+        first_property_slice = 150_000, tiny 100..=150_000;
+        /// Microseconds for making a witness shorter.
+        shortening_time = 200_000, tiny 0..=200_000;
+        /// Pairs of a marking and a goal that are tried, where the state space cannot be had.
+        most_recovery_probes = 100, tiny 0..=4;
+        /// Microseconds for one pair.
+        recovery_patience = 300_000, tiny 0..=20_000;
+
         // ---- Saturation
         /// The work that the explicit search does alone, so that a small net pays nothing.
         saturation_delay = 2_000_000, tiny 0..=5000;
@@ -313,7 +321,7 @@ declare! {
         most_cache_bytes = 1 << 31, tiny 1 << 12..=1 << 14;
 
         // ---- Certificates. The checker's work is in tenths of a microsecond
-        /// A proof over the states that is this quick to check is taken at once, since it needs no solver.
+        /// A proof that is this quick to check is taken at once, since it needs no solver.
         little_checker_work = 50_000_000, tiny 0..=100_000;
         /// A slower check than this is not offered.
         most_checker_work = 400_000_000, tiny 10_000..=400_000_000;
@@ -321,8 +329,8 @@ declare! {
         most_proof_alternatives = 16, tiny 0..=3;
         /// Potentials in a proof. The checker holds each state that is left out against them.
         most_proof_potentials = 48, tiny 0..=3;
-        /// The size of a net whose proof still gets LPs.
-        most_proof_lp_size = 20_000, tiny 0..=100;
+        /// The kind of proof that is tried first: by costs, states, a diagram, counts or an invariant.
+        first_proof_kind = 0, tiny 0..=4;
         /// After an LP in vain, the next waits for the states to grow by one in this many.
         proof_lp_spacing = 50, tiny 1..=4;
         /// Listed vectors in a proof over the counts. Each is a clause for cvc5.

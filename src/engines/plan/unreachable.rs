@@ -18,14 +18,10 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
         let all = reachable.all()?;
         Ok(!reachable.members_in(&all, &task.problem.target)?.is_empty())
     };
-    let mut race = None;
+    let mut race = Race::new(Arc::clone(&task.problem));
     while sink.control.best_cost().is_none() {
         sink.checkpoint()?;
-        let news = match &mut race {
-            None => Race::new(Arc::clone(&task.problem), &budget).map(|new| race = Some(new)).map(|()| None),
-            Some(race) => race.step(&mut has_goal, &budget),
-        };
-        match news {
+        match race.step(&mut has_goal, &budget) {
             Ok(None) => {}
             Ok(Some(false)) => return Ok(Horizon::of(&task.problem).conclude(Proof::StateSpace)?),
             Ok(Some(true)) | Err(_) => break,

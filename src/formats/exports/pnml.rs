@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
+use crate::formats::text::xml::escaped;
 use crate::model::{Net, Node, NodeKind, names};
 
 const PLAIN_TYPE: &str = "http://www.pnml.org/version-2009/grammar/ptnet";
@@ -97,9 +98,4 @@ fn appearance(node: &Node, id: &str) -> String {
 
 fn labelled(label: &str, text: &str) -> String {
     format!("<{label}><text>{text}</text></{label}>")
-}
-
-/// A reader turns literal tabs and line breaks in an attribute into spaces.
-fn escaped(text: &str) -> String {
-    quick_xml::escape::escape(text).replace('\t', "&#9;").replace('\n', "&#10;").replace('\r', "&#13;")
 }

@@ -1,10 +1,9 @@
 //! LoLA's reachability formulas.
 
 use super::expression::{Expression, Form, check_nesting};
-use super::question::Quantifier;
 use crate::formats::text::lola_words::{after_blanks, in_name};
 use crate::formats::text::source::Mistake;
-use crate::model::{Comparison, Formula, Net, NodeKind};
+use crate::model::{Comparison, Demand, Net, NodeKind, Quantifier};
 
 const TEMPORAL: [&str; 17] = [
     "EF",
@@ -29,8 +28,8 @@ const TEMPORAL: [&str; 17] = [
 const LOOSE_OPERATOR: &str = "in LoLA, EF and AG bind tighter than this operator, so what follows it would be about \
     the initial marking; put parentheses around the whole predicate, as in EF (a AND b)";
 
-/// The quantifier and the state predicate. A bare predicate is read as one to be reached.
-pub fn read(text: &str, net: &Net) -> Result<(Quantifier, Formula), Mistake> {
+/// A bare predicate is read as one to be reached.
+pub fn read(text: &str, net: &Net) -> Result<Demand, Mistake> {
     check_nesting(text, None)?;
     let (quantifier, expression) = grammar::formula(text, net).map_err(|error| {
         if let Ok(offset) = grammar::loose_operator(text, net) {
@@ -38,12 +37,12 @@ pub fn read(text: &str, net: &Net) -> Result<(Quantifier, Formula), Mistake> {
         }
         let word = text[error.location.offset..].split(|c| !in_name(c)).next().unwrap_or("");
         if TEMPORAL.contains(&word) {
-            let cause = "only reachability formulas are supported: EF or AG before a state predicate";
+            let cause = "only reachability formulas are supported: EF, AG or AG EF before a state predicate";
             return Mistake::new(error.location.offset, cause);
         }
         Mistake::of_grammar(&error, text)
     })?;
-    Ok((quantifier, expression.lower(net, NodeKind::Place)?))
+    Ok(Demand::spelling(quantifier, expression.lower(net, NodeKind::Place)?, net))
 }
 
 fn not(expression: Expression) -> Expression {
@@ -74,6 +73,8 @@ peg::parser! {
 
         rule temporal() -> (Quantifier, Expression)
             = word("EF") inner:negation() { (Quantifier::Somewhere, inner) }
+            / (word("AGEF") / word("AG") word("EF")) inner:negation() { (Quantifier::AlwaysAgain, inner) }
+            / word("AG") sign("(") word("EF") inner:negation() ")" _ { (Quantifier::AlwaysAgain, inner) }
             / word("AG") inner:negation() { (Quantifier::Everywhere, inner) }
             // These three bind loosest of all.
             / word("REACHABLE") inner:predicate() { (Quantifier::Somewhere, inner) }

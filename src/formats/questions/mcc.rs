@@ -1,14 +1,13 @@
 //! The Model Checking Contest's XML for reachability properties.
 
 use super::expression::{Expression, Form};
-use super::question::{Quantifier, Question};
 use crate::error::Result;
 use crate::formats::text::source::{Mistake, Source};
 use crate::formats::text::xml::{self, Element};
-use crate::model::{Comparison, Net, NodeKind};
+use crate::model::{Comparison, Demand, Formula, Net, NodeKind, Quantifier};
 
-/// Each property's id, with its question or the reason why it cannot be read.
-pub fn read(source: &Source, net: &Net) -> Result<Vec<(String, Result<Question>)>> {
+/// Each property's id, with what it demands or the reason why it cannot be read.
+pub fn read(source: &Source, net: &Net) -> Result<Vec<(String, Result<Demand>)>> {
     let located = |mistake: Mistake| mistake.in_source(source);
     let root = xml::parse(&source.text).map_err(located)?;
     if root.name != "property-set" {
@@ -22,27 +21,33 @@ pub fn read(source: &Source, net: &Net) -> Result<Vec<(String, Result<Question>)
         }
         let part =
             |name: &str| property.child(name).ok_or_else(|| property.mistake(format!("this property has no <{name}>")));
-        let question = part("formula").and_then(|formula| question(only_child(formula)?, net));
-        Ok((part("id").map_err(located)?.text().into(), question.map_err(located)))
+        let read = part("formula").and_then(|formula| quantified(only_child(formula)?, net));
+        let demand = read.map(|(quantifier, predicate)| Demand::spelling(quantifier, predicate, net));
+        Ok((part("id").map_err(located)?.text().into(), demand.map_err(located)))
     };
     root.children.iter().map(property).collect()
 }
 
-fn question(formula: &Element, net: &Net) -> Result<Question, Mistake> {
+fn quantified(formula: &Element, net: &Net) -> Result<(Quantifier, Formula), Mistake> {
+    let unsupported =
+        || formula.mistake("only reachability properties are supported: EF, AG or AG EF before a state predicate");
     let inner = only_child(formula)?;
     let quantifier = match (formula.name.as_str(), inner.name.as_str()) {
         ("exists-path", "finally") => Quantifier::Somewhere,
+        ("all-paths", "globally") if only_child(inner)?.name == "exists-path" => {
+            return quantified(only_child(inner)?, net).map(|(_, predicate)| (Quantifier::AlwaysAgain, predicate));
+        }
         ("all-paths", "globally") => Quantifier::Everywhere,
         ("negation", _) => {
-            return question(inner, net).map(|it| Question { truth_if_reached: !it.truth_if_reached, ..it });
+            return match quantified(inner, net)? {
+                (Quantifier::Somewhere, predicate) => Ok((Quantifier::Everywhere, predicate.negated())),
+                (Quantifier::Everywhere, predicate) => Ok((Quantifier::Somewhere, predicate.negated())),
+                (Quantifier::AlwaysAgain, _) => Err(unsupported()),
+            };
         }
-        _ => {
-            return Err(
-                formula.mistake("only reachability properties are supported: EF or AG before a state predicate")
-            );
-        }
+        _ => return Err(unsupported()),
     };
-    Ok(Question::new(quantifier, expression(only_child(inner)?)?.lower(net, NodeKind::Place)?))
+    Ok((quantifier, expression(only_child(inner)?)?.lower(net, NodeKind::Place)?))
 }
 
 fn only_child(element: &Element) -> Result<&Element, Mistake> {

@@ -6,5 +6,4 @@ mod lola_formula;
 pub mod mcc;
 pub mod predicate;
 pub mod property;
-pub mod question;
 pub mod spec;

@@ -3,13 +3,34 @@
 use super::expression::{Expression, Form, check_nesting};
 use crate::error::Error;
 use crate::formats::text::source::Mistake;
-use crate::model::{Comparison, Net, NodeKind, Predicate, Problem, names};
+use crate::model::{Comparison, Demand, Formula, Net, NodeKind, Predicate, Problem, Property, Quantifier, names};
 
 /// Reads a predicate over the net's places, or over its transitions.
 pub fn parse(text: &str, net: &Net, variables: NodeKind) -> Result<Predicate, Mistake> {
     check_nesting(text, Some('\''))?;
     let expression = grammar::predicate(text).map_err(|error| Mistake::of_grammar(&error, text))?;
     Ok(Predicate { text: text.into(), formula: expression.lower(net, variables)? })
+}
+
+/// Reads a property. Its operator covers the whole rest of the text.
+pub fn parse_property(text: &str, net: &Net) -> Result<Demand, Mistake> {
+    match text.trim() {
+        "bounded" => return Ok(Demand::Bounded),
+        "live" => return Ok(Demand::Live),
+        "reversible" => return Ok(Demand::Reversible),
+        _ => check_nesting(text, Some('\''))?,
+    }
+    let (quantifier, start, expression) = grammar::property(text).map_err(|error| {
+        let mut mistake = Mistake::of_grammar(&error, text);
+        let words = text.split(|c: char| !names::continues_name(c)).filter(|word| !word.is_empty());
+        if words.skip(1).any(|word| ["AG", "EF", "AF", "EG", "AX", "EX"].contains(&word)) {
+            mistake.cause += "; a property has one of AG, EF and AG EF, at its start and without parentheses";
+        }
+        mistake
+    })?;
+    let predicate =
+        Predicate { text: text[start..].trim_end().into(), formula: expression.lower(net, NodeKind::Place)? };
+    Ok(Demand::Temporal(quantifier, predicate))
 }
 
 /// Gives each `stuck()` its meaning, which is known only once all `always` constraints are.
@@ -21,10 +42,21 @@ pub fn bind_stuck(problem: &mut Problem) -> Result<(), Error> {
     }
     let always = Predicate::conjunction(&problem.always);
     for predicate in problem.waypoints.iter_mut().chain([&mut problem.target]).flat_map(|set| &mut set.predicates) {
-        if let Some(expression) = with_stuck(predicate) {
-            let lowered = expression.lower_under(&problem.net, NodeKind::Place, &always);
-            predicate.formula = lowered.map_err(|mistake| Error::Limit(mistake.cause))?;
-        }
+        bind(predicate, &problem.net, &always)?;
+    }
+    Ok(())
+}
+
+/// The same in a property of the problem's net.
+pub fn bind_stuck_in(property: &mut Property, problem: &Problem) -> Result<(), Error> {
+    let Demand::Temporal(_, predicate) = &mut property.demand else { return Ok(()) };
+    bind(predicate, &problem.net, &Predicate::conjunction(&problem.always))
+}
+
+fn bind(predicate: &mut Predicate, net: &Net, always: &Formula) -> Result<(), Error> {
+    if let Some(expression) = with_stuck(predicate) {
+        let lowered = expression.lower_under(net, NodeKind::Place, always);
+        predicate.formula = lowered.map_err(|mistake| Error::Limit(mistake.cause))?;
     }
     Ok(())
 }
@@ -39,9 +71,16 @@ fn with_stuck(predicate: &Predicate) -> Option<Expression> {
 }
 
 /// A warning if the question asks for `deadlock` under `always`, where `stuck()` is most likely meant.
-pub fn deadlock_warning(problem: &Problem) -> Option<&'static str> {
-    let mut predicates = problem.waypoints.iter().chain([&problem.target]).flat_map(|set| &set.predicates);
-    let asks = predicates.any(|it| expression_with(it, "deadlock", |form| matches!(form, Form::Deadlock)).is_some());
+pub fn deadlock_warning(problem: &Problem, properties: &[Property]) -> Option<&'static str> {
+    let mut predicates =
+        Vec::from_iter(problem.waypoints.iter().chain([&problem.target]).flat_map(|set| &set.predicates));
+    for property in properties {
+        if let Demand::Temporal(_, predicate) = &property.demand {
+            predicates.push(predicate);
+        }
+    }
+    let asks =
+        predicates.iter().any(|it| expression_with(it, "deadlock", |form| matches!(form, Form::Deadlock)).is_some());
     (asks && !problem.always.is_empty())
         .then_some("deadlock ignores the always constraints; stuck() also finds where they forbid every firing")
 }
@@ -53,11 +92,29 @@ fn expression_with(predicate: &Predicate, word: &str, is_wanted: fn(&Form) -> bo
     grammar::predicate(&predicate.text).ok().filter(|expression| expression.mentions(is_wanted))
 }
 
+fn implying(mut parts: Vec<Expression>) -> Form {
+    let conclusion = parts.pop();
+    Form::Or(parts.into_iter().map(|premise| premise.flipped(1, Form::Not)).chain(conclusion).collect())
+}
+
 peg::parser! {
     grammar grammar() for str {
         use peg::ParseLiteral;
 
-        pub rule predicate() -> Expression = _ whole:disjunction() { whole }
+        pub rule predicate() -> Expression = _ whole:implication() { whole }
+
+        // With where its predicate starts. A place may be called EF.
+        pub rule property() -> (Quantifier, usize, Expression)
+            = _ word("AG") word("EF") at:position!() inner:implication() ![_] { (Quantifier::AlwaysAgain, at, inner) }
+            / _ word("AG") at:position!() inner:implication() { (Quantifier::Everywhere, at, inner) }
+            / _ word("EF") at:position!() inner:implication() { (Quantifier::Somewhere, at, inner) }
+            / _ none:no_property() { none }
+
+        rule no_property() -> (Quantifier, usize, Expression) = expected!("AG, EF, AG EF, bounded, live or reversible")
+
+        // `a -> b -> c` is `a -> (b -> c)`.
+        rule implication() -> Expression
+            = parts:disjunction() ++ sign("->") { Expression::chain(parts, implying) }
 
         rule disjunction() -> Expression
             = parts:conjunction() ++ (word("or") / sign("||")) { Expression::chain(parts, Form::Or) }
@@ -82,7 +139,7 @@ peg::parser! {
 
         // A minus between terms is read as the sign of the next product.
         rule sum() -> Expression
-            = parts:product() ++ (sign("+") / &sign("-")) { Expression::chain(parts, Form::Sum) }
+            = parts:product() ++ (sign("+") / !sign("->") &sign("-")) { Expression::chain(parts, Form::Sum) }
 
         rule product() -> Expression
             = parts:signed() ++ sign("*") { Expression::chain(parts, Form::Product) }
@@ -91,7 +148,7 @@ peg::parser! {
             = sign("+")? minuses:sign("-")* inner:primary() { inner.flipped(minuses.len(), Form::Negative) }
 
         rule primary() -> Expression
-            = sign("(") inner:disjunction() ")" _ { inner }
+            = sign("(") inner:implication() ")" _ { inner }
             / offset:position!() form:leaf() { form.at(offset) }
 
         rule leaf() -> Form
@@ -143,6 +200,7 @@ mod tests {
             ("1 <= a*2 < 7", "a >= 1 and a <= 3"),
             ("deadlock or enabled(t, t)", "a <= 1 or a >= 2"),
             ("2*a = 3", "false"),
+            ("a = 1 or a >= 5->b - 1 >= 1 -> (true -> b <= 7)", "(a <= 0 or a >= 2) and a <= 4 or b <= 1 or b <= 7"),
         ] {
             assert_eq!(read(text).as_deref(), Ok(meaning), "{text}");
         }

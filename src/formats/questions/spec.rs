@@ -6,8 +6,7 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value, json};
 
-use super::question::Question;
-use super::{lola_formula, predicate};
+use super::{lola_formula, predicate, property};
 use crate::error::{Error, Result};
 use crate::formats::nets::file::{self, Format};
 use crate::formats::nets::foreign;
@@ -17,10 +16,11 @@ use crate::formats::text::json::{self, Json};
 use crate::formats::text::number;
 use crate::formats::text::source::Source;
 use crate::model::{
-    Comparison, Formula, Marking, MarkingSet, Mode, Net, NodeKind, Predicate, Problem, distinct, limits, names,
+    Comparison, Formula, Marking, MarkingSet, Mode, Net, NodeKind, Predicate, Problem, Property, distinct, limits,
+    names,
 };
 
-const KEYS: [&str; 17] = [
+const KEYS: [&str; 18] = [
     "$schema",
     "description",
     "net",
@@ -38,6 +38,7 @@ const KEYS: [&str; 17] = [
     "uncontrollable",
     "events",
     "observed",
+    "properties",
 ];
 
 /// A problem as a file gives it, before flags fill in or override its parts.
@@ -53,6 +54,8 @@ pub struct Spec {
     pub has_own_target: bool,
     /// If the target comes from a property: that property's truth, should there be a solution.
     pub truth_if_reached: Option<bool>,
+    /// Its own, or else the task of the net's file. Only `check` looks at them.
+    pub properties: Vec<Property>,
     pub net_format: Format,
     pub remarks: Remarks,
 }
@@ -76,14 +79,27 @@ impl Spec {
         })
     }
 
+    /// `question` is a JSON object with the keys of a spec, all but `net`.
+    pub fn asking(net: Net, question: &str) -> Result<Self> {
+        let source = Source::flag("the problem", question);
+        let mut spec =
+            Self::of_net(&source, file::NetFile { net, format: Format::Json, remarks: Remarks::default(), task: None });
+        json::read(&source, |top| match top.get("net") {
+            Some(second) => Err(second.key_error("the net is given already")),
+            None => spec.take_question(top),
+        })?;
+        Ok(spec)
+    }
+
     fn of_net(source: &Source, mut file: file::NetFile) -> Self {
-        let question = own_question(&mut file);
         if file.net.name.is_empty() {
             file.net.name = file::name_of(source);
         }
+        let task = own_task(&mut file);
+        let question = task.as_ref().and_then(|task| property::as_target(&task.demand, &file.net).ok());
         let mut target = MarkingSet { markings: file.net.finals.clone(), predicates: Vec::new() };
         if let Some(question) = &question {
-            target = Predicate::spelling(question.target.clone(), &file.net, NodeKind::Place).into();
+            target = question.target.clone().into();
         }
         Self {
             name: source.name.clone(),
@@ -93,6 +109,7 @@ impl Spec {
             has_target: target != MarkingSet::default(),
             truth_if_reached: question.map(|question| question.truth_if_reached),
             problem: Problem::plain(Arc::new(file.net), target, 0),
+            properties: Vec::from_iter(task),
             net_format: file.format,
             remarks: file.remarks,
         }
@@ -126,6 +143,7 @@ impl Spec {
             uncontrollable,
             events,
             observed,
+            properties,
         ] = top.fields(KEYS)?;
         let net = &*Arc::clone(&self.problem.net);
         let spec = self;
@@ -178,6 +196,9 @@ impl Spec {
         }
         problem.max_cost = max_cost.map(cost).transpose()?.or(problem.max_cost);
         problem.mode = solutions.map_or(Ok(problem.mode), |mode| mode.choice(&Mode::ALL, Mode::name))?;
+        if let Some(properties) = properties {
+            spec.properties = named_properties(properties, net)?;
+        }
         Ok(())
     }
 
@@ -194,7 +215,9 @@ impl Spec {
             self.problem.target = Predicate { text: "true".into(), formula: Formula::TRUE }.into();
             (self.has_own_target, self.truth_if_reached) = (true, None);
         }
-        if !self.has_bound {
+        if !self.has_target && !self.has_own_target && !self.properties.is_empty() {
+            return lacking("target; `firecount check` decides its properties");
+        } else if !self.has_bound {
             return lacking("bound; give \"bound\" in a spec, or pass -k");
         } else if !self.has_target && !self.has_own_target {
             return lacking("target; give \"target\" in a spec, or pass --target");
@@ -234,14 +257,7 @@ impl Problem {
     /// # Ok::<(), firecount::Error>(())
     /// ```
     pub fn from_json(net: Net, question: &str) -> Result<Self> {
-        let source = Source::flag("the problem", question);
-        let mut spec =
-            Spec::of_net(&source, file::NetFile { net, format: Format::Json, remarks: Remarks::default(), task: None });
-        json::read(&source, |top| match top.get("net") {
-            Some(second) => Err(second.key_error("the net is given already")),
-            None => spec.take_question(top),
-        })?;
-        spec.finish_with_any_bound()
+        Spec::asking(net, question)?.finish_with_any_bound()
     }
 
     /// A spec of this problem, with the net inline.
@@ -252,10 +268,10 @@ impl Problem {
 
 /// What a LoLA file asks of its own net. The net is of use without that, so a task that firecount
 /// cannot do is only a warning.
-fn own_question(file: &mut file::NetFile) -> Option<Question> {
+fn own_task(file: &mut file::NetFile) -> Option<Property> {
     let task = file.task.as_ref()?;
     let cause = match lola_formula::read(task, &file.net) {
-        Ok((quantifier, predicate)) => return Some(Question::new(quantifier, predicate)),
+        Ok(demand) => return Some(Property { name: file.net.name.clone(), demand }),
         Err(_) if task.starts_with("ANALYSE") => "only a FORMULA is read".into(),
         Err(mistake) => mistake.cause,
     };
@@ -419,6 +435,20 @@ fn members<'a>(value: Json<'a>, net: &Net) -> Result<Vec<Json<'a>>> {
 fn predicate_in(value: Json, net: &Net, variables: NodeKind) -> Result<Predicate> {
     predicate::parse(value.text()?, net, variables)
         .map_err(|mistake| value.error_within(1 + mistake.offset, mistake.cause))
+}
+
+/// `{name: text}`.
+fn named_properties(value: Json, net: &Net) -> Result<Vec<Property>> {
+    if !value.is_object() {
+        return Err(value.expected("{name: property}, such as {\"safe\": \"AG a + b <= 1\"}"));
+    }
+    let mut properties = Vec::new();
+    for entry in value.entries()? {
+        let read = predicate::parse_property(entry.text()?, net);
+        let demand = read.map_err(|mistake| entry.error_within(1 + mistake.offset, mistake.cause))?;
+        properties.push(Property { name: entry.key.into(), demand });
+    }
+    Ok(properties)
 }
 
 /// A spec that needs no other file.

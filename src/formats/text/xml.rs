@@ -111,3 +111,8 @@ fn open(tag: &BytesStart, offset: usize) -> Result<Element, Mistake> {
 fn malformed(offset: usize, cause: impl std::fmt::Display) -> Mistake {
     Mistake::new(offset, format!("this is not well-formed XML: {}", names::printable(&cause.to_string())))
 }
+
+/// A reader turns literal tabs and line breaks in an attribute into spaces.
+pub fn escaped(text: &str) -> String {
+    quick_xml::escape::escape(text).replace('\t', "&#9;").replace('\n', "&#10;").replace('\r', "&#13;")
+}

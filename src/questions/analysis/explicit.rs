@@ -2,7 +2,9 @@
 
 use num_bigint::BigUint;
 
-use super::facts::{Evidence, Flaw, Shared, Size, covering_an_end, has_target, is_workflow};
+use super::facts::{
+    Evidence, Flaw, Method, Request, Shared, Size, Topic, Wanted, covering_an_end, has_target, is_workflow,
+};
 use crate::control::{Budget, StopReason, ticks};
 use crate::model::{Formula, Problem};
 use crate::states::breadth_first::{Explorable, Explorer, Step};
@@ -15,7 +17,7 @@ type Hook<'a> = &'a mut dyn FnMut() -> Result<(), StopReason>;
 
 pub fn settle_all(
     problem: &Problem,
-    wants_depth: bool,
+    request: &Request,
     shared: &Shared,
     budget: &Budget,
     between_steps: Hook,
@@ -23,22 +25,23 @@ pub fn settle_all(
 ) -> Result<(), StopReason> {
     let began = ticks::now();
     let explorable = Explorable::new(problem, budget.tuning())?;
-    let mut survey = Survey { problem, shared, budget, explorer: Explorer::new(&explorable, true, budget) };
+    let mut survey = Survey { problem, request, shared, budget, explorer: Explorer::new(&explorable, true, budget) };
     if survey.explore(between_steps, tell)? {
-        if wants_depth {
+        if request.wants_depth {
             let last = survey.explorer.plant.graph.states.last();
             shared.facts().depth = Some(last.map_or(0, |last| last.depth as usize));
         }
         if ticks::since(began) > TELL_EVERY {
             tell()?;
         }
-        survey.look_back()?;
+        survey.look_back(tell)?;
     }
     Ok(())
 }
 
 struct Survey<'a> {
     problem: &'a Problem,
+    request: &'a Request,
     shared: &'a Shared,
     budget: &'a Budget,
     explorer: Explorer<'a>,
@@ -50,10 +53,18 @@ impl Survey<'_> {
         let Self { problem, shared, budget, .. } = *self;
         let places = problem.net.place_count();
         let covering = if is_workflow(problem) { covering_an_end(problem) } else { Formula::FALSE };
-        let mut size = Size { markings: BigUint::ZERO, bounds: vec![0; places], most_in_a_marking: 0 };
+        let mut size =
+            Size { markings: BigUint::ZERO, bounds: vec![0; places], most_in_a_marking: 0, counted_by: Method::Search };
         let mut firings = vec![0u64; problem.net.transition_count()];
         let mut dead = 0u64;
         let mut has_leftovers = false;
+        let mut unmet = Vec::new();
+        for (index, wanted) in self.request.wanted.iter().enumerate() {
+            if let Wanted::Satisfying(formula) = wanted {
+                unmet.push((index, formula));
+            }
+        }
+        let looking_work = unmet.iter().map(|(_, formula)| 5 + formula.size() / 4).sum::<usize>();
         let mut next_telling = ticks::now() + TELL_EVERY;
         budget.check(0)?;
         loop {
@@ -67,7 +78,10 @@ impl Survey<'_> {
                 }
             };
             let marking = self.explorer.space.marking();
-            budget.spend(places)?;
+            budget.spend(places + looking_work)?;
+            for (index, _) in unmet.extract_if(.., |(_, formula)| formula.holds(marking)) {
+                self.settle(Topic::Wanted(index), Some(state as usize), None);
+            }
             let mut total = 0;
             for (bound, &tokens) in size.bounds.iter_mut().zip(marking) {
                 *bound = tokens.max(*bound);
@@ -102,6 +116,9 @@ impl Survey<'_> {
         facts.firings = Some(firings.into_iter().map(BigUint::from).collect());
         facts.dead_markings = Some(dead.into());
         facts.settle(Flaw::Dead, None);
+        for (index, _) in unmet {
+            facts.settle(Topic::Wanted(index), None);
+        }
         if is_workflow(problem) {
             facts.settle(Flaw::LeftoverTokens, None);
         }
@@ -109,9 +126,16 @@ impl Survey<'_> {
     }
 
     /// What depends on where a state can still go.
-    fn look_back(&self) -> Result<(), StopReason> {
+    fn look_back(&mut self, tell: Hook) -> Result<(), StopReason> {
+        let arriving = self.explorer.plant.graph.reversed(self.budget)?;
+        for (index, wanted) in self.request.wanted.iter().enumerate() {
+            if let Wanted::CutOffFrom(formula) = wanted {
+                let steps = arriving.steps_from(self.satisfying(formula)?.into_iter(), self.budget)?;
+                self.settle(Topic::Wanted(index), steps.iter().position(|&steps| steps == u32::MAX), None);
+                tell()?;
+            }
+        }
         let graph = &self.explorer.plant.graph;
-        let arriving = graph.reversed(self.budget)?;
         if has_target(self.problem) {
             let steps = arriving.steps_from(graph.goals(), self.budget)?;
             let lost = steps.iter().filter(|&&steps| steps == u32::MAX).count();
@@ -133,6 +157,20 @@ impl Survey<'_> {
         }
         self.settle(Flaw::NotLive, None, None);
         Ok(())
+    }
+
+    fn satisfying(&mut self, formula: &Formula) -> Result<Vec<usize>, StopReason> {
+        let Explorer { space, plant, .. } = &mut self.explorer;
+        let work = 50 + formula.size();
+        let mut states = Vec::new();
+        for state in 0..plant.graph.states.len() {
+            self.budget.spend(work)?;
+            space.load(state as u32);
+            if formula.holds(space.marking()) {
+                states.push(state);
+            }
+        }
+        Ok(states)
     }
 
     /// The first state of each strongly connected component that no edge leaves, in order.
@@ -181,12 +219,12 @@ impl Survey<'_> {
         Ok(true)
     }
 
-    fn settle(&self, flaw: Flaw, state: Option<usize>, transition: Option<usize>) {
+    fn settle(&self, topic: impl Into<Topic>, state: Option<usize>, transition: Option<usize>) {
         let evidence = state.map(|state| Evidence {
             marking: self.explorer.space.marking_of(state as u32, self.problem.net.place_count()),
             transition,
             way: Some(self.explorer.tree().witness(state as u32)),
         });
-        self.shared.facts().settle(flaw, evidence);
+        self.shared.facts().settle(topic, evidence);
     }
 }

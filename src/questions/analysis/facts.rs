@@ -37,6 +37,40 @@ impl Flaw {
     }
 }
 
+/// A kind of marking that is looked for besides the flaws.
+#[derive(Debug, Clone)]
+pub enum Wanted {
+    Satisfying(Formula),
+    /// From it, none that satisfies the formula can be reached.
+    CutOffFrom(Formula),
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Request {
+    pub wants_depth: bool,
+    pub wanted: Vec<Wanted>,
+}
+
+/// What a marking can be evidence of.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Topic {
+    /// By its index in the request.
+    Wanted(usize),
+    Flaw(Flaw),
+}
+
+impl From<Flaw> for Topic {
+    fn from(flaw: Flaw) -> Self {
+        Self::Flaw(flaw)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    Search,
+    Diagram,
+}
+
 #[derive(Debug, Clone)]
 pub struct Evidence {
     pub marking: Marking,
@@ -52,6 +86,7 @@ pub struct Size {
     /// By place.
     pub bounds: Vec<i64>,
     pub most_in_a_marking: u128,
+    pub counted_by: Method,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -63,8 +98,8 @@ pub struct Facts {
     pub dead_markings: Option<BigUint>,
     pub cannot_finish: Option<BigUint>,
     pub depth: Option<usize>,
-    /// `None` for a flaw that no marking has.
-    pub flaws: BTreeMap<Flaw, Option<Evidence>>,
+    /// `None` where no marking is such.
+    pub evidence: BTreeMap<Topic, Option<Evidence>>,
     /// So far: the markings that the explicit search has visited, and the most tokens that it has seen in a place.
     pub visited: usize,
     pub most_seen: i64,
@@ -72,10 +107,11 @@ pub struct Facts {
 
 impl Facts {
     /// What is known already stays, unless it lacks a way and this has one.
-    pub fn settle(&mut self, flaw: Flaw, evidence: Option<Evidence>) {
+    pub fn settle(&mut self, topic: impl Into<Topic>, evidence: Option<Evidence>) {
+        let topic = topic.into();
         let has_way = |evidence: &Option<Evidence>| evidence.as_ref().is_none_or(|it| it.way.is_some());
-        if self.flaws.get(&flaw).is_none_or(|known| !has_way(known) && has_way(&evidence)) {
-            self.flaws.insert(flaw, evidence);
+        if self.evidence.get(&topic).is_none_or(|known| !has_way(known) && has_way(&evidence)) {
+            self.evidence.insert(topic, evidence);
         }
     }
 
@@ -91,8 +127,13 @@ impl Facts {
         self.settle(Flaw::Dead, Some(evidence));
     }
 
-    pub fn is_free_of(&self, flaw: Flaw) -> Option<bool> {
-        self.flaws.get(&flaw).map(Option::is_none)
+    pub fn is_free_of(&self, topic: impl Into<Topic>) -> Option<bool> {
+        self.evidence.get(&topic.into()).map(Option::is_none)
+    }
+
+    /// The transition that can never fire again in the evidence for [`Flaw::NotLive`].
+    pub fn lost_transition(&self) -> Option<usize> {
+        self.evidence.get(&Flaw::NotLive.into())?.as_ref()?.transition
     }
 
     pub fn is_bounded(&self) -> Option<bool> {

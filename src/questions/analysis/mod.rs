@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::model::{Problem, Replayer, Solution};
 use crate::saturation::reachable::Reachable;
 use crate::saturation::rival::Rival;
-use facts::{Facts, Flaw, Shared};
+use facts::{Facts, Request, Shared, Topic};
 
 /// It is told the facts many times a second, and can stop the work.
 pub type Listener<'a> = dyn FnMut(&Facts) -> ControlFlow<()> + 'a;
@@ -25,23 +25,24 @@ pub type Listener<'a> = dyn FnMut(&Facts) -> ControlFlow<()> + 'a;
 pub struct Findings {
     pub facts: Facts,
     /// Replayed.
-    pub ways: BTreeMap<Flaw, Solution>,
+    pub ways: BTreeMap<Topic, Solution>,
     pub stop: Option<StopReason>,
 }
 
 /// Of the problem, only the net, the sources, `always` and the target count.
-pub fn analyse(problem: &Problem, wants_depth: bool, options: &Options, listen: &mut Listener) -> Result<Findings> {
-    let problem = Arc::new(Problem { target: problem.target.clone(), ..problem.any_way() }.without_bound());
+pub fn analyse(problem: &Problem, request: &Request, options: &Options, listen: &mut Listener) -> Result<Findings> {
+    let problem = Arc::new(problem.reaching(problem.target.clone()));
     let budget = options.budget();
     let shared = Shared::default();
     let mut tell = || listen(&shared.facts()).continue_value().ok_or(StopReason::Interrupted);
     let question = {
         let shared = shared.clone();
-        move |reachable: &mut Reachable| symbolic::settle_all(reachable, wants_depth, &shared)
+        let request = request.clone();
+        move |reachable: &mut Reachable| symbolic::settle_all(reachable, &request, &shared)
     };
     let mut rival = Rival::new(Arc::clone(&problem), Arc::new(question), options.thread_count(), &budget);
     let mut between_steps = || if rival.has_answer() { Err(StopReason::Interrupted) } else { Ok(()) };
-    let ending = match explicit::settle_all(&problem, wants_depth, &shared, &budget, &mut between_steps, &mut tell) {
+    let ending = match explicit::settle_all(&problem, request, &shared, &budget, &mut between_steps, &mut tell) {
         Ok(()) => {
             drop(rival);
             Ok(())
@@ -51,14 +52,14 @@ pub fn analyse(problem: &Problem, wants_depth: bool, options: &Options, listen: 
     let facts = std::mem::take(&mut *shared.facts());
     let mut replayer = Replayer::new(problem.any_way().into());
     let mut ways = BTreeMap::new();
-    for (&flaw, evidence) in &facts.flaws {
+    for (&topic, evidence) in &facts.evidence {
         let Some(evidence) = evidence else { continue };
         match evidence.way.clone().map(|way| replayer.replay(way)) {
             None if ending.is_err() || facts.pump.is_some() => {}
             Some(Ok(way)) if way.end() == evidence.marking => {
-                drop(ways.insert(flaw, Solution { minimal: false, ..way }))
+                drop(ways.insert(topic, Solution { minimal: false, ..way }))
             }
-            _ => return Err(Error::Failure(format!("the witness for {} does not replay", flaw.name()))),
+            _ => return Err(Error::Failure(format!("the witness for {topic:?} does not replay"))),
         }
     }
     Ok(Findings { facts, ways, stop: ending.err() })

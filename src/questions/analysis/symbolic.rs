@@ -4,24 +4,27 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use super::facts::{Evidence, Flaw, Shared, Size, covering_an_end, has_target, is_workflow};
+use super::facts::{
+    Evidence, Flaw, Method, Request, Shared, Size, Topic, Wanted, covering_an_end, has_target, is_workflow,
+};
 use crate::control::StopReason;
 use crate::model::{Marking, Predicate, Problem};
 use crate::saturation::forest::Set;
 use crate::saturation::reachable::Direction::{Backward, Forward};
 use crate::saturation::reachable::{Firing, Reachable};
 
-pub fn settle_all(reachable: &mut Reachable, wants_depth: bool, shared: &Shared) -> Result<(), StopReason> {
+pub fn settle_all(reachable: &mut Reachable, request: &Request, shared: &Shared) -> Result<(), StopReason> {
     let problem = Arc::clone(&reachable.problem);
     let mut survey = Survey { all: reachable.all()?, reachable, problem: &problem, shared };
     survey.size()?;
+    survey.wanted_markings(&request.wanted)?;
     survey.dead_markings()?;
     survey.firings()?;
     survey.reversibility()?;
     survey.liveness()?;
     survey.finishing()?;
     survey.ways()?;
-    if wants_depth && shared.facts().depth.is_none() {
+    if request.wants_depth && shared.facts().depth.is_none() {
         let depth = survey.depth()?;
         shared.facts().depth = Some(depth);
     }
@@ -36,14 +39,14 @@ struct Survey<'a> {
 }
 
 impl Survey<'_> {
-    fn is_open(&self, flaw: Flaw) -> bool {
-        self.shared.facts().is_free_of(flaw).is_none()
+    fn is_open(&self, topic: impl Into<Topic>) -> bool {
+        self.shared.facts().is_free_of(topic).is_none()
     }
 
-    /// The set has the markings that show the flaw.
-    fn settle(&self, flaw: Flaw, showing: &Set, transition: Option<usize>) {
+    /// The set has the markings that are evidence.
+    fn settle(&self, topic: impl Into<Topic>, showing: &Set, transition: Option<usize>) {
         let evidence = self.reachable.pick(showing).map(|marking| Evidence { marking, transition, way: None });
-        self.shared.facts().settle(flaw, evidence);
+        self.shared.facts().settle(topic, evidence);
     }
 
     /// The reachable markings from which no way leads into the set.
@@ -55,11 +58,29 @@ impl Survey<'_> {
     fn size(&mut self) -> Result<(), StopReason> {
         if self.shared.facts().size.is_none() {
             let census = self.reachable.census(&self.all)?;
-            let size =
-                Size { bounds: census.bounds(), most_in_a_marking: census.most_in_a_marking(), markings: census.count };
+            let size = Size {
+                bounds: census.bounds(),
+                most_in_a_marking: census.most_in_a_marking(),
+                markings: census.count,
+                counted_by: Method::Diagram,
+            };
             self.shared.facts().size = Some(size);
         }
         Ok(())
+    }
+
+    fn wanted_markings(&mut self, all_wanted: &[Wanted]) -> Result<(), StopReason> {
+        for (index, wanted) in all_wanted.iter().enumerate() {
+            if self.is_open(Topic::Wanted(index)) {
+                let (Wanted::Satisfying(formula) | Wanted::CutOffFrom(formula)) = wanted;
+                let mut markings = self.reachable.select(&self.all, formula)?;
+                if let Wanted::CutOffFrom(_) = wanted {
+                    markings = self.not_leading_to(&markings)?;
+                }
+                self.settle(Topic::Wanted(index), &markings, None);
+            }
+        }
+        if all_wanted.is_empty() { Ok(()) } else { self.ways() }
     }
 
     fn firings(&mut self) -> Result<(), StopReason> {
@@ -176,15 +197,15 @@ impl Survey<'_> {
     }
 
     fn ways(&mut self) -> Result<(), StopReason> {
-        let mut flaws = self.shared.facts().flaws.clone();
+        let mut topics = self.shared.facts().evidence.clone();
         let mut known = hashbrown::HashMap::new();
-        for (&flaw, evidence) in &mut flaws {
+        for (&topic, evidence) in &mut topics {
             let Some(evidence @ Evidence { way: None, .. }) = evidence else { continue };
             if !known.contains_key(&evidence.marking) {
                 known.insert(evidence.marking.clone(), self.reachable.way_to(&evidence.marking)?);
             }
             evidence.way.clone_from(&known[&evidence.marking]);
-            self.shared.facts().settle(flaw, Some(evidence.clone()));
+            self.shared.facts().settle(topic, Some(evidence.clone()));
         }
         Ok(())
     }

@@ -171,8 +171,7 @@ fn banner(problem: &Problem, summary: &Summary, whole: &WholeSet, is_cut: bool) 
     let amount = match whole.size() {
         Some(size) if is_cut => {
             let noun = problem.mode.noun();
-            let within = names::plural(problem.bound, "step");
-            format!("Exactly {} {noun}s within {within}. The table below holds a part of them.", spelt(&size))
+            format!("Exactly {} {noun}s {}. The table below holds a part of them.", spelt(&size), problem.scope())
         }
         None if is_cut && summary.stop.is_none() => {
             format!("{} The table below holds only a part of it.", summary.verdict(problem))

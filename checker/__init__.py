@@ -1,0 +1,1 @@
+"""The checker of certificates, a file for each kind of proof. `firecount checker` prints them as one script."""
