@@ -58,7 +58,7 @@ def solutions_on(claim: Claim, edges: list[list[tuple[int, int]]], roots: list[i
                 queue.append(before)
     listed, units = set(map(packing.pack, claim.listed)), [packing.pack({t: 1}) for t in range(len(problem.net))]
     earlier: list[list[int]] = [[] for _ in edges]
-    length, layer = 0, {(root, 0): 0 for root in roots}
+    length, layer = 0, {(root, 0): 0 for root in roots if claim.most_cost >= 0}
     while layer:
         following = {}
         for (state, packed), cost in layer.items():

@@ -12,7 +12,21 @@ from .markings import Markings, Observer
 from .net import Net
 from .plans import Plan
 from .problem import Problem
-from .results import Comparison, Count, Explanation, Invariant, Move, Moves, Pump, Result, Run, Solution, TransitionUse
+from .results import (
+    Comparison,
+    Count,
+    Explanation,
+    Invariant,
+    Move,
+    Moves,
+    Proved,
+    Pump,
+    Result,
+    Run,
+    Solution,
+    TransitionUse,
+)
+from .suite import Suite, Verdict, Verdicts
 
 __all__ = [
     "Analysis",
@@ -30,12 +44,16 @@ __all__ = [
     "Observer",
     "Plan",
     "Problem",
+    "Proved",
     "Pump",
     "Result",
     "Run",
     "Solution",
     "SolverError",
+    "Suite",
     "TransitionUse",
+    "Verdict",
+    "Verdicts",
     "Witness",
     "__version__",
 ]

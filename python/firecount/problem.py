@@ -16,7 +16,7 @@ from .errors import InputError
 from .markings import Markings, Observer, _markings
 from .net import Net
 from .plans import Plan, _each, _plan
-from .results import Comparison, Count, Explanation, Invariant, Move, Moves, Pump, Result, Run
+from .results import Comparison, Count, Explanation, Invariant, Move, Moves, Proved, Pump, Result, Run
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -45,7 +45,7 @@ class Problem:
 
     net: Net
     bound: int
-    """Where none was given, the greatest that is supported. `plan`, `markings` and `moves` can do without one."""
+    """Where none was given, the greatest that is supported. Only `solutions="all"` cannot do without one."""
 
     def __init__(
         self,
@@ -238,9 +238,15 @@ class Problem:
         settings, rows = Settings(**limits), [self._vector(row) for row in _unpacked(vectors)]
         return Comparison(*self._native.cross_check(rows, [settings.engine], settings))
 
-    def prove(self, folder: str | PathLike[str], **limits: Unpack[Limits]) -> str:
-        """Writes a certificate of the answer, and says what it proves. It raises LimitError if there is none."""
-        return self._native.prove(folder, Settings(**limits))
+    def prove(self, folder: str | PathLike[str], *, plan: bool = False, **limits: Unpack[Limits]) -> Proved:
+        """Writes a certificate of the answer, or of the `plan`. It raises LimitError if there is none.
+
+        Without a bound the answer is only whether there is a solution: one witness, or that no K has any.
+        """
+        words, for_every_bound, solutions = self._native.prove(folder, plan, Settings(**limits))
+        proved = Proved(words)
+        proved.for_every_bound, proved.solutions = for_every_bound, solutions
+        return proved
 
     def export(
         self,
@@ -284,7 +290,8 @@ class Problem:
 
     def __repr__(self) -> str:
         size = f"{len(self.net.places)} places, {len(self.net.transitions)} transitions"
-        return f"<Problem: {self._question['solutions']} solutions within {self.bound} steps; {size}>"
+        scope = f"within {self.bound} steps" if "bound" in self._question else "of any length"
+        return f"<Problem: {self._question['solutions']} solutions {scope}; {size}>"
 
 
 def _invariant(data: dict[str, Any]) -> Invariant:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -71,9 +72,13 @@ class _Ending:
 class Result(_Ending):
     """The solutions of a run. A notebook shows its page."""
 
+    sufficient_bound: int | None
+    """For a complete list without a bound, the least K that gives the same."""
+
     def __init__(self, problem: _Question, settings: Settings, answer: _native.Answer) -> None:
         self._problem, self._settings, self._answer = problem, settings, answer
         self._end(answer.stop(), problem.bound)
+        self.sufficient_bound = answer.sufficient_bound()
 
     def __getstate__(self) -> tuple[_Question, Settings, str]:
         return self._problem, self._settings, self._answer.to_snapshot()
@@ -182,10 +187,13 @@ class Count(_Ending):
     cost_range: tuple[int, int] | None
     transitions: dict[str, TransitionUse]
     """Those that some solution fires."""
+    sufficient_bound: int | None
+    """For a complete count without a bound, the least K that gives the same."""
 
     def __init__(self, totals: _native._Totals, bound: int) -> None:
         stop, self._words, by_length, self.cost_range, uses, self._json = totals
         self.by_length = {length: int(solutions, 16) for length, solutions in by_length}
+        self.sufficient_bound = json.loads(self._json).get("sufficient_bound")
         self.total = sum(self.by_length.values())
         self.transitions = {name: TransitionUse(least, most, int(firing, 16)) for name, least, most, firing in uses}
         self._end(stop, bound)
@@ -199,6 +207,15 @@ class Count(_Ending):
 
     def __repr__(self) -> str:
         return f"<Count: {self._words.splitlines()[0]}>"
+
+
+class Proved(str):
+    """What a certificate proves, in words."""
+
+    for_every_bound: bool
+    """Whether the claim rests on no K."""
+    solutions: int
+    """How many it lists."""
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ mod markings;
 mod observer;
 mod problem;
 mod results;
+mod suite;
 
 use pyo3::prelude::*;
 
@@ -16,6 +17,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<observer::Observer>()?;
     module.add_class::<problem::Net>()?;
     module.add_class::<problem::Problem>()?;
+    module.add_class::<suite::Suite>()?;
     module.add_class::<results::Answer>()?;
     module.add_class::<results::Improvements>()?;
     module.add_class::<results::Plan>()?;

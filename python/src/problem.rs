@@ -14,7 +14,7 @@ use crate::observer::Observer;
 use crate::results::{Answer, Improvements, Plan, Run, Sequences};
 
 #[pyclass(frozen)]
-pub struct Net(firecount::Net);
+pub struct Net(pub firecount::Net);
 
 #[pymethods]
 impl Net {
@@ -234,9 +234,11 @@ impl Problem {
         py.detach(|| firecount::invariants(&self.problem, kind).map(|list| list.to_json())).map_err(raised)
     }
 
-    fn prove(&self, py: Python, folder: PathBuf, settings: Settings) -> PyResult<String> {
-        let certificate = settings.call(py, |options| firecount::prove(&self.problem, options))?;
+    /// What it proves in words, whether that is for every K, and how many solutions it has.
+    fn prove(&self, py: Python, folder: PathBuf, plan: bool, settings: Settings) -> PyResult<(String, bool, usize)> {
+        let prove = if plan { firecount::prove_plan } else { firecount::prove };
+        let certificate = settings.call(py, |options| prove(&self.problem, options))?;
         py.detach(|| certificate.write(folder))?;
-        Ok(certificate.to_string())
+        Ok((certificate.to_string(), certificate.holds_for_every_bound(), certificate.solutions().len()))
     }
 }

@@ -43,6 +43,10 @@ impl Answer {
         stop(self.0.outcome())
     }
 
+    fn sufficient_bound(&self) -> Option<usize> {
+        self.0.sufficient_bound()
+    }
+
     fn words(&self, py: Python) -> String {
         py.detach(|| self.0.to_string())
     }

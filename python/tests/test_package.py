@@ -213,7 +213,7 @@ def test_a_plan_and_its_improvements(cell, tmp_path):
     [*_, none] = cell.replace(bound=3).iter_plans()
     assert (none.solution, none.lower_bound, none.complete) == (None, None, True)
     with pytest.raises(firecount.InputError, match="needs a bound"):
-        unbounded.solve()
+        unbounded.replace(solutions="all").solve()
 
 
 def test_markings_and_what_cannot_be_stopped():
@@ -305,3 +305,28 @@ def test_markings_as_a_matrix():
     assert vast.count == 2**100
     with pytest.raises(firecount.LimitError, match="give a limit"):
         vast.matrix()
+
+
+def test_a_suite_is_checked_and_certified(tmp_path):
+    assert firecount.Suite.read(ROOT / "specs/turnstile.json").check(timeout=60)
+    net = Net.read(ROOT / "specs/crossed.net")
+    verdicts = firecount.Suite(net, {"moves": "AG not deadlock", "one": "AG robot <= 1", "all": "live"}).check()
+    assert not verdicts and [it.holds for it in verdicts] == [False, True, False]
+    assert len(verdicts["moves"].witness.sequence) == 2 and verdicts.to_junit().count("<failure") == 2
+    with pytest.warns(UserWarning, match="'all' has no certificate"):
+        assert verdicts.write_certificates(tmp_path) == {"moves": tmp_path / "moves", "one": tmp_path / "one"}
+    assert firecount.Suite(net, ["live"], always="a_held + b_pressed <= 1").check()
+    assert firecount.Suite(Net.read(ROOT / "specs/turnstile.net"), "bounded").check()[0].witness.place == "idle"
+    with pytest.raises(InputError, match="unknown place"):
+        firecount.Suite(net, ["AG robto <= 1"])
+
+
+def test_lists_and_certificates_can_do_without_a_bound(cell, tmp_path):
+    free = cell.replace(bound=None)
+    assert (free.solve().sufficient_bound, free.count().sufficient_bound, cell.solve().sufficient_bound) == (
+        12,
+        12,
+        None,
+    )
+    proved = free.prove(tmp_path, plan=True)
+    assert proved.for_every_bound and "costs 23" in proved

@@ -25,7 +25,7 @@ use crate::saturation::census::Census;
 use diagram::Diagrams;
 
 /// What each kind gets in each round. Under a time limit, the last round shares out what is left.
-const ROUNDS: [Duration; 3] = [Duration::from_millis(700), Duration::from_secs(7), Duration::from_secs(100)];
+const ROUNDS: [Duration; 3] = [Duration::from_millis(700), Duration::from_secs(7), Duration::from_secs(60)];
 
 pub enum Proof {
     /// The solution in the result shows that there is one.

@@ -59,7 +59,7 @@ impl Row {
                     if *count == 1u8.into() { "" } else { "s" }
                 )
             }
-            Grounds::NoPlan(Proof::StateSpace) => "by the state space".into(),
+            Grounds::NoPlan(Proof::StateSpace) => "by a search that has run out of ways".into(),
             Grounds::NoPlan(Proof::StateEquation) => "by the state equation".into(),
             Grounds::NoPlan(Proof::Invariant) => "by an inductive invariant".into(),
         }

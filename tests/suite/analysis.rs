@@ -14,7 +14,7 @@ use crate::support::{Scratch, run, seeds};
 use crate::{plants, random};
 
 /// A case in which only the markings matter, if it has few.
-fn plain_case(seed: u64) -> Option<Case> {
+pub fn plain_case(seed: u64) -> Option<Case> {
     let case = match seed % 4 {
         0 => plants::any(seed),
         1 => random::machines(seed),
@@ -37,7 +37,7 @@ fn plain_case(seed: u64) -> Option<Case> {
 }
 
 /// The explicit search takes no step. Every other time, the orders are drawn and there is a collection at every step.
-fn diagram_alone(seed: u64) -> Options {
+pub fn diagram_alone(seed: u64) -> Options {
     let mut tuning = Tuning { saturation: true, saturation_delay: 0, explicit_turn_percent: 0, ..Tuning::drawn(seed) };
     if (seed / 4).is_multiple_of(2) {
         tuning = Tuning { draws_orders: true, edges_before_collection: 0, collection_percent: 0, ..tuning };
@@ -45,22 +45,22 @@ fn diagram_alone(seed: u64) -> Options {
     Options::new().threads(1).tuned(tuning)
 }
 
-fn search_alone() -> Options {
+pub fn search_alone() -> Options {
     Options::new().tuned(Tuning { saturation: false, ..Tuning::DEFAULT })
 }
 
-fn dense<'a>(case: &Case, tokens: impl IntoIterator<Item = (&'a str, u64)>) -> Marking {
+pub fn dense<'a>(case: &Case, tokens: impl IntoIterator<Item = (&'a str, u64)>) -> Marking {
     let tokens = BTreeMap::from_iter(tokens);
     case.places.iter().map(|place| *tokens.get(&**place).unwrap_or(&0) as i64).collect()
 }
 
-fn legal_firings(case: &Case, marking: &Marking) -> Vec<(usize, Marking)> {
+pub fn legal_firings(case: &Case, marking: &Marking) -> Vec<(usize, Marking)> {
     let fired = case.transitions.iter().enumerate().filter_map(|(t, it)| Some((t, it.fire(marking)?)));
     fired.filter(|(_, next)| case.keeps_always(next)).collect()
 }
 
 /// Each with its distance.
-fn reached(case: &Case, starts: &[Marking]) -> BTreeMap<Marking, usize> {
+pub fn reached(case: &Case, starts: &[Marking]) -> BTreeMap<Marking, usize> {
     let mut reached = BTreeMap::new();
     let mut open = std::collections::VecDeque::from_iter(starts.iter().map(|start| (start.clone(), 0)));
     while let Some((marking, distance)) = open.pop_front() {
@@ -77,7 +77,7 @@ fn never_firing(case: &Case, among: &BTreeMap<Marking, usize>) -> Vec<String> {
     (0..case.names.len()).filter(|t| !firing.contains(t)).map(|t| case.names[t].clone()).collect()
 }
 
-fn shows(case: &Case, flaw: Flaw, marking: &Marking) -> bool {
+pub fn shows(case: &Case, flaw: Flaw, marking: &Marking) -> bool {
     let ahead = reached(case, std::slice::from_ref(marking));
     match flaw {
         Flaw::Dead => legal_firings(case, marking).is_empty(),
@@ -88,7 +88,7 @@ fn shows(case: &Case, flaw: Flaw, marking: &Marking) -> bool {
 }
 
 /// Fires the witness here too.
-fn end_of(case: &Case, way: &Solution) -> Marking {
+pub fn end_of(case: &Case, way: &Solution) -> Marking {
     let mut marking = dense(case, way.source());
     assert!(case.sources.contains(&marking));
     for name in way.sequence() {

@@ -21,16 +21,17 @@ fn prove_with(scratch: &Scratch, spec: &Value, tuning: Tuning) -> bool {
     }
 }
 
-fn check(scratch: &Scratch) -> Ran {
-    scratch.shell(&format!("python3 -S {ROOT}/scripts/check-certificate proof --timeout 20"))
+pub fn check(scratch: &Scratch) -> Ran {
+    scratch.write("checker", firecount::Certificate::CHECKER);
+    scratch.shell("python3 -S checker proof --timeout 20")
 }
 
-fn read(scratch: &Scratch, file: &str) -> Value {
+pub fn read(scratch: &Scratch, file: &str) -> Value {
     serde_json::from_str(&scratch.read(&format!("proof/{file}.json"))).unwrap()
 }
 
 /// What the checker says while one file is changed.
-fn check_with(scratch: &Scratch, file: &str, change: impl FnOnce(&mut Value)) -> Ran {
+pub fn check_with(scratch: &Scratch, file: &str, change: impl FnOnce(&mut Value)) -> Ran {
     let (before, mut value) = (read(scratch, file), read(scratch, file));
     change(&mut value);
     scratch.write(&format!("proof/{file}.json"), value.to_string());
@@ -39,7 +40,7 @@ fn check_with(scratch: &Scratch, file: &str, change: impl FnOnce(&mut Value)) ->
     ran
 }
 
-fn items(value: &mut Value) -> &mut Vec<Value> {
+pub fn items(value: &mut Value) -> &mut Vec<Value> {
     value.as_array_mut().unwrap()
 }
 

@@ -1,6 +1,7 @@
 //! The integration tests, as one binary so that the solvers are linked once.
 
 mod analysis;
+mod any_length;
 mod batch_reports;
 mod batches;
 mod certificates;
@@ -29,6 +30,7 @@ mod plan_command;
 mod plans;
 mod planted;
 mod plants;
+mod proof_kinds;
 mod properties;
 mod random;
 mod readers;
@@ -39,6 +41,7 @@ mod semantics;
 mod sequences;
 mod slurm;
 mod splitting;
+mod suites;
 mod support;
 mod sweeping;
 mod truth;

@@ -32,6 +32,7 @@ fn the_page_on_certificates_shows_real_output() {
 }
 
 #[test]
+#[ignore = "needs cvc5 and jq"]
 fn the_recipes_run_as_written() {
     assert!(check_transcripts(include_str!("../../docs/recipes.md")) > 8);
 }

@@ -308,7 +308,7 @@ impl Case {
         spec
     }
 
-    fn text(&self, condition: &Condition, variables: &[String]) -> String {
+    pub fn text(&self, condition: &Condition, variables: &[String]) -> String {
         let quoted = |name: &String| format!("'{}'", name.replace('\'', "''"));
         let joined = |parts: &[Condition], word: &str| {
             parts.iter().map(|part| format!("({})", self.text(part, variables))).collect::<Vec<_>>().join(word)

@@ -3,6 +3,9 @@
 //! A vector fixes the final marking, so Z3 has no interleavings to refute. That is what the K-step
 //! encodings spend their time on.
 
+use z3::ast::Bool;
+
+use super::confinement::{self, Confinement};
 use super::context::interruptible;
 use super::relaxation::{Proposal, Relaxation};
 use super::terms::int;
@@ -102,13 +105,28 @@ impl Enumerator<'_> {
                         block = self.relaxation.not_above(&counts);
                     }
                 }
-                None => count(&sink.work.spurious, 1),
+                None => {
+                    count(&sink.work.spurious, 1);
+                    self.rule_out_family(&counts);
+                }
             }
             self.relaxation.session.assert(block);
             next = self.relaxation.propose(std::slice::from_ref(&window))?.map(Proposal::within_bound).transpose()?;
         }
         self.relaxation.session.retire(&window);
         Ok(solved)
+    }
+
+    fn rule_out_family(&mut self, spurious: &Counts) {
+        let Task { problem, budget, .. } = self.task;
+        if problem.is_unbounded
+            && let Some(Confinement { used_up, most }) = confinement::of(spurious, problem, budget)
+        {
+            let relaxation = &mut self.relaxation;
+            let more_often = Vec::from_iter(used_up.iter().map(|&t| relaxation.count(t).gt(int(spurious.get(t)))));
+            let within = Vec::from_iter(relaxation.live.iter().map(|&t| relaxation.count(t).le(int(most[t]))));
+            relaxation.session.assert(Bool::or(&more_often) | Bool::and(&within));
+        }
     }
 }
 

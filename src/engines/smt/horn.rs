@@ -59,7 +59,9 @@ enum Attempt {
 
 fn attempt(problem: &Problem, time: Duration, sink: &Sink) -> Result<Attempt, Halt> {
     let net = problem.net();
-    if net.place_count() * (net.transition_count() + problem.sources.len()) > sink.tuning.most_horn_size {
+    if net.place_count() * (net.transition_count() + problem.sources.len())
+        > sink.control.budget.tuning().most_horn_size
+    {
         return Ok(Attempt::InVain);
     }
     let tokens = Vec::from_iter((0..net.place_count()).map(|_| Int::fresh_const("tokens")));
