@@ -78,6 +78,7 @@ pub use error::Error;
 pub use model::{Mode, Net, NetBuilder, Problem, Solution};
 pub use num_bigint::BigUint;
 pub use report::comparison::Comparison;
+pub use report::difference::Difference;
 pub use run::{Run, solve};
 
 /// The command-line program, for this crate's binary; not part of the stable interface.

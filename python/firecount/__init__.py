@@ -15,6 +15,7 @@ from .problem import Problem
 from .results import (
     Comparison,
     Count,
+    Difference,
     Explanation,
     Invariant,
     Move,
@@ -32,6 +33,7 @@ __all__ = [
     "Analysis",
     "Comparison",
     "Count",
+    "Difference",
     "Error",
     "Explanation",
     "InputError",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import numbers
 import warnings
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from os import PathLike
@@ -16,7 +17,7 @@ from .errors import InputError
 from .markings import Markings, Observer, _markings
 from .net import Net
 from .plans import Plan, _each, _plan
-from .results import Comparison, Count, Explanation, Invariant, Move, Moves, Proved, Pump, Result, Run
+from .results import Comparison, Count, Explanation, Invariant, Move, Moves, Proved, Pump, Result, Run, _comparison
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -233,10 +234,27 @@ class Problem:
         """The least K with a solution, or None if no K has one. Without a `timeout` this may never end."""
         return self._native.least_bound(Settings(**limits))
 
-    def crosscheck(self, vectors: Iterable[Any], **limits: Unpack[Limits]) -> Comparison:
-        """Holds your own list of vectors, such as a matrix with one in each row, against the answer."""
-        settings, rows = Settings(**limits), [self._vector(row) for row in _unpacked(vectors)]
-        return Comparison(*self._native.cross_check(rows, [settings.engine], settings))
+    def crosscheck(
+        self,
+        vectors: Iterable[Any] | PathLike[str] | None = None,
+        *,
+        plan: bool = False,
+        engines: Iterable[str] = (),
+        **limits: Unpack[Limits],
+    ) -> Comparison:
+        """Holds your vectors, such as a matrix with one in each row or the `Path` of a file, against the answer.
+
+        With `plan`, each must be a solution of the least cost. Without vectors it compares the `engines`.
+        """
+        settings, names = Settings(**limits), list(engines)
+        file = vectors if isinstance(vectors, PathLike) else None
+        rows = None if vectors is None or file else [self._vector(row) for row in _rows(vectors)]
+        if vectors is None and len(names) < 2:
+            raise InputError("there is nothing to compare: give vectors, or two engines")
+        as_json, text, lines, notes = self._native.cross_check((rows, file), names or [settings.engine], plan, settings)
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+        return _comparison(as_json, text, lines)
 
     def prove(self, folder: str | PathLike[str], *, plan: bool = False, **limits: Unpack[Limits]) -> Proved:
         """Writes a certificate of the answer, or of the `plan`. It raises LimitError if there is none.
@@ -307,6 +325,13 @@ def _unpacked(value: Any) -> Any:
         return _tables.entries(value)
     value = value.toarray() if hasattr(value, "toarray") else value
     return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _rows(vectors: Any) -> Any:
+    """One vector alone, as a solver gives its optimum, is a list of one."""
+    rows = _unpacked(vectors)
+    is_flat = isinstance(rows, list | tuple) and len(rows) > 0 and isinstance(rows[0], numbers.Real)
+    return [rows] if is_flat or isinstance(rows, Mapping) else rows
 
 
 def _constraints(always: Any, net: Net) -> Any:

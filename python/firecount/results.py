@@ -293,18 +293,46 @@ class Explanation:
 
 
 @dataclass(frozen=True)
+class Difference:
+    """One thing that is wrong with an answer, under the keys of `firecount crosscheck --format json`."""
+
+    answer: str
+    kind: str
+    cause: str | None
+    counts: dict[str, int]
+    sequence: list[str] | None
+    text: str
+    data: dict[str, Any] = field(repr=False)
+    """All of its keys, such as the "marking" that it ends in, or the "constraints" that it breaks."""
+
+
+@dataclass(frozen=True)
 class Comparison:
     """Each difference says which side is wrong. `agrees` needs every answer to be whole, and none to differ."""
 
     agrees: bool
     differences: list[str]
     text: str = field(repr=False)
+    details: list[Difference] = field(default_factory=list, repr=False)
+    """The differences as data."""
+    _json: str = field(default="", repr=False, compare=False)
+
+    def to_json(self) -> str:
+        """The text of `firecount crosscheck --format json`."""
+        return self._json
 
     def __bool__(self) -> bool:
         return self.agrees
 
     def __str__(self) -> str:
         return self.text
+
+
+def _comparison(as_json: str, text: str, differences: list[str]) -> Comparison:
+    data = json.loads(as_json)
+    keys = ["answer", "kind", "cause", "counts", "sequence", "text"]
+    details = [Difference(**{key: it[key] for key in keys}, data=it) for it in data["differences"]]
+    return Comparison(data["verdict"] == "agree", differences, text, details, as_json)
 
 
 @dataclass(frozen=True)

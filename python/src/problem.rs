@@ -188,23 +188,32 @@ impl Problem {
         }
     }
 
-    /// Whether they agree, the differences, and the whole in words.
+    /// The comparison as JSON and in words, each difference in words, and notes on reading the file.
     fn cross_check(
         &self,
         py: Python,
-        vectors: Vec<Vec<u64>>,
+        given: (Option<Vec<Vec<u64>>>, Option<PathBuf>),
         engines: Vec<String>,
+        plan: bool,
         settings: Settings,
-    ) -> PyResult<(bool, Vec<String>, String)> {
-        let comparison = settings.call(py, |options| {
-            let mut check = CrossCheck::new(&self.problem, options);
-            check.add_vectors("vectors", vectors)?;
+    ) -> PyResult<(String, String, Vec<String>, Vec<String>)> {
+        settings.call(py, |options| {
+            let mut check = if plan {
+                CrossCheck::of_plans(&self.problem, options)
+            } else {
+                CrossCheck::new(&self.problem, options)
+            };
+            let (vectors, file) = given;
+            if let Some(vectors) = vectors {
+                check.add_vectors("vectors", vectors)?;
+            }
+            let notes = file.map(|file| check.add_file(file)).transpose()?.unwrap_or_default();
             for name in engines.iter() {
                 check.add_engine(name.parse::<Engine>()?)?;
             }
-            Ok(check.compare())
-        })?;
-        Ok((comparison.agrees(), comparison.differences().to_vec(), comparison.to_string()))
+            let comparison = check.compare();
+            Ok((comparison.to_json(), comparison.to_string(), comparison.differences().to_vec(), notes))
+        })
     }
 
     /// The text, and notes on it.

@@ -330,3 +330,14 @@ def test_lists_and_certificates_can_do_without_a_bound(cell, tmp_path):
     )
     proved = free.prove(tmp_path, plan=True)
     assert proved.for_every_bound and "costs 23" in proved
+
+
+def test_a_crosscheck_gives_its_differences_as_data(cell, tmp_path):
+    assert cell.crosscheck(numpy.array([3, 1, 2, 1, 2, 3, 0]), plan=True)
+    [dear] = cell.crosscheck([[3, 2, 1, 2, 1, 3, 0]], plan=True).details
+    assert (dear.kind, dear.data["cost"], dear.data["least_cost"], len(dear.sequence)) == ("not_cheapest", 25, 23, 12)
+    (tmp_path / "mine.csv").write_text("1,0,0,0,0,0,0")
+    comparison = cell.crosscheck(tmp_path / "mine.csv")
+    assert [it.cause for it in comparison.details] == ["state_equation", None, None]
+    assert json.loads(comparison.to_json())["verdict"] == "disagree"
+    assert cell.crosscheck(engines=["search", "smt-counts"])

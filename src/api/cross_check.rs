@@ -5,7 +5,9 @@ use std::sync::Arc;
 use std::task::Poll;
 use std::time::Duration;
 
-use crate::check::compare::{self, Side};
+use super::plan::{Plan, improvements};
+use crate::check::compare;
+use crate::check::side::{Asked, Side};
 use crate::engines::{Engine, Options, Outcome};
 use crate::error::{Error, Result};
 use crate::formats::results::vectors::VectorReader;
@@ -32,6 +34,7 @@ use crate::report::comparison::Comparison;
 pub struct CrossCheck {
     problem: Arc<Problem>,
     options: Options,
+    asked: Asked,
     /// The engines' answers come first.
     sides: Vec<Side>,
     engines: usize,
@@ -40,7 +43,22 @@ pub struct CrossCheck {
 impl CrossCheck {
     /// The limits in `options` hold for each engine, and again for deciding vectors that have no witness.
     pub fn new(problem: &Problem, options: &Options) -> Self {
-        Self { problem: Arc::new(problem.clone()), options: options.without_selection(), sides: Vec::new(), engines: 0 }
+        Self::about(problem, Asked::List, options)
+    }
+
+    /// The same for plans: each vector that is added claims to be a solution of the least cost, and an empty list that there is none.
+    pub fn of_plans(problem: &Problem, options: &Options) -> Self {
+        Self::about(problem, Asked::Plan, options)
+    }
+
+    pub(crate) fn about(problem: &Problem, asked: Asked, options: &Options) -> Self {
+        Self {
+            problem: Arc::new(problem.clone()),
+            options: options.without_selection(),
+            asked,
+            sides: Vec::new(),
+            engines: 0,
+        }
     }
 
     /// Runs an engine. If it fails, its answer is left out.
@@ -75,16 +93,21 @@ impl CrossCheck {
 
     pub(crate) fn compare_within(&self, time: Duration) -> Comparison {
         let budget = self.options.budget().at_most(time);
-        let differences = compare::differences(&self.problem, &self.sides, |bytes| budget.check(bytes).is_ok());
-        Comparison::new(&self.problem, &self.sides, &differences)
+        let differences = compare::differences(&self.problem, &self.sides, self.asked, &budget);
+        Comparison::new(&self.problem, &self.sides, self.asked, &differences)
     }
 
     pub(crate) fn answer_count(&self) -> usize {
         self.sides.len()
     }
 
+    /// The keys of a result that a batch compares, for the answer that was added last.
+    pub(crate) fn into_last_result(mut self) -> Option<serde_json::Value> {
+        Some(self.sides.pop()?.in_order(&self.problem, self.asked))
+    }
+
     pub(crate) fn add_encoded_file(&mut self, path: &Path, encoding: Option<&str>) -> Result<Vec<String>> {
-        let side = Side::read(path, &self.problem, encoding)?;
+        let side = Side::read(path, &self.problem, self.asked, encoding)?;
         let notes = side.notes.iter().map(|note| format!("{}: {note}", side.name)).collect();
         self.sides.push(side);
         Ok(notes)
@@ -92,10 +115,23 @@ impl CrossCheck {
 
     /// `watch` is called often, with the answers so far and the number of lengths that the engine has settled.
     pub(crate) fn add_watched_engine(&mut self, engine: Engine, mut watch: impl FnMut(&Self, usize)) -> Result<()> {
+        let options = self.options.clone().engine(engine);
+        self.sides.insert(self.engines, Side { name: engine.name().into(), ..Side::default() });
+        let ending = match self.asked {
+            Asked::List => self.list(&options, &mut watch),
+            Asked::Plan => self.plan(&options, &mut watch),
+        };
+        match ending {
+            Ok(()) => self.engines += 1,
+            Err(_) => drop(self.sides.remove(self.engines)),
+        }
+        ending
+    }
+
+    fn list(&mut self, options: &Options, watch: &mut impl FnMut(&Self, usize)) -> Result<()> {
         let own = self.engines;
-        let mut run = crate::run::solve(&self.problem, &self.options.clone().engine(engine));
+        let mut run = crate::run::solve(&self.problem, options);
         let below = |complete_to_length: Option<usize>| complete_to_length.map_or(0, |length| length + 1);
-        self.sides.insert(own, Side { name: engine.name().into(), ..Side::default() });
         loop {
             match run.poll() {
                 Poll::Ready(Some(solution)) => self.sides[own].vectors.push((solution.counts, Some(solution.witness))),
@@ -106,15 +142,28 @@ impl CrossCheck {
                 }
             }
         }
-        self.sides[own].complete_below = match run.finish() {
-            Ok(Outcome::Complete) => usize::MAX,
-            Ok(Outcome::Partial { complete_to_length, .. }) => below(complete_to_length),
-            Err(error) => {
-                self.sides.remove(own);
-                return Err(error);
-            }
+        self.sides[own].complete_below = match run.finish()? {
+            Outcome::Complete => usize::MAX,
+            Outcome::Partial { complete_to_length, .. } => below(complete_to_length),
         };
-        self.engines += 1;
         Ok(())
+    }
+
+    fn plan(&mut self, options: &Options, watch: &mut impl FnMut(&Self, usize)) -> Result<()> {
+        let mut improvements = improvements(&self.problem, options);
+        loop {
+            match improvements.poll() {
+                Poll::Ready(Some(plan)) => self.note(&plan),
+                Poll::Ready(None) => return improvements.finish().map(|plan| self.note(&plan)),
+                Poll::Pending => watch(self, 0),
+            }
+        }
+    }
+
+    fn note(&mut self, plan: &Plan) {
+        let side = &mut self.sides[self.engines];
+        side.vectors = Vec::from_iter(plan.solution().map(|best| (best.counts.clone(), Some(best.witness.clone()))));
+        side.lower_bound = plan.lower_bound().map(|bound| bound as i64);
+        side.complete_below = if plan.outcome() == Outcome::Complete { usize::MAX } else { 0 };
     }
 }

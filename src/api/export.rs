@@ -4,7 +4,8 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::check::compare::{self, Side};
+use crate::check::compare;
+use crate::check::side::{Asked, Side};
 use crate::engines::ilp::{self, Formulation};
 use crate::error::{Error, Result};
 use crate::formats::exports::smt_lib::{self, Question};
@@ -110,8 +111,8 @@ impl Export {
     /// Each listed vector must be a solution: excluding what lies above a false one could hide a true one.
     pub(crate) fn excluding_encoded(mut self, result: &Path, encoding: Option<&str>) -> Result<Self> {
         self.check_is_smt()?;
-        let sides = [Side::read(result, &self.problem, encoding)?];
-        let differences = compare::differences(&self.problem, &sides, |_| true);
+        let sides = [Side::read(result, &self.problem, Asked::List, encoding)?];
+        let differences = compare::differences(&self.problem, &sides, Asked::List, &Default::default());
         let [Side { name, vectors, faults, notes, .. }] = sides;
         if let Some(fault) = faults.first() {
             return Err(Error::Input(format!("{name}: {fault}")));

@@ -113,7 +113,9 @@ impl MarkingList {
         for (number, way) in (1..).zip(self.ways_from(0)) {
             report::markings::write_entry(number, &way?, &mut text).map_err(failure)?;
         }
-        report::markings::write_end(&self.tally, &self.query, &self.problem, self.time, &mut text).map_err(failure)?;
+        let header = report::summary::header(&self.problem, "");
+        report::markings::write_end(&self.tally, &self.query, &self.problem, header, self.time, &mut text)
+            .map_err(failure)?;
         Ok(String::from_utf8_lossy(&text).into_owned())
     }
 

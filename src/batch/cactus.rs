@@ -6,6 +6,7 @@ use std::fmt::Write;
 
 use quick_xml::escape::escape;
 
+use super::record::Clock;
 use super::scores::{Scores, VIRTUAL_BEST};
 use crate::model::names;
 
@@ -58,7 +59,7 @@ pub fn svg(scores: &Scores, time_limit: Option<f64>) -> String {
     drawing.add(format!(r#"<path d="M{LEFT},{TOP} V{BOTTOM} H{RIGHT}" fill="none" stroke="black"/>"#));
     drawing.text(((LEFT + RIGHT) / 2.0, BOTTOM + 38.0), "middle", &format!("specs solved, of {}", scores.rows.len()));
     drawing.add(format!(r#"<g transform="translate(16,{}) rotate(-90)">"#, (TOP + BOTTOM) / 2.0));
-    drawing.text((0.0, 0.0), "middle", "wall time (s)");
+    drawing.text((0.0, 0.0), "middle", if scores.clock == Clock::Cpu { "CPU time (s)" } else { "wall time (s)" });
     drawing.add("</g>".into());
     if let Some(limit) = time_limit {
         drawing.line((LEFT, y(limit)), (RIGHT, y(limit)), r#"stroke="black" stroke-dasharray="2 3""#);
@@ -70,7 +71,11 @@ pub fn svg(scores: &Scores, time_limit: Option<f64>) -> String {
         let key =
             (LEFT + (index % LEGEND_COLUMNS) as f64 * 178.0, BOTTOM + 62.0 + (index / LEGEND_COLUMNS) as f64 * 20.0);
         drawing.curve((column.name != VIRTUAL_BEST).then_some(index), &points, key);
-        drawing.text((key.0 + 42.0, key.1 + 4.0), "start", &format!("{} ({})", column.name, times.len()));
+        drawing.text(
+            (key.0 + 42.0, key.1 + 4.0),
+            "start",
+            &format!("{} ({}{})", column.name, times.len(), column.doubts()),
+        );
     }
     let height = BOTTOM + 60.0 + curves.len().div_ceil(LEGEND_COLUMNS) as f64 * 20.0;
     format!(

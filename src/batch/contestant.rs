@@ -3,6 +3,7 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
+use crate::check::side::Asked;
 use crate::engines::Engine;
 
 const LONGEST_NAME: usize = 40;
@@ -12,7 +13,7 @@ pub enum Contestant {
     Solving(Engine),
     Counting(Engine),
     Planning(Engine),
-    Outside(Arc<OutsideCommand>),
+    Outside(Arc<OutsideCommand>, Asked),
 }
 
 impl Contestant {
@@ -22,7 +23,8 @@ impl Contestant {
             Self::Solving(engine) => engine.name().into(),
             Self::Counting(engine) => format!("{}+count", engine.name()),
             Self::Planning(engine) => format!("{}+plan", engine.name()),
-            Self::Outside(command) => command.name.clone(),
+            Self::Outside(command, Asked::List) => command.name.clone(),
+            Self::Outside(command, Asked::Plan) => format!("{}+plan", command.name),
         }
     }
 }

@@ -34,6 +34,10 @@ impl Folder {
         self.path.join(RESULTS).join(file_name(run))
     }
 
+    pub fn result_named(&self, name: &str) -> PathBuf {
+        self.path.join(RESULTS).join(format!("{name}.json"))
+    }
+
     fn record_path(&self, run: &PlannedRun) -> PathBuf {
         self.path.join(RECORDS).join(file_name(run))
     }
@@ -46,7 +50,7 @@ impl Folder {
     /// The record under this name, if its result is as it was written.
     pub fn any_record(&self, name: &str) -> Option<Record> {
         let record = read_record(&self.path.join(RECORDS).join(format!("{name}.json")))?;
-        let result = self.path.join(RESULTS).join(format!("{name}.json"));
+        let result = self.result_named(name);
         (record.result_sha256.is_none() || record.result_sha256 == digest_file(&result, u64::MAX)).then_some(record)
     }
 
@@ -72,7 +76,7 @@ impl Folder {
         result: Option<AtomicFile>,
         earlier: Option<Record>,
     ) -> io::Result<Record> {
-        let is_own_engine = !matches!(run.contestant, Contestant::Outside(_));
+        let is_own_engine = !matches!(run.contestant, Contestant::Outside(..));
         let has_same_problem =
             |earlier: &Record| earlier.fingerprint.is_some() && earlier.fingerprint == record.fingerprint;
         if let Some(earlier) = earlier

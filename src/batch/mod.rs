@@ -3,6 +3,7 @@
 mod cactus;
 pub mod contestant;
 pub mod folder;
+mod judging;
 mod machine;
 pub mod merge;
 mod outside;

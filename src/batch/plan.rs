@@ -187,7 +187,7 @@ pub fn runs(specs: &BTreeSet<PathBuf>, sweep: &Sweep, held: &BTreeSet<(&str, &Pa
 
 /// An outside command's words, and the files among them, such as its script. Empty for an engine.
 fn digest_command(contestant: &Contestant) -> String {
-    let Contestant::Outside(command) = contestant else { return String::new() };
+    let Contestant::Outside(command, _) = contestant else { return String::new() };
     let files = command.words.iter().filter_map(|word| digest_file(Path::new(word), limits::FILE_BYTES));
     format!("{:?} {}", command.words, files.collect::<String>())
 }

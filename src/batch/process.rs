@@ -1,5 +1,6 @@
 //! One run in a process of its own, watched for time and memory, which cannot outlive the batch.
 
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
@@ -16,6 +17,7 @@ use super::record::{Record, Status};
 use super::{machine, outside};
 use crate::atomic_file::{AtomicFile, naming};
 use crate::check::recall;
+use crate::check::side::Asked;
 use crate::control::StopReason;
 use crate::report::summary::{seconds, versions};
 use crate::system::{Ended, TiedChild};
@@ -25,13 +27,13 @@ pub const TIME_GRACE: Duration = Duration::from_secs(3);
 pub const MEMORY_GRACE: u64 = 128 << 20;
 const WATCH_EVERY: Duration = Duration::from_millis(25);
 const LONGEST_MESSAGE: usize = 2000;
-/// For a process that only reads a spec.
-const READING_TIME: Duration = Duration::from_secs(60);
+/// For a process that reads a spec, or judges answers, for the batch.
+const ASKING_TIME: Duration = Duration::from_secs(120);
 
 /// Does the run and stores it. `None` if it was interrupted, and so is still to do. An error is the
 /// batch's own, such as a full disk, and says nothing about the run.
 pub fn execute(folder: &Folder, run: &PlannedRun, limits: RunLimits, stop: &AtomicBool) -> io::Result<Option<Record>> {
-    if let Contestant::Outside(outside) = &run.contestant {
+    if let Contestant::Outside(outside, _) = &run.contestant {
         return execute_outside(outside, folder, run, limits, stop);
     }
     let result_path = folder.result_path(run);
@@ -102,6 +104,9 @@ fn read_vectors(record: &mut Record, run: &PlannedRun, printed: &Path, stop: &At
         .arg(&run.path)
         .arg(printed)
         .args(run.swept_bound.map(|bound| format!("--bound={bound}")));
+    if let Contestant::Outside(_, Asked::Plan) = run.contestant {
+        reader.arg("--plan");
+    }
     let mut child = spawn_piped(&mut reader)?;
     let watched = watch(&mut child, vectors.as_file(), RunLimits::default(), Instant::now(), stop);
     child.reap()?;
@@ -153,17 +158,18 @@ pub fn migrate_record(folder: &Folder, run: &PlannedRun) -> io::Result<()> {
 
 /// Whether the run's result [may lack solutions](recall). A spec that can no longer be read cannot clear it.
 pub fn is_recalled(record: &Record) -> bool {
-    let is_cleared = || -> io::Result<bool> {
-        let (mut asking, answer) = (Command::new(std::env::current_exe()?), tempfile::NamedTempFile::new()?);
-        let mut child = spawn_piped(asking.args(["at-risk", "--", &record.path]))?;
-        let limits = RunLimits { timeout: Some(READING_TIME), ..RunLimits::default() };
-        let watched = watch(&mut child, answer.as_file(), limits, Instant::now(), &AtomicBool::new(false));
-        child.reap().and(watched)?;
-        Ok(std::fs::read(answer.path())? == b"false")
-    };
-    record.fingerprint.is_some()
-        && recall::has_faulty_origin(&record.engine, &record.versions)
-        && !is_cleared().unwrap_or(false)
+    let is_cleared = || ask(["at-risk", "--", &record.path]).is_ok_and(|answer| answer == b"false");
+    record.fingerprint.is_some() && recall::has_faulty_origin(&record.engine, &record.versions) && !is_cleared()
+}
+
+/// What this program prints for these arguments.
+pub fn ask(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> io::Result<Vec<u8>> {
+    let answer = tempfile::NamedTempFile::new()?;
+    let mut child = spawn_piped(Command::new(std::env::current_exe()?).args(arguments))?;
+    let limits = RunLimits { timeout: Some(ASKING_TIME), ..RunLimits::default() };
+    let watched = watch(&mut child, answer.as_file(), limits, Instant::now(), &AtomicBool::new(false));
+    child.reap().and(watched)?;
+    std::fs::read(answer.path())
 }
 
 fn command(run: &PlannedRun, limits: RunLimits) -> io::Result<Command> {
@@ -171,7 +177,7 @@ fn command(run: &PlannedRun, limits: RunLimits) -> io::Result<Command> {
         Contestant::Solving(engine) => ("solve", engine),
         Contestant::Counting(engine) => ("count", engine),
         Contestant::Planning(engine) => ("plan", engine),
-        Contestant::Outside(_) => return Err(io::ErrorKind::InvalidInput.into()),
+        Contestant::Outside(..) => return Err(io::ErrorKind::InvalidInput.into()),
     };
     let mut command = Command::new(std::env::current_exe()?);
     // Explaining an empty answer would add to the time that is being measured.

@@ -12,6 +12,31 @@ use super::FORMAT;
 use super::plan::{PlannedRun, RunLimits};
 use crate::model::hexadecimal;
 
+/// In a shorter run, starting the process weighs too much.
+const LEAST_TELLING_SECONDS: f64 = 0.5;
+
+/// Which time the tables and plots go by.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Clock {
+    #[default]
+    Wall,
+    Cpu,
+}
+
+impl Clock {
+    pub const ALL: [Self; 2] = [Self::Wall, Self::Cpu];
+
+    pub fn name(self) -> &'static str {
+        if self == Self::Cpu { "cpu" } else { "wall" }
+    }
+
+    /// At the start of a sentence.
+    pub fn title(self) -> &'static str {
+        if self == Self::Cpu { "CPU" } else { "Wall" }
+    }
+}
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Status {
@@ -26,6 +51,12 @@ pub enum Status {
     Crashed,
     /// Killed, for running on past the time limit.
     Hung,
+    /// Only in a summary: its answer is refuted.
+    #[serde(rename = "WRONG")]
+    Wrong,
+    /// Only in a summary: it disagrees with another run, and neither is refuted.
+    #[serde(rename = "DISPUTED")]
+    Disputed,
     /// Not run yet.
     #[default]
     Missing,
@@ -75,6 +106,8 @@ pub struct Record {
     /// The same for a run of `plan`.
     pub planned: Option<Planned>,
     pub result_sha256: Option<String>,
+    /// The first thing that is shown to be wrong with its answer.
+    pub refuted: Option<String>,
 }
 
 /// Neither is there if it is proved that there is no plan.
@@ -110,6 +143,17 @@ impl Record {
     /// The number of solutions, listed or counted.
     pub fn number_of_solutions(&self) -> Option<String> {
         self.counted.as_ref().map(|counted| counted.count.clone()).or(self.solutions.map(|listed| listed.to_string()))
+    }
+
+    pub fn seconds(&self, clock: Clock) -> Option<f64> {
+        if clock == Clock::Cpu { self.cpu_seconds } else { self.wall_seconds }
+    }
+
+    /// Whether it has had less than half a core, for long enough to tell.
+    pub fn was_starved(&self) -> bool {
+        self.wall_seconds
+            .zip(self.cpu_seconds)
+            .is_some_and(|(wall, cpu)| wall >= LEAST_TELLING_SECONDS && cpu < wall / 2.0)
     }
 
     /// The time limit in seconds, which older records have only among the limits that were given.
@@ -175,6 +219,7 @@ impl Record {
         self.planned = result.complete_to_length.is_none().then_some(planned);
         self.first_solution_seconds = result.statistics.first_solution_seconds;
         self.peak_memory_bytes = result.statistics.peak_memory_bytes.or(self.peak_memory_bytes);
+        self.refuted = result.refuted;
         self.solver_calls = result.statistics.solver_calls;
         (self.versions, self.fingerprint, self.lengths) =
             (result.versions, Some(result.fingerprint), result.solutions.unwrap_or_default());
@@ -236,6 +281,8 @@ struct Skimmed {
     solution: Option<SkimmedPlan>,
     lower_bound: Option<i64>,
     stopped_by: Option<String>,
+    /// From `read-vectors`.
+    refuted: Option<String>,
     statistics: Statistics,
 }
 

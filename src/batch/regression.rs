@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::record::{Record, Status};
+use super::record::{Clock, Record, Status};
 use super::scores::Cell;
 use super::summary::BatchSummary;
 
@@ -47,9 +47,12 @@ pub fn compare(old: &BatchSummary, new: &BatchSummary, factor: f64, noise: f64) 
     let mut comparison = Comparison::default();
     for (before, after) in old.iter().filter_map(|(run, before)| Some((before, new.get(run)?))) {
         comparison.shared += 1;
-        let times = [before, after].map(|repeats| Cell::of(repeats).seconds);
+        let times = [before, after].map(|repeats| Cell::of(repeats, Clock::Wall).seconds);
         let statuses = || format!("{} before, {} now", before[0].status, after[0].status);
         let difference = before.iter().find_map(|before| after.iter().find_map(|after| before.difference(after)));
+        let is_newly_refuted = before.iter().all(|run| run.refuted.is_none());
+        let difference =
+            difference.or_else(|| after.iter().filter(|_| is_newly_refuted).find_map(|run| run.refuted.clone()));
         let change = match (times, difference) {
             _ if before[0].fingerprint.as_ref().zip(after[0].fingerprint.as_ref()).is_some_and(|(a, b)| a != b) => {
                 Some((Change::OtherProblem, "the spec or its net has changed, so the runs are not compared".into()))

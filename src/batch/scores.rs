@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::record::{Record, Status};
+use super::record::{Clock, Record, Status};
 
 pub const VIRTUAL_BEST: &str = "virtual best";
 
@@ -22,16 +22,18 @@ pub struct Column {
 }
 
 pub struct Scores {
+    pub clock: Clock,
     /// The spec, and the bound if it is known.
     pub rows: Vec<(String, Option<usize>)>,
     /// The engines, and then the virtual best if there are several.
     pub columns: Vec<Column>,
 }
 
+const DOUBTED: [Status; 2] = [Status::Wrong, Status::Disputed];
 const MISSING: Cell = Cell { status: Status::Missing, seconds: None, time_limit: None };
 
 impl Scores {
-    pub fn of(runs: &[Record]) -> Self {
+    pub fn of(runs: &[Record], clock: Clock) -> Self {
         let (mut repeats, mut engines) = (BTreeMap::<_, BTreeMap<&str, Vec<&Record>>>::new(), Vec::new());
         for run in runs {
             repeats.entry((run.spec.clone(), run.bound)).or_default().entry(&run.engine).or_default().push(run);
@@ -41,40 +43,50 @@ impl Scores {
         }
         let column = |engine: &str| Column {
             name: engine.into(),
-            cells: repeats.values().map(|row| row.get(engine).map_or(MISSING, |runs| Cell::of(runs))).collect(),
+            cells: repeats.values().map(|row| row.get(engine).map_or(MISSING, |runs| Cell::of(runs, clock))).collect(),
         };
         let mut columns: Vec<Column> = engines.into_iter().map(column).collect();
         if columns.len() > 1 {
             let best = |row: usize| Cell::best(columns.iter().map(|column| column.cells[row]));
             columns.push(Column { name: VIRTUAL_BEST.into(), cells: (0..repeats.len()).map(best).collect() });
         }
-        Self { rows: repeats.into_keys().collect(), columns }
+        Self { clock, rows: repeats.into_keys().collect(), columns }
     }
 
     /// A header, and then each column's totals.
     pub fn totals(&self) -> Vec<[String; 3]> {
         let row = |column: &Column| {
-            [column.name.clone(), format!("{} of {}", column.times().len(), self.rows.len()), column.par_2_text()]
+            [
+                column.name.clone(),
+                format!("{} of {}{}", column.times().len(), self.rows.len(), column.doubts()),
+                column.par_2_text(),
+            ]
         };
         [["Engine", "Solved", "PAR-2 (s)"].map(String::from)].into_iter().chain(self.columns.iter().map(row)).collect()
     }
 }
 
 impl Cell {
-    pub fn of(repeats: &[&Record]) -> Self {
+    /// One wrong answer spoils all repeats.
+    pub fn of(repeats: &[&Record], clock: Clock) -> Self {
         let cell = |run: &&Record| Self {
             status: run.status,
-            seconds: run.wall_seconds.filter(|_| run.status == Status::Complete),
+            seconds: run.seconds(clock).filter(|_| run.status == Status::Complete),
             time_limit: run.time_limit(),
         };
         let mut cells: Vec<Self> = repeats.iter().filter(|run| run.status != Status::Missing).map(cell).collect();
+        if let Some(doubted) = DOUBTED.iter().find_map(|&status| cells.iter().find(|cell| cell.status == status)) {
+            return *doubted;
+        }
         cells.sort_by(|a, b| a.rank().total_cmp(&b.rank()));
         cells.get(cells.len().saturating_sub(1) / 2).copied().unwrap_or(MISSING)
     }
 
     /// The fastest; where none has solved it, one that was run, and for choice one that ran out of time.
     fn best(cells: impl Iterator<Item = Self>) -> Self {
-        let doubt = |cell: &Self| (cell.status == Status::Missing, cell.status != Status::Timeout);
+        let doubt = |cell: &Self| {
+            (cell.status == Status::Missing, cell.status != Status::Timeout, cell.status == Status::Wrong)
+        };
         cells.min_by(|a, b| a.rank().total_cmp(&b.rank()).then(doubt(a).cmp(&doubt(b)))).unwrap_or(MISSING)
     }
 
@@ -84,6 +96,18 @@ impl Cell {
 }
 
 impl Column {
+    /// ", 2 WRONG", or nothing.
+    pub fn doubts(&self) -> String {
+        let mut words = String::new();
+        for status in DOUBTED {
+            let count = self.cells.iter().filter(|cell| cell.status == status).count();
+            if count > 0 {
+                words += &format!(", {count} {status}");
+            }
+        }
+        words
+    }
+
     /// Of what it has solved, the shortest first.
     pub fn times(&self) -> Vec<f64> {
         let mut times: Vec<f64> = self.cells.iter().filter_map(|cell| cell.seconds).collect();

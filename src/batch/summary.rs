@@ -1,14 +1,15 @@
 //! A row for each run, and where engines disagree: the files of a batch's summary, and the closing table.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashSet};
 use std::io::{self, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use super::folder::Folder;
+use super::judging::{self, Disagreement};
 use super::plan::PlannedRun;
-use super::record::{Record, Status};
+use super::record::{Clock, Record, Status};
 use super::scores::Scores;
 use super::{FORMAT, cactus, process, tables};
 use crate::atomic_file::AtomicFile;
@@ -19,7 +20,7 @@ use crate::formats::text::spreadsheet::spreadsheet_text;
 use crate::model::{limits, names};
 use crate::report::{self, html};
 
-const CSV_HEADER: [&str; 21] = [
+const CSV_HEADER: [&str; 22] = [
     "spec",
     "engine",
     "bound",
@@ -41,13 +42,8 @@ const CSV_HEADER: [&str; 21] = [
     "machine",
     "cost",
     "lower_bound",
+    "refuted",
 ];
-
-#[derive(Debug, Serialize, Deserialize)]
-pub struct Disagreement {
-    pub runs: [String; 2],
-    pub difference: String,
-}
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct BatchSummary {
@@ -57,6 +53,9 @@ pub struct BatchSummary {
     memory: Option<u64>,
     threads: Option<usize>,
     machine: Option<String>,
+    /// What the tables and the plots go by.
+    #[serde(default)]
+    time: Clock,
     pub disagreements: Vec<Disagreement>,
     /// The runs whose results may lack solutions.
     #[serde(default)]
@@ -66,7 +65,7 @@ pub struct BatchSummary {
 
 impl BatchSummary {
     /// Summarises the planned runs and all others that the folder holds, and writes that to the folder.
-    pub fn gather(folder: &Folder, plan: &[PlannedRun]) -> io::Result<Self> {
+    pub fn gather(folder: &Folder, plan: &[PlannedRun], time: Clock) -> io::Result<Self> {
         let _lock = folder.lock_summary()?;
         let mut runs: Vec<Record> =
             plan.iter().map(|run| folder.record(run).unwrap_or_else(|| Record::missing(run))).collect();
@@ -75,17 +74,19 @@ impl BatchSummary {
             runs.extend(folder.any_record(&record.run));
         }
         runs.sort_by(|a, b| (&a.spec, a.bound).cmp(&(&b.spec, b.bound)));
+        let disagreements = judging::judge(&mut runs, folder);
         let summary = Self {
             format: FORMAT,
             timeout: common(&runs, Record::time_limit),
             memory: common(&runs, |run| run.memory),
             threads: common(&runs, |run| run.threads),
             machine: common(&runs, |run| run.machine.clone()),
-            disagreements: disagreements(&runs),
+            time,
+            disagreements,
             recalled: runs.iter().filter(|run| process::is_recalled(run)).map(|run| run.run.clone()).collect(),
             runs,
         };
-        let (scores, settings) = (Scores::of(&summary.runs), summary.settings());
+        let (scores, settings) = (Scores::of(&summary.runs, time), summary.settings());
         AtomicFile::write(&folder.path.join("cactus.svg"), cactus::svg(&scores, summary.greatest_time_limit()))?;
         AtomicFile::write(&folder.path.join("table.md"), tables::markdown(&scores, &settings))?;
         AtomicFile::write(&folder.path.join("table.tex"), tables::latex(&scores, &settings))?;
@@ -111,10 +112,10 @@ impl BatchSummary {
     pub fn write_page(&self, path: &Path) -> io::Result<()> {
         let brief = |run: &Record| {
             serde_json::json!({"spec": run.spec, "engine": run.engine, "bound": run.bound, "repeat": run.repeat, "status": run.status,
-                "solutions": run.number_of_solutions(), "seconds": run.wall_seconds, "memory": run.peak_memory_bytes, "message": run.message})
+                "solutions": run.number_of_solutions(), "seconds": run.seconds(self.time), "memory": run.peak_memory_bytes, "message": run.refuted.as_ref().unwrap_or(&run.message)})
         };
-        let (scores, timeout) = (Scores::of(&self.runs), self.greatest_time_limit());
-        let data = serde_json::json!({"disagreements": self.disagreements, "settings": self.settings(), "timeout": timeout,
+        let (scores, timeout) = (Scores::of(&self.runs, self.time), self.greatest_time_limit());
+        let data = serde_json::json!({"disagreements": self.disagreements, "settings": self.settings(), "timeout": timeout, "clock": self.time.title(), "warning": self.starvation(),
             "cactus": cactus::svg(&scores, timeout), "scores": scores.totals(), "runs": self.runs.iter().map(brief).collect::<Vec<_>>()});
         AtomicFile::create(path)?.fill(|out| html::write_batch_page(&data, out))
     }
@@ -144,6 +145,22 @@ impl BatchSummary {
 
     pub fn count(&self, status: Status) -> usize {
         self.runs.iter().filter(|run| run.status == status).count()
+    }
+
+    /// A warning if runs have had much less than a core.
+    fn starvation(&self) -> Option<String> {
+        let starved = Vec::from_iter(self.runs.iter().filter(|run| run.was_starved()));
+        let (runs, first) = (names::plural(starved.len(), "run"), &starved.first()?.run);
+        Some(format!(
+            "{runs} got less than half a core, such as {first}: the machine was busy, or a program waited. --time cpu goes by CPU time"
+        ))
+    }
+
+    /// The runs that have ended without a whole answer, and so could not be compared whole.
+    pub fn uncompared(&self) -> impl Iterator<Item = &Record> {
+        self.runs
+            .iter()
+            .filter(|run| ![Status::Complete, Status::Missing, Status::Wrong, Status::Disputed].contains(&run.status))
     }
 
     fn write_csv(&self, out: &mut impl Write) -> io::Result<()> {
@@ -178,6 +195,7 @@ impl BatchSummary {
                 text(run.machine.as_deref().unwrap_or_default()),
                 number(run.planned.and_then(|planned| planned.cost)),
                 number(run.planned.and_then(|planned| planned.lower_bound)),
+                text(run.refuted.as_deref().unwrap_or_default()),
             ])?;
         }
         out.write_all(&csv.into_inner().map_err(csv::IntoInnerError::into_error)?)
@@ -193,30 +211,49 @@ impl BatchSummary {
             self.recalled.iter().map(|run| format!("RECALLED: {run} {}. Run it again with --retry", recall::ADVICE));
         let troubled =
             self.runs.iter().filter(|run| ![Status::Complete, Status::Timeout, Status::Missing].contains(&run.status));
-        let troubles = troubled
-            .map(|run| format!("{}: {} {}", run.status, run.run, names::printable(&run.message)).trim_end().to_owned());
+        let troubles = troubled.map(|run| {
+            let words = match run.status {
+                Status::Disputed => "disagrees with another run, and neither could be refuted",
+                _ => run.refuted.as_ref().unwrap_or(&run.message),
+            };
+            format!("{}: {} {}", run.status, run.run, names::printable(words)).trim_end().to_owned()
+        });
+        let warning = self.starvation().map(|words| format!("WARNING: {words}"));
+        let doubted =
+            Vec::from_iter([Status::Wrong, Status::Disputed].into_iter().filter(|&status| self.count(status) > 0));
         let mut engines: Vec<&str> = Vec::new();
         self.runs.iter().for_each(|run| engines.extend((!engines.contains(&&*run.engine)).then_some(&*run.engine)));
         let row = |engine: &str| {
             let runs = || self.runs.iter().filter(|run| run.engine == engine);
             let with = |status: Status| runs().filter(move |run| run.status == status);
             let time = |runs: &mut dyn Iterator<Item = &Record>| {
-                format!("{:.2} s", runs.filter_map(|run| run.wall_seconds).fold(0.0, |a, b| a + b))
+                format!("{:.2} s", runs.filter_map(|run| run.seconds(self.time)).fold(0.0, |a, b| a + b))
             };
             let [solved, late, missing] =
                 [Status::Complete, Status::Timeout, Status::Missing].map(|status| with(status).count());
-            let counts = [runs().count(), solved, late, runs().count() - solved - late - missing, missing]
-                .map(|count| count.to_string());
-            [engine.into()]
-                .into_iter()
-                .chain(counts)
-                .chain([time(&mut with(Status::Complete)), time(&mut runs())])
-                .collect()
+            let of_doubted = Vec::from_iter(doubted.iter().map(|&status| with(status).count()));
+            let other = runs().count() - solved - late - missing - of_doubted.iter().sum::<usize>();
+            let mut cells = vec![engine.to_owned()];
+            cells.extend([runs().count(), solved, late, other, missing].map(|count| count.to_string()));
+            cells.extend([time(&mut with(Status::Complete)), time(&mut runs())]);
+            cells.extend(of_doubted.iter().map(usize::to_string));
+            cells
         };
-        let header = ["engine", "runs", "solved", "timeout", "other", "to do", "time solved", "time in all"];
-        let notes: String = disagreements.chain(recalled).chain(troubles).map(|line| line + "\n").collect();
+        let of_doubted = Vec::from_iter(doubted.iter().map(Status::to_string));
+        let mut header = vec!["engine", "runs", "solved", "timeout", "other", "to do"];
+        header.extend(if self.time == Clock::Cpu {
+            ["CPU solved", "CPU in all"]
+        } else {
+            ["time solved", "time in all"]
+        });
+        header.extend(of_doubted.iter().map(String::as_str));
+        let notes: String =
+            disagreements.chain(recalled).chain(troubles).chain(warning).map(|line| line + "\n").collect();
         let gap = if notes.is_empty() { "" } else { "\n" };
-        format!("{notes}{gap}{}", report::columns(&header, &[1, 2, 3, 4, 5, 6, 7], engines.into_iter().map(row)))
+        format!(
+            "{notes}{gap}{}",
+            report::columns(&header, &Vec::from_iter(1..header.len()), engines.into_iter().map(row))
+        )
     }
 }
 
@@ -224,27 +261,4 @@ fn common<T: PartialEq>(runs: &[Record], value: impl Fn(&Record) -> Option<T>) -
     let mut values = runs.iter().filter(|run| run.status != Status::Missing).map(value);
     let first = values.next()?;
     if values.all(|other| other == first) { first } else { None }
-}
-
-/// Each answer is held against the one to the same problem that got furthest.
-fn disagreements(runs: &[Record]) -> Vec<Disagreement> {
-    let mut by_problem = BTreeMap::<(&str, bool), Vec<&Record>>::new();
-    for run in runs {
-        if let Some(fingerprint) = &run.fingerprint {
-            by_problem.entry((fingerprint, run.planned.is_some())).or_default().push(run);
-        }
-    }
-    let mut found = Vec::new();
-    for mut answers in by_problem.into_values() {
-        let bound = |run: &Record| run.planned.map(|planned| planned.lower_bound.unwrap_or(i64::MAX));
-        answers.sort_by_key(|run| (std::cmp::Reverse((run.complete_to_length, bound(run))), run.counted.is_some()));
-        let against_first = |run: &&Record| {
-            Some(Disagreement {
-                runs: [answers[0].run.clone(), run.run.clone()],
-                difference: answers[0].difference(run)?,
-            })
-        };
-        found.extend(answers[1..].iter().filter_map(against_first));
-    }
-    found
 }

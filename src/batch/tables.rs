@@ -1,11 +1,8 @@
-//! `table.md` and `table.tex`: wall seconds of specs by engines.
+//! `table.md` and `table.tex`: the seconds of specs by engines.
 
 use super::record::Status;
 use super::scores::{Cell, Scores, seconds_text};
 use crate::model::names;
-
-const KEY: &str = "Wall seconds, the median of any repeats, with the fastest in bold. TO: out of time. MO: out of memory. \
-    ERR: refused, failed or crashed. PAR-2 is the mean time, with twice the time limit for what is not solved.";
 
 /// The letters beyond ASCII that LaTeX sets without a package. Any other character stops it.
 const LATEX_LETTERS: &str = "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĆćČčĞğİıŁłŃńŒœŘřŚśŞşŠšŹźŻżŽž";
@@ -30,6 +27,17 @@ struct Style {
     bold: fn(&str) -> String,
 }
 
+fn key(scores: &Scores) -> String {
+    let has_doubts = scores.columns.iter().any(|column| !column.doubts().is_empty());
+    let doubts =
+        if has_doubts { "WRONG: refuted. DISPUTED: at odds with another, and neither is refuted. " } else { "" };
+    format!(
+        "{} seconds, the median of any repeats, with the fastest in bold. TO: out of time. MO: out of memory. \
+        ERR: refused, failed or crashed. {doubts}PAR-2 is the mean time, with twice the time limit for what is not solved.",
+        scores.clock.title()
+    )
+}
+
 /// The header, the rows, and two rows of totals.
 fn cells(scores: &Scores, style: &Style) -> Vec<Vec<String>> {
     let line = |first: &str, bound: String, rest: Vec<String>| [vec![(style.escape)(first), bound], rest].concat();
@@ -44,6 +52,7 @@ fn cells(scores: &Scores, style: &Style) -> Vec<Vec<String>> {
             (Some(seconds), _) => seconds_text(seconds),
             (None, Status::Timeout | Status::Hung) => "TO".into(),
             (None, Status::OutOfMemory) => "MO".into(),
+            (None, Status::Wrong | Status::Disputed) => cell.status.to_string(),
             (None, Status::Missing) => String::new(),
             (None, _) => "ERR".into(),
         };
@@ -61,7 +70,7 @@ pub fn markdown(scores: &Scores, settings: &str) -> String {
     let mut lines: Vec<String> =
         cells(scores, &style).iter().map(|cells| format!("| {} |", cells.join(" | "))).collect();
     lines.insert(1, format!("|---|--:|{}", "--:|".repeat(scores.columns.len())));
-    format!("{}\n\n{KEY} {}\n", lines.join("\n"), markdown_text(settings))
+    format!("{}\n\n{} {}\n", lines.join("\n"), key(scores), markdown_text(settings))
 }
 
 /// A bare `tabular`, which needs no package.
@@ -73,7 +82,11 @@ pub fn latex(scores: &Scores, settings: &str) -> String {
         lines.insert(before, "\\hline".into());
     }
     let (columns, lines) = ("r".repeat(scores.columns.len()), lines.join("\n"));
-    format!("% {KEY}\n% {}\n\\begin{{tabular}}{{lr{columns}}}\n{lines}\n\\end{{tabular}}\n", names::printable(settings))
+    format!(
+        "% {}\n% {}\n\\begin{{tabular}}{{lr{columns}}}\n{lines}\n\\end{{tabular}}\n",
+        key(scores),
+        names::printable(settings)
+    )
 }
 
 fn markdown_text(text: &str) -> String {

@@ -1,87 +1,27 @@
 //! Holds whole answers against each other and says, for each difference, which side is wrong.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
 use std::sync::Arc;
 
-use serde_json::{Value, json};
-
-use super::verify;
+use super::diagnosis::{self, Cause};
+use super::side::{Asked, Side};
 use crate::collections::dominance::Dominance;
-use crate::control::tuning::Tuning;
-use crate::error::Result;
-use crate::formats::results::StoredResult;
-use crate::formats::results::vectors::VectorReader;
-use crate::model::{Counts, Mode, NodeKind, Problem, Replayer, Witness};
-use crate::states::fireability::Fireability;
+use crate::control::Budget;
+use crate::model::{Counts, Mode, Problem, Replayer, Witness};
 
-/// One answer to the problem.
-#[derive(Debug, Default)]
-pub struct Side {
-    pub name: String,
-    /// Each with a witness that has been replayed, if there is one.
-    pub vectors: Vec<(Counts, Option<Witness>)>,
-    /// It claims every solution shorter than this; `usize::MAX` if it claims them all.
-    pub complete_below: usize,
-    /// What is wrong with it on its own.
-    pub faults: Vec<String>,
-    /// What was assumed in reading it.
-    pub notes: Vec<String>,
-}
-
-impl Side {
-    /// Reads a result of firecount's, or a bare list of vectors, which claims to be complete.
-    pub fn read(path: &Path, problem: &Arc<Problem>, encoding: Option<&str>) -> Result<Self> {
-        let source = StoredResult::load(path, encoding)?;
-        if StoredResult::recognises(&source) {
-            return Ok(Self::of_result(problem, &StoredResult::parse(&source)?));
-        }
-        let mut reader = VectorReader::new(problem.net());
-        let vectors = reader.list(&source)?.into_iter().map(|counts| (counts, None)).collect();
-        Ok(Self { name: source.name, vectors, complete_below: usize::MAX, faults: Vec::new(), notes: reader.notes })
-    }
-
-    /// The keys of a result that a batch compares, with the vectors in the usual order.
-    pub fn in_order(mut self, problem: &Problem) -> Value {
-        self.vectors.sort_by(|a, b| a.0.cmp(&b.0));
-        let vector = |(counts, _): &(Counts, _)| {
-            let named: Value =
-                counts.iter().map(|(t, count)| (problem.net.id(NodeKind::Transition, t), count)).collect();
-            json!({"counts": named, "length": counts.length()})
-        };
-        json!({
-            "versions": {},
-            "fingerprint": problem.fingerprint(),
-            "solutions": self.vectors.iter().map(vector).collect::<Value>(),
-            "complete_to_length": self.complete_below.min(problem.bound + 1) as i64 - 1,
-            "stopped_by": if self.complete_below != usize::MAX { Some("limit") } else { None },
-            "statistics": {},
-        })
-    }
-
-    fn of_result(problem: &Arc<Problem>, result: &StoredResult) -> Self {
-        let mut side = Self { name: result.name.clone(), complete_below: result.complete_below(), ..Self::default() };
-        // Another program's result has no fingerprint, and its witnesses speak for it.
-        side.faults.extend(result.fingerprint.as_ref().and_then(|_| verify::foreign(problem, result)));
-        let mut replayer = Replayer::new(Arc::clone(problem));
-        for (number, stored) in (1..).zip(&result.solutions) {
-            let replayed = verify::replay(problem, &mut replayer, stored);
-            side.faults.extend(replayed.as_ref().err().map(|cause| format!("solution {number}: {cause}")));
-            side.vectors
-                .extend(stored.vector(problem.net()).map(|counts| (counts, replayed.ok().map(|it| it.witness))));
-        }
-        side
-    }
-}
+/// Of so many vectors that are not minimal, the one below is looked up.
+const MOST_SHOWN_BELOW: usize = 1000;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Kind {
     /// The side lacks a vector that belongs in the answer.
     Missing(Witness),
-    /// The side lists a vector that no legal sequence has, for this reason.
-    Inadmissible(String),
-    /// The side lists a solution that the mode leaves out.
-    Unwanted(Mode),
+    /// The side lists a vector that no legal sequence has.
+    Inadmissible(Cause),
+    /// The side lists a solution that the mode leaves out, for this better one.
+    Unwanted(Mode, Option<Witness>),
+    /// The side's lower bound is above what the vector costs.
+    BelowBound(Witness),
     Duplicate,
     /// Only some sides list the vector, and there was no time to decide it.
     Undecided,
@@ -95,54 +35,106 @@ pub struct Difference {
     pub kind: Kind,
 }
 
-/// Each side is held to what it lists, and to having every solution of the lengths that it has
-/// settled. `may_go_on` is told the bytes that deciding a vector without a witness takes.
-pub fn differences(problem: &Arc<Problem>, sides: &[Side], may_go_on: impl Fn(usize) -> bool) -> Vec<Difference> {
+/// A vector that some side lists.
+struct Listed<'a> {
+    counts: &'a Counts,
+    listers: BTreeSet<usize>,
+    verdict: Result<Witness, Kind>,
+}
+
+/// Each side is held to what it lists, and to having every solution of the lengths that it has settled, or to its bound on the cost.
+pub fn differences(problem: &Arc<Problem>, sides: &[Side], asked: Asked, budget: &Budget) -> Vec<Difference> {
     let mut found = Vec::new();
     let mut listings: BTreeMap<&Counts, (BTreeSet<usize>, Option<&Witness>)> = BTreeMap::new();
     for (side, answer) in sides.iter().enumerate() {
         for (counts, witness) in &answer.vectors {
             let (listers, known) = listings.entry(counts).or_default();
             *known = known.or(witness.as_ref());
-            if !listers.insert(side) {
+            if !listers.insert(side) && asked == Asked::List {
                 found.push(Difference { side, counts: counts.clone(), kind: Kind::Duplicate });
             }
         }
     }
-    let mut fireability = Fireability::new(problem, true, &Tuning::DEFAULT);
     let mut replayer = Replayer::new(Arc::clone(problem));
-    let mut decide = |counts: &Counts| {
-        problem.check_vector(counts).map_err(|flaw| Kind::Inadmissible(flaw.to_string()))?;
-        let searched =
-            fireability.witness(counts, &mut |bytes| if may_go_on(bytes) { Ok(()) } else { Err(Kind::Undecided) })?;
-        let witness = searched.ok_or_else(|| Kind::Inadmissible("no legal sequence has these counts".into()))?;
-        replayer.replay(witness).map(|solution| solution.witness).map_err(|_| Kind::Undecided)
+    let mut listed = Vec::new();
+    for (counts, (listers, witness)) in listings {
+        let verdict = match witness.map_or_else(|| diagnosis::decide(problem, counts, budget), |it| Ok(Ok(it.clone())))
+        {
+            Ok(Ok(known)) if witness.is_some() => Ok(known),
+            Ok(Ok(new)) => replayer.replay(new).map(|solution| solution.witness).map_err(|_| Kind::Undecided),
+            Ok(Err(cause)) => Err(Kind::Inadmissible(cause)),
+            Err(_) => Err(Kind::Undecided),
+        };
+        listed.push(Listed { counts, listers, verdict });
+    }
+    let mut blame = |sides: &mut dyn Iterator<Item = usize>, counts: &Counts, kind: Kind| {
+        found.extend(sides.map(|side| Difference { side, counts: counts.clone(), kind: kind.clone() }));
     };
-    let judged: Vec<_> = listings
-        .into_iter()
-        .map(|(counts, (listers, witness))| (counts, listers, witness.cloned().map_or_else(|| decide(counts), Ok)))
-        .collect();
-    let solutions = || judged.iter().filter(|(_, _, verdict)| verdict.is_ok()).map(|&(counts, ..)| counts);
-    let least_length = solutions().map(Counts::length).min();
-    let least_cost = solutions().map(|counts| problem.cost(counts)).min();
-    let mut minimal = Dominance::new(problem.net.transition_count());
-    for (counts, listers, verdict) in judged {
-        let mut is_wanted = || match problem.mode {
-            Mode::All => true,
-            Mode::Minimal => minimal.admit(0, counts.entries()),
-            Mode::Shortest => Some(counts.length()) == least_length,
-            Mode::Cheapest => Some(problem.cost(counts)) == least_cost,
-        };
-        let lacking: Vec<usize> = (0..sides.len())
-            .filter(|side| !listers.contains(side) && counts.length() < sides[*side].complete_below)
-            .collect();
-        let (kind, wrong) = match verdict {
-            Ok(witness) if is_wanted() => (Kind::Missing(witness), lacking),
-            Ok(_) => (Kind::Unwanted(problem.mode), Vec::from_iter(listers)),
-            Err(Kind::Undecided) if lacking.is_empty() => continue,
-            Err(kind) => (kind, Vec::from_iter(listers)),
-        };
-        found.extend(wrong.into_iter().map(|side| Difference { side, counts: counts.clone(), kind: kind.clone() }));
+    match asked {
+        Asked::List => of_lists(&listed, sides, problem, &mut blame),
+        Asked::Plan => of_plans(&listed, sides, problem, &mut blame),
     }
     found
+}
+
+type Blame<'a> = dyn FnMut(&mut dyn Iterator<Item = usize>, &Counts, Kind) + 'a;
+
+fn solutions<'a>(listed: &'a [Listed]) -> impl Iterator<Item = (&'a Counts, &'a Witness)> {
+    listed.iter().filter_map(|it| Some((it.counts, it.verdict.as_ref().ok()?)))
+}
+
+/// `listed` is in the usual order.
+fn of_lists(listed: &[Listed], sides: &[Side], problem: &Problem, blame: &mut Blame) {
+    let shortest = solutions(listed).next();
+    let cheapest = solutions(listed).min_by_key(|(counts, _)| problem.cost(counts));
+    let mut minimal = Dominance::new(problem.net.transition_count());
+    let mut not_minimal = 0;
+    for Listed { counts, listers, verdict } in listed {
+        let is_lacking = |side: &usize| !listers.contains(side) && counts.length() < sides[*side].complete_below;
+        let mut lacking = (0..sides.len()).filter(is_lacking).peekable();
+        let witness = match verdict {
+            Ok(witness) => witness,
+            Err(Kind::Undecided) if lacking.peek().is_none() => continue,
+            Err(kind) => {
+                blame(&mut listers.iter().copied(), counts, kind.clone());
+                continue;
+            }
+        };
+        let (is_wanted, better) = match problem.mode {
+            Mode::All => (true, None),
+            Mode::Shortest => (shortest.is_none_or(|(best, _)| best.length() == counts.length()), shortest),
+            Mode::Cheapest => (cheapest.is_none_or(|(best, _)| problem.cost(best) == problem.cost(counts)), cheapest),
+            Mode::Minimal if minimal.admit(0, counts.entries()) => (true, None),
+            Mode::Minimal if not_minimal == MOST_SHOWN_BELOW => (false, None),
+            Mode::Minimal => {
+                not_minimal += 1;
+                (false, solutions(listed).find(|(other, _)| other.iter().all(|(t, count)| count <= counts.get(t))))
+            }
+        };
+        if !is_wanted {
+            blame(&mut listers.iter().copied(), counts, Kind::Unwanted(problem.mode, better.map(|it| it.1.clone())));
+        } else if lacking.peek().is_some() {
+            blame(&mut lacking, counts, Kind::Missing(witness.clone()));
+        }
+    }
+}
+
+fn of_plans(listed: &[Listed], sides: &[Side], problem: &Problem, blame: &mut Blame) {
+    let cheapest = solutions(listed).min_by_key(|(counts, _)| problem.cost(counts));
+    for Listed { counts, listers, verdict } in listed {
+        let mut claiming = listers.iter().copied().filter(|&side| sides[side].is_complete());
+        match (verdict, cheapest) {
+            (Err(kind @ Kind::Inadmissible(_)), _) => blame(&mut listers.iter().copied(), counts, kind.clone()),
+            (Err(kind), _) => blame(&mut claiming, counts, kind.clone()),
+            (Ok(_), Some((best, witness))) if problem.cost(best) < problem.cost(counts) => {
+                blame(&mut claiming, counts, Kind::Unwanted(Mode::Cheapest, Some(witness.clone())))
+            }
+            (Ok(_), _) => {}
+        }
+    }
+    let Some((best, witness)) = cheapest else { return };
+    let mut denying = (0..sides.len()).filter(|&side| sides[side].is_complete() && sides[side].vectors.is_empty());
+    blame(&mut denying, best, Kind::Missing(witness.clone()));
+    let is_belied = |side: &usize| !sides[*side].is_complete() && sides[*side].lower_bound > Some(problem.cost(best));
+    blame(&mut (0..sides.len()).filter(is_belied), best, Kind::BelowBound(witness.clone()));
 }

@@ -39,7 +39,7 @@ pub fn replay(problem: &Problem, replayer: &mut Replayer, stored: &StoredSolutio
     }
 }
 
-fn ends_in(solution: &Solution, marking: &BTreeMap<String, u64>) -> bool {
+pub fn ends_in(solution: &Solution, marking: &BTreeMap<String, u64>) -> bool {
     let stored = marking.iter().filter(|entry| *entry.1 > 0).map(|(place, &tokens)| (place.as_str(), tokens));
     BTreeMap::from_iter(solution.marking()) == stored.collect()
 }

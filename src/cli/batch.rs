@@ -19,9 +19,10 @@ use crate::batch::contestant::{Contestant, OutsideCommand};
 use crate::batch::folder::Folder;
 use crate::batch::plan::{self, PlannedRun, RunLimits, Shard, Sweep};
 use crate::batch::process;
-use crate::batch::record::Status;
+use crate::batch::record::{Clock, Status};
 use crate::batch::slurm::JobArray;
 use crate::batch::summary::BatchSummary;
+use crate::check::side::Asked;
 use crate::model::{limits, names};
 use crate::{Engine, Options, memory, system};
 
@@ -48,8 +49,8 @@ pub struct Arguments {
     /// Run count in place of solve
     #[arg(long)]
     count: bool,
-    /// Run plan in place of solve
-    #[arg(long, conflicts_with_all = ["count", "commands"])]
+    /// Run plan in place of solve; a --command then prints one optimum
+    #[arg(long, conflicts_with = "count")]
     plan: bool,
     /// Also run this program as an engine: it gets the spec's path, as {spec} or last, and prints its vectors; repeat for several
     #[arg(long = "command", value_name = "NAME=PROGRAM ARGS")]
@@ -75,6 +76,12 @@ pub struct Arguments {
     /// Also redo the runs that ended without a complete result, or whose result is recalled
     #[arg(long)]
     retry: bool,
+    /// Also exit with 1 if a run has no whole answer to compare, as it has failed or met a limit
+    #[arg(long)]
+    strict: bool,
+    /// Which time the tables and the plots go by
+    #[arg(long, value_name = "CLOCK", default_value = "wall", value_parser = arguments::choice(&Clock::ALL, Clock::name))]
+    time: Clock,
     /// Do only the I-th of N equal shares of the runs; I is from 1
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<Shard>,
@@ -191,15 +198,25 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
             .context("the batch stopped; finished runs are kept, and the same command resumes")?;
         left_undone = done < to_do.len();
     }
-    let summary = BatchSummary::gather(&folder, &plan)?;
+    let summary = BatchSummary::gather(&folder, &plan, arguments.time)?;
     if let Some(path) = &arguments.report {
         summary.write_page(path)?;
     }
     writeln!(out, "{}", summary.report())?;
-    Ok(match summary.disagreements.len() {
-        0 if left_undone || (arguments.summary_only && summary.count(Status::Missing) > 0) => Exit::Partial,
-        0 => Exit::Finished,
-        _ => Exit::CheckFailed,
+    let mut has_failed = !summary.disagreements.is_empty() || summary.count(Status::Wrong) > 0;
+    if arguments.strict {
+        for run in summary.uncompared() {
+            terminal::note(format!("--strict: {} has no whole answer to compare: {}", run.run, run.status));
+            has_failed = true;
+        }
+    }
+    if has_failed {
+        return Ok(Exit::CheckFailed);
+    }
+    Ok(if left_undone || (arguments.summary_only && summary.count(Status::Missing) > 0) {
+        Exit::Partial
+    } else {
+        Exit::Finished
     })
 }
 
@@ -282,11 +299,12 @@ impl Arguments {
             (_, true) => Contestant::Planning,
             _ => Contestant::Solving,
         };
+        let asked = if self.plan { Asked::Plan } else { Asked::List };
         let own = self.engines().into_iter().map(contestant);
         let bounds = BTreeSet::from_iter(self.bounds.concat()).into_iter().collect();
         Sweep {
             contestants: own
-                .chain(self.commands.iter().map(|command| Contestant::Outside(command.clone().into())))
+                .chain(self.commands.iter().map(|command| Contestant::Outside(command.clone().into(), asked)))
                 .collect(),
             bounds,
             repeats: self.repeats,
@@ -328,7 +346,13 @@ impl Arguments {
         for outside in &self.commands {
             command.push(format!("--command={}", outside.text).into());
         }
-        for (is_set, flag) in [(self.count, "--count"), (self.plan, "--plan"), (self.retry, "--retry")] {
+        for (is_set, flag) in [
+            (self.count, "--count"),
+            (self.plan, "--plan"),
+            (self.retry, "--retry"),
+            (self.strict, "--strict"),
+            (self.time == Clock::Cpu, "--time=cpu"),
+        ] {
             if is_set {
                 command.push(flag.into());
             }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, ensure};
 use clap::Args;
 
-use super::arguments::{self, Limits};
+use super::arguments::{self, Limits, TextOrJson};
 use super::exit::{Exit, Outcome};
 use super::problem_arguments::ProblemArguments;
 use super::terminal::{self, Output, Progress};
@@ -27,14 +27,21 @@ const FIRST_INTERIM: Duration = Duration::from_secs(3);
 Examples:
   firecount crosscheck specs/cell.json
   firecount crosscheck specs/cell.json --engines search,smt-bv,ilp --timeout 60
-  firecount crosscheck specs/cell.json --against cplex.csv")]
+  firecount crosscheck specs/cell.json --against cplex.csv
+  firecount crosscheck specs/cell.json --plan --against optimum.json --format json")]
 pub struct Arguments {
-    /// The engines to run [default: smt-counts,ilp; with --against, auto]
+    /// The engines to run [default: smt-counts,ilp; without a bound, search,smt-counts; with --against, auto]
     #[arg(long, value_name = "E,E..", value_delimiter = ',', value_parser = arguments::engine())]
     engines: Vec<Engine>,
     /// A result of firecount's, or a CSV or JSON list of count vectors
     #[arg(long, value_name = "RESULT")]
     against: Option<PathBuf>,
+    /// Compare plans: each vector given must be a solution of the least cost. The bound may be left out
+    #[arg(long)]
+    plan: bool,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: TextOrJson,
     #[command(flatten)]
     problem: ProblemArguments,
     #[command(flatten)]
@@ -42,12 +49,12 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
-    let problem = arguments.problem.problem()?;
+    let (problem, asked) = arguments.problem.problem_to_compare(arguments.plan)?;
     let mut options = arguments.limits.options();
     options.limits.timeout = arguments.limits.timeout;
     // One engine follows another.
     options.settings.leaves_threads = false;
-    let mut check = CrossCheck::new(&problem, &options);
+    let mut check = CrossCheck::about(&problem, asked, &options);
     if let Some(path) = &arguments.against {
         for note in &check.add_encoded_file(path, arguments.problem.encoding())? {
             terminal::note(note);
@@ -55,7 +62,8 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     }
     let engines: &[Engine] = match &arguments.engines[..] {
         [] if arguments.against.is_some() => &[Engine::Auto],
-        [] => &[Engine::SmtCounts, Engine::Ilp],
+        [] if problem.has_bound() => &[Engine::SmtCounts, Engine::Ilp],
+        [] => &[Engine::Search, Engine::SmtCounts],
         given => given,
     };
     ensure!(
@@ -84,9 +92,12 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
         return Err(failures.remove(0));
     }
     let comparison = check.compare();
-    writeln!(out, "{comparison}")?;
+    match arguments.format {
+        TextOrJson::Table => writeln!(out, "{comparison}")?,
+        TextOrJson::Json => write!(out, "{}", comparison.to_json())?,
+    }
     // A difference is what the caller most needs to hear of, so it decides the exit code.
-    let differs = !comparison.differences().is_empty();
+    let differs = comparison.differs();
     let failure = if differs { None } else { failures.pop() };
     for error in &failures {
         terminal::say(format!("error: {error:#}"));

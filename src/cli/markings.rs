@@ -106,7 +106,8 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     match format {
         Format::Table => writeln!(printer.out, "{}{list}", if printer.listed > 0 { "\n" } else { "" })?,
         Format::Json => {
-            report::markings::write_end(&list.tally, &list.query, &problem, terminal::elapsed(), printer.out)?
+            let header = arguments.problem.header(&problem, "");
+            report::markings::write_end(&list.tally, &list.query, &problem, header, terminal::elapsed(), printer.out)?
         }
         Format::Csv => {
             if printer.listed == 0 {

@@ -89,6 +89,8 @@ enum Command {
     #[command(hide = true)]
     ReadVectors(read_vectors::Arguments),
     #[command(hide = true)]
+    Refute(read_vectors::RefuteArguments),
+    #[command(hide = true)]
     AtRisk(at_risk::Arguments),
     Compare(compare::Arguments),
     Split(split::Arguments),
@@ -186,6 +188,7 @@ fn run() -> Outcome {
         Command::Mcc(arguments) => mcc::run(&arguments, out),
         Command::Batch(arguments) => batch::run(&arguments, out),
         Command::ReadVectors(arguments) => read_vectors::run(&arguments, out),
+        Command::Refute(arguments) => read_vectors::run_refute(&arguments, out),
         Command::AtRisk(arguments) => at_risk::run(&arguments, out),
         Command::Compare(arguments) => compare::run(&arguments, out),
         Command::Split(arguments) => split::run(&arguments, out),

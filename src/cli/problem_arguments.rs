@@ -10,6 +10,7 @@ use serde_json::{Map, Value, json};
 use super::arguments::choice;
 use super::terminal;
 use crate::builder::parse;
+use crate::check::side::Asked;
 use crate::formats::nets::reading::{Feature, ReadOptions};
 use crate::formats::questions::spec::{self, Spec};
 use crate::formats::questions::{log, predicate, property};
@@ -292,6 +293,9 @@ impl ProblemArguments {
                 result.problem.overridden().into_iter().filter(|it| it.0 == "bound").collect(),
             )?;
         }
+        if result.markings.is_some() && result.fingerprint.is_none() {
+            spec.has_target = true;
+        }
         Ok(if result.plan.is_some() || result.problem.has_no_bound() {
             spec.finish_with_any_bound()
         } else {
@@ -351,6 +355,17 @@ impl ProblemArguments {
     /// The whole problem, for commands that need a definite bound.
     pub fn problem(&self) -> Result<Arc<Problem>> {
         Ok(self.spec_without_auto()?.finish()?.into())
+    }
+
+    /// The same for a comparison. One of plans, or one under `-k none`, can do without a bound.
+    pub fn problem_to_compare(&self, of_plans: bool) -> Result<(Problem, Asked)> {
+        let spec = self.spec_without_auto()?;
+        let problem = if of_plans || self.query.bound == Some(Bound::Unlimited) {
+            spec.finish_with_any_bound()?
+        } else {
+            spec.finish()?
+        };
+        Ok((problem, if of_plans { Asked::Plan } else { Asked::List }))
     }
 
     pub fn spec_without_auto(&self) -> Result<Spec> {

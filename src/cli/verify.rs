@@ -23,13 +23,13 @@ Examples:
 pub struct Arguments {
     #[command(flatten)]
     problem: ProblemArguments,
-    /// A result of solve or plan in JSON or JSON Lines; - for standard input
+    /// A result of solve, plan or markings in JSON or JSON Lines; - for standard input
     #[arg(help_heading = None::<&str>)]
     result: PathBuf,
 }
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
-    let result = StoredResult::read_list_or_plan(&arguments.result, arguments.problem.encoding())?;
+    let result = StoredResult::read_any(&arguments.result, arguments.problem.encoding())?;
     let verification = Verification::of(&arguments.problem.problem_of(&result)?, &result);
     writeln!(out, "{verification}")?;
     let given = arguments.problem.overrides();

@@ -26,11 +26,12 @@ pub fn write_entry(number: usize, way: &Solution, out: &mut impl Write) -> io::R
     }
 }
 
-/// Writes the rest of it.
+/// Writes the rest of it, with what `header` says of the problem.
 pub fn write_end(
     tally: &Tally,
     query: &Query,
     problem: &Problem,
+    mut header: Map<String, Value>,
     time: Duration,
     out: &mut impl Write,
 ) -> io::Result<()> {
@@ -42,6 +43,15 @@ pub fn write_end(
         _ => write!(out, "\n  ]")?,
     }
     let mut footer = footer(tally, problem);
+    let wanted = match query.wanted {
+        Wanted::Ends => "ends",
+        Wanted::OnTheWay => "on_the_way",
+        Wanted::CannotFinish => "cannot_finish",
+    };
+    footer.insert("wanted".into(), wanted.into());
+    for key in ["fingerprint", "problem"] {
+        footer.extend(header.remove_entry(key));
+    }
     let statistics = json!({"states": tally.states, "seconds": seconds(time), "peak_memory_bytes": memory::peak()});
     footer.insert("statistics".into(), statistics);
     for (key, value) in footer {

@@ -3,6 +3,7 @@
 pub mod analysis;
 mod columns;
 pub mod comparison;
+pub mod difference;
 pub mod html;
 pub mod invariants;
 pub mod markings;

@@ -90,7 +90,7 @@ pub fn event_words(index: usize, problem: &Problem) -> String {
     format!("event {}, {}, cannot have been observed there", index + 1, names::quoted(event))
 }
 
-fn constraint_words(constraint: Constraint, problem: &Problem) -> String {
+pub fn constraint_words(constraint: Constraint, problem: &Problem) -> String {
     match constraint {
         Constraint::Waypoint(index) => {
             format!("waypoint {}: {}", index + 1, problem.waypoints[index].describe(problem.net()))
@@ -146,7 +146,7 @@ fn obstacle_json(obstacle: &Obstacle, net: &Net) -> Value {
     }
 }
 
-fn constraint_json(constraint: Constraint) -> Value {
+pub fn constraint_json(constraint: Constraint) -> Value {
     match constraint {
         Constraint::Waypoint(index) => json!({"key": "waypoints", "index": index}),
         Constraint::Order => json!({"key": "ordered"}),

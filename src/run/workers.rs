@@ -45,7 +45,6 @@ pub struct Workers {
     budget: Budget,
     work: Arc<Work>,
     leaves_threads: bool,
-    running: usize,
     threads: Vec<JoinHandle<()>>,
     /// The methods that have no thread yet, and when they get one.
     unstarted: Vec<Unstarted>,
@@ -67,6 +66,7 @@ impl Workers {
         let methods = methods(task);
         let time_shares = time_shares(methods.len(), &task.options);
         control.settled_below.store(task.none_below, Relaxed);
+        control.running.store(methods.len(), Relaxed);
         let others_due = Instant::now() + time_alone(task, &time_shares);
         let unstarted =
             |(method, time_share)| Unstarted { method, task: stoppable.clone(), time_share, reports: sender.clone() };
@@ -76,7 +76,6 @@ impl Workers {
             budget: task.budget.clone(),
             work: Arc::clone(work),
             leaves_threads: task.options.settings.leaves_threads,
-            running: methods.len(),
             threads: Vec::new(),
             unstarted: methods.into_iter().zip(time_shares).map(unstarted).collect(),
             others_due,
@@ -171,14 +170,14 @@ impl Workers {
             Report::Ended(Err(halt)) => halt,
             said => return Ok(Some(Event::Reported(said))),
         };
-        self.running -= 1;
+        let others = self.control.running.fetch_sub(1, Relaxed) - 1;
         // A failure says more than running out of memory does.
         let worst = match (self.setback.take(), halt) {
             (Some(earlier @ Halt::Failed(_)), _) | (Some(earlier), Halt::Superfluous) => earlier,
             (_, halt) => halt,
         };
         match worst {
-            _ if self.running > 0 => self.setback = Some(worst),
+            _ if others > 0 => self.setback = Some(worst),
             Halt::Failed(error) => return Err(error),
             Halt::AtOwnLimit(reason) => return Ok(Some(Event::Stopped(reason))),
             _ => return Ok(Some(Event::Stopped(StopReason::Memory))),

@@ -10,6 +10,7 @@ pub mod graph;
 pub mod labels;
 pub mod monitors;
 pub mod ordering;
+pub mod prefixes;
 pub mod pump;
 pub mod random_walks;
 pub mod safety;

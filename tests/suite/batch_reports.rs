@@ -139,3 +139,77 @@ fn a_small_change_of_time_is_noise() {
     scratch.run("compare old new --strict").exits(0);
     scratch.run("compare old new --strict --noise 0.01").exits(1).prints("slower");
 }
+
+#[test]
+fn a_refuted_answer_gets_no_credit_anywhere() {
+    let scratch = Scratch::new();
+    let commands =
+        "--command \"lazy=bash -c 'echo []'\" --command \"right=bash -c 'echo 3,2,1,2,1,3,0; echo 3,1,2,1,2,3,0'\"";
+    scratch
+        .run(&format!("batch specs/cell.json --out out --timeout 50 {commands}"))
+        .exits(1)
+        .prints("WRONG: cell.lazy missing: pick*3");
+    let seen = statuses(&scratch, "out");
+    assert_eq!(
+        ["auto", "lazy", "right"].map(|name| &*seen[&format!("cell.{name}")]),
+        ["complete", "WRONG", "complete"]
+    );
+    for file in ["table.md", "table.tex", "cactus.svg", "summary.csv", "summary.html"] {
+        assert!(scratch.read(&format!("out/{file}")).contains("WRONG"), "{file}");
+    }
+    let table = scratch.read("out/table.md");
+    assert!(table.contains("| 1 | 0 | 1 | 1 |") && table.contains("| 100 |"), "{table}");
+
+    // A count shows no vector, and an engine that has got nowhere shows none either.
+    scratch.run(&format!("batch specs/cell.json --out counted --count {commands}")).exits(1).prints("WRONG: cell.lazy");
+    let alone =
+        "batch specs/cell.json --out alone --engines ilp --timeout 0.2 --command \"bold=bash -c 'echo 1,0,0,0,0,0,0'\"";
+    scratch.run(alone).exits(1).prints("WRONG: cell.bold inadmissible");
+}
+
+#[test]
+fn where_no_side_can_be_refuted_both_are_marked() {
+    let scratch = Scratch::new();
+    scratch.write("spec.json", endless_spec(2, 2));
+    scratch.run("batch spec.json --out out --command \"lazy=bash -c 'echo []'\"").exits(1);
+    scratch.write("spec.json", endless_spec(2, 3));
+    scratch.run("batch --out out --summary-only").exits(1).prints("DISPUTED: spec.auto").prints("DISPUTED: spec.lazy");
+    assert!(scratch.read("out/table.md").contains("| DISPUTED | DISPUTED |"));
+}
+
+#[test]
+fn an_outside_command_can_give_one_optimum() {
+    let scratch = Scratch::new();
+    let batch = |name: &str, vector: &str| {
+        scratch.run(&format!("batch specs/cell.json --out {name} --plan --command \"{name}=bash -c 'echo {vector}'\""))
+    };
+    batch("best", "3,1,2,1,2,3,0").exits(0);
+    assert!(scratch.read("best/summary.csv").contains("cell,best+plan,14,1,complete"));
+    batch("dear", "3,2,1,2,1,3,0").exits(1).prints("WRONG: cell.dear+plan not cheapest");
+    batch("cheat", "1,0,0,0,0,0,0").exits(1).prints("WRONG: cell.cheat+plan inadmissible");
+    batch("none", "[]").exits(1).prints("WRONG: cell.none+plan missing");
+}
+
+#[test]
+fn a_strict_batch_fails_for_a_run_without_an_answer() {
+    let scratch = Scratch::new();
+    scratch.run("batch specs/cell.json --out out --strict").exits(0);
+    scratch.run("batch specs/cell.json --out out --command mine=false").exits(0);
+    assert!(scratch.run("batch --out out --summary-only --strict").exits(1).err.contains("cell.mine"));
+}
+
+#[test]
+fn tables_can_go_by_cpu_time_and_a_starved_run_is_told() {
+    let scratch = Scratch::new();
+    scratch.run("batch specs/cell.json --out out").exits(0);
+    let mut record: serde_json::Value = serde_json::from_str(&scratch.read("out/records/cell.auto.json")).unwrap();
+    (record["wall_seconds"], record["cpu_seconds"]) = (9.into(), 2.into());
+    scratch.write("out/records/cell.auto.json", record.to_string());
+    scratch
+        .run("batch --out out --summary-only --time cpu")
+        .exits(0)
+        .prints("1 run got less than half a core")
+        .prints("2.00 s");
+    assert!(scratch.read("out/table.md").contains("| 2.00 |") && scratch.read("out/cactus.svg").contains("CPU time"));
+    scratch.run("batch --out out --summary-only").exits(0).prints("9.00 s");
+}

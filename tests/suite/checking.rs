@@ -202,3 +202,50 @@ fn the_reason_for_an_empty_answer_is_checked() {
     verify(trap, &|reason| reason["kind"] = json!("empty_siphon")).exits(1).prints("not empty in any source");
     verify(mutex, &|reason| reason["kind"] = json!("state_space")).exits(0).prints("empty answer, state_space");
 }
+
+#[test]
+fn verify_names_what_it_was_given() {
+    let scratch = Scratch::new();
+    for (command, code) in [
+        ("solve", 0),
+        ("plan", 0),
+        ("markings", 0),
+        ("count", 2),
+        ("analyse", 2),
+        ("moves", 2),
+        ("markings --count", 2),
+    ] {
+        scratch.write("result.json", scratch.run(&format!("{command} specs/cell.json --format json")).exits(0).out);
+        let ran = scratch.run("verify specs/cell.json result.json").exits(code);
+        assert!(format!("{}{}", ran.out, ran.err).contains(&format!("of `{command}`")), "{ran:?}");
+    }
+    scratch.run("verify specs/cell.json specs/cell.json").refuses("a spec");
+}
+
+#[test]
+fn verify_replays_the_witnesses_of_markings() {
+    let scratch = Scratch::new();
+    let verify = |flags: &str, change: &dyn Fn(&mut Value)| {
+        let mut result = scratch
+            .run(&format!("markings specs/crossed.net --target 'a_held = 1' --format json {flags}"))
+            .exits(0)
+            .json();
+        change(&mut result);
+        scratch.write("result.json", result.to_string());
+        scratch.run("verify specs/crossed.net result.json")
+    };
+    verify("", &|_| {}).exits(0).prints("every witness is a solution");
+    verify("--on-the-way -k 3", &|_| {}).exits(0).prints("every witness is legal");
+    verify("--on-the-way", &|result| result["wanted"] = "ends".into()).exits(1).prints("does not end in the target");
+    verify("", &|result| result["markings"][0]["sequence"] = json!(["a_start", "a_start"]))
+        .exits(1)
+        .prints("not enabled");
+    verify("", &|result| result["markings"][0]["marking"]["robot"] = 7.into()).exits(1).prints("not the one");
+    verify("", &|result| result["markings"][1] = result["markings"][0].clone()).exits(1).prints("duplicate");
+    verify("", &|result| result["count"] = "9".into()).exits(1).prints("count");
+    verify("", &|result| result["fingerprint"] = "0".into()).exits(1).prints("another problem");
+    let as_before = |result: &mut Value| {
+        result.as_object_mut().unwrap().retain(|key, _| !["wanted", "problem", "fingerprint"].contains(&&**key))
+    };
+    verify("", &as_before).exits(0).prints("every witness is legal");
+}

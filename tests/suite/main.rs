@@ -4,6 +4,7 @@ mod analysis;
 mod any_length;
 mod batch_reports;
 mod batches;
+mod causes;
 mod certificates;
 mod checking;
 mod command_line;

@@ -34,7 +34,6 @@ fn the_bound_may_be_given_left_out_or_dropped() {
         .prints("> fast\n")
         .prints("no plan within 1 step costs less");
     scratch.run("plan specs/cell.json -k none --trace").exits(0).prints("no plan of any length costs less");
-    scratch.run("solve specs/cell.json -k none").refuses("there is no bound");
     scratch.run(&format!("plan {QUESTION} --engine ilp")).refuses("needs a bound");
     scratch.run(&format!("moves {QUESTION}")).exits(0).prints("slow");
 }

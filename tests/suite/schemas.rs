@@ -44,3 +44,24 @@ fn the_result_schema_takes_every_kind_of_result() {
     validate("result", &[scratch.write("bad.json", scratch.read("0.json").replace("\"complete\"", "\"done\""))])
         .exits(1);
 }
+
+#[test]
+#[ignore = "needs jsonschema"]
+fn the_crosscheck_schema_takes_every_kind_of_difference() {
+    let scratch = Scratch::new();
+    scratch.write("v.json", "[[9,9,9,9,9,9,0], [1,0,0,0,0,0,0], [3,3,0,3,0,3,0], [3,2,1,2,1,3,0], [3,2,1,2,1,3,0]]");
+    let mut results = Vec::new();
+    for flags in [
+        "",
+        "--plan",
+        "--max-cost 24",
+        "--counts 'pick = 0'",
+        "--source '{\"raw\": 3, \"mill_idle\": 1}'",
+        "--timeout 0",
+    ] {
+        let ran = scratch.run(&format!("crosscheck specs/cell.json --against v.json --format json {flags}"));
+        results.push(scratch.write(&format!("{}.json", results.len()), ran.json().to_string()));
+    }
+    validate("crosscheck", &results).exits(0);
+    validate("crosscheck", &[scratch.write("bad.json", scratch.read("0.json").replace("disagree", "no"))]).exits(1);
+}

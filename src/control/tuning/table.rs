@@ -237,8 +237,8 @@ declare! {
         /// More of them for each assertion.
         patience_per_assertion = 200, tiny 0..=10;
 
-        /// Without a bound, the work on ruling out the family of one vector that cannot fire.
-        most_confinement_work = 3_000_000, tiny 0..=3000;
+        /// The work on the prefixes of one vector that cannot fire, to rule out its family or to say how far it gets.
+        most_prefix_work = 3_000_000, tiny 0..=3000;
         /// Places times transitions of a net that Spacer still gets. Each clause names every place.
         most_horn_size = 100_000, tiny 0..=60;
         /// Microseconds before Spacer starts.

@@ -21,6 +21,8 @@ pub struct Control {
     started: OnceLock<Instant>,
     /// A smaller problem with the same solutions, once one is known.
     pub reduced: OnceLock<Arc<Problem>>,
+    /// The methods that have not ended.
+    pub running: AtomicUsize,
     reporting: Mutex<()>,
     stopped: Arc<AtomicBool>,
     wake: (Mutex<()>, Condvar),
@@ -36,6 +38,7 @@ impl Control {
             solver_held_until: AtomicU64::new(0),
             started: OnceLock::new(),
             reduced: OnceLock::new(),
+            running: AtomicUsize::new(0),
             reporting: Mutex::default(),
             stopped,
             wake: Default::default(),

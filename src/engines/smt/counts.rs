@@ -5,7 +5,6 @@
 
 use z3::ast::Bool;
 
-use super::confinement::{self, Confinement};
 use super::context::interruptible;
 use super::relaxation::{Proposal, Relaxation};
 use super::terms::int;
@@ -15,6 +14,7 @@ use crate::engines::interface::task::{Aim, Task};
 use crate::engines::interface::work::count;
 use crate::model::Counts;
 use crate::states::fireability::Fireability;
+use crate::states::prefixes::Prefixes;
 
 pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     interruptible(&sink.control, || {
@@ -117,13 +117,17 @@ impl Enumerator<'_> {
         Ok(solved)
     }
 
+    /// Without a bound, the vectors that fail for the same reason can be endless.
     fn rule_out_family(&mut self, spurious: &Counts) {
         let Task { problem, budget, .. } = self.task;
-        if problem.is_unbounded
-            && let Some(Confinement { used_up, most }) = confinement::of(spurious, problem, budget)
-        {
+        if problem.has_bound() {
+            return;
+        }
+        let prefixes = Prefixes::of(spurious, problem, &budget.for_attempt(budget.tuning().most_prefix_work));
+        if let Prefixes { is_used_up, most, is_whole: true, .. } = prefixes {
             let relaxation = &mut self.relaxation;
-            let more_often = Vec::from_iter(used_up.iter().map(|&t| relaxation.count(t).gt(int(spurious.get(t)))));
+            let used_up = (0..most.len()).filter(|&t| is_used_up[t]);
+            let more_often = Vec::from_iter(used_up.map(|t| relaxation.count(t).gt(int(spurious.get(t)))));
             let within = Vec::from_iter(relaxation.live.iter().map(|&t| relaxation.count(t).le(int(most[t]))));
             relaxation.session.assert(Bool::or(&more_often) | Bool::and(&within));
         }

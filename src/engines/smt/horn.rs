@@ -4,6 +4,7 @@
 //! the sources, `always` and the target count, so what it rules out stays so under any waypoints, counts and costs.
 //! Spacer only suggests: its formula is read back, and then put to three plain queries.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use z3::ast::{Ast, Bool, Int, forall_const};
@@ -28,18 +29,31 @@ pub fn run(task: &Task, sink: &Sink) -> Result<Exhausted, Halt> {
     let tuning = task.tuning();
     let tests_for_zero = problem.net.arcs.iter().any(|transition| !transition.inhibit.is_empty());
     let handicap = if tests_for_zero || !problem.always.is_empty() { 1 } else { tuning.spacer_handicap };
-    sink.start_after(tuning.spacer_delay * handicap)?;
     let mut time = microseconds(tuning.first_spacer_turn);
-    while sink.control.best_cost().is_none() {
+    let mut rest = tuning.spacer_delay * handicap;
+    while is_wanted_after(rest, sink)? {
         match interruptible(&sink.control, || attempt(problem, time, sink)) {
             Ok(Attempt::Invariant(_)) => return Ok(Horizon::of(problem).conclude(Proof::Invariant)?),
             Ok(Attempt::OutOfTime) => {}
             Ok(Attempt::InVain) | Err(_) => break,
         }
-        sink.start_after(time.as_micros() as usize * handicap)?;
+        rest = time.as_micros() as usize * handicap;
         time = time.saturating_mul(2);
     }
     sink.checkpoint().and(Err(Halt::Superfluous))
+}
+
+/// Rests for so many microseconds. It gives up with the last of the other methods, since it may never end by itself.
+fn is_wanted_after(mut rest: usize, sink: &Sink) -> Result<bool, Halt> {
+    const LONGEST_NAP: usize = 50_000;
+    while sink.control.best_cost().is_none() && sink.control.running.load(Relaxed) > 1 {
+        if rest == 0 {
+            return sink.checkpoint().map(|()| true);
+        }
+        sink.pause(rest.min(LONGEST_NAP))?;
+        rest = rest.saturating_sub(LONGEST_NAP);
+    }
+    Ok(false)
 }
 
 /// `None` if none is found within the budget.

@@ -1,7 +1,6 @@
 //! The engines that use Z3. Each thread has its own Z3 context, and no term leaves it.
 
 mod cheapest;
-mod confinement;
 mod context;
 mod counts;
 mod coverage;

@@ -271,13 +271,22 @@ impl Problem {
 fn own_task(file: &mut file::NetFile) -> Option<Property> {
     let task = file.task.as_ref()?;
     let cause = match lola_formula::read(task, &file.net) {
-        Ok(demand) => return Some(Property { name: file.net.name.clone(), demand }),
+        Ok(demand) => {
+            if demand.question().is_none() {
+                warn(file, "the task after the net is passed over, except by `firecount check`");
+            }
+            return Some(Property { name: file.net.name.clone(), demand });
+        }
         Err(_) if task.starts_with("ANALYSE") => "only a FORMULA is read".into(),
         Err(mistake) => mistake.cause,
     };
-    file.remarks.warn(&format!("the task after the net was passed over: {cause}"));
-    file.net.warnings.clone_from(&file.remarks.warnings);
+    warn(file, &format!("the task after the net was passed over: {cause}"));
     None
+}
+
+fn warn(file: &mut file::NetFile, warning: &str) {
+    file.remarks.warn(warning);
+    file.net.warnings.clone_from(&file.remarks.warnings);
 }
 
 fn read_net(net: Json, options: &ReadOptions) -> Result<file::NetFile> {

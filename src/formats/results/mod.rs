@@ -4,7 +4,7 @@ mod reader;
 pub mod vectors;
 mod writer;
 
-pub use reader::{StoredPlan, StoredReading, StoredReason, StoredResult, StoredSolution};
+pub use reader::{StoredMarking, StoredPlan, StoredReading, StoredReason, StoredResult, StoredSolution};
 pub use writer::{CSV_COLUMNS, CSV_MARKING, CsvWriter, JsonWriter, csv_header};
 
 /// The version of the result format. Every later release must read this one.

@@ -1,9 +1,11 @@
 //! Reading a stored result, without trusting it. Unknown keys are passed over, so that the format can grow.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::path::Path;
 
-use serde::Deserialize;
+use serde::de::{IgnoredAny, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 
 use super::FORMAT;
 use crate::error::{Error, Result};
@@ -21,6 +23,14 @@ pub struct StoredSolution {
     pub marking: Option<BTreeMap<String, u64>>,
     pub sequence: Vec<String>,
     pub waypoint_steps: Vec<usize>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct StoredMarking {
+    pub marking: BTreeMap<String, u64>,
+    pub length: usize,
+    pub source: BTreeMap<String, i64>,
+    pub sequence: Vec<String>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -109,8 +119,10 @@ pub struct StoredResult {
     lower_bound: Option<i64>,
     pub fingerprint: Option<String>,
     pub sorted_by: Option<String>,
-    /// Only the outputs of `count` and `markings` have this.
-    count: Option<serde::de::IgnoredAny>,
+    /// These three are from `markings`.
+    pub markings: Option<Vec<StoredMarking>>,
+    pub count: Option<String>,
+    pub wanted: Option<String>,
     #[serde(default)]
     pub statistics: StoredStatistics,
     #[serde(default)]
@@ -129,15 +141,62 @@ fn no_length() -> i64 {
     i64::MIN
 }
 
-#[derive(Deserialize)]
-struct Versioned {
+/// One JSON value, of which only the format and the keys are kept.
+struct Outline {
     format: Option<u32>,
-    #[serde(default, rename = "solution", deserialize_with = "is_there")]
-    is_plan: bool,
+    keys: Vec<String>,
 }
 
-fn is_there<'de, D: serde::Deserializer<'de>>(value: D) -> Result<bool, D::Error> {
-    serde::de::IgnoredAny::deserialize(value).map(|_| true)
+impl<'de> Deserialize<'de> for Outline {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self { format: None, keys: Vec::new() })
+    }
+}
+
+impl<'de> Visitor<'de> for Outline {
+    type Value = Self;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut entries: A) -> Result<Self, A::Error> {
+        while let Some(key) = entries.next_key::<String>()? {
+            if key == "format" {
+                self.format = entries.next_value()?;
+            } else {
+                entries.next_value::<IgnoredAny>()?;
+            }
+            self.keys.push(key);
+        }
+        Ok(self)
+    }
+}
+
+impl Outline {
+    fn has(&self, key: &str) -> bool {
+        self.keys.iter().any(|own| own == key)
+    }
+
+    /// What it is, if that is something of firecount's which has no list of witnesses.
+    fn other_kind(&self) -> Option<&'static str> {
+        const TELLING_KEYS: [(&str, &str); 9] = [
+            ("net", "a spec"),
+            ("by_length", "the output of `count`"),
+            ("bounded", "the output of `analyse`"),
+            ("properties", "the output of `check`"),
+            ("differences", "the output of `crosscheck`"),
+            ("moves", "the output of `moves`"),
+            ("first_bad", "the output of `supervise`"),
+            ("for_every_bound", "a proof for the script of `firecount checker`"),
+            ("runs", "the summary of a batch"),
+        ];
+        match TELLING_KEYS.into_iter().find(|(key, _)| self.has(key)) {
+            _ if self.has("solutions") && self.has("status") => None,
+            None if self.has("count") && !self.has("markings") => Some("the output of `markings --count`"),
+            found => found.map(|(_, kind)| kind),
+        }
+    }
 }
 
 impl StoredResult {
@@ -160,18 +219,27 @@ impl StoredResult {
     pub fn parse(source: &Source) -> Result<Self> {
         let result = Self::parse_list_or_plan(source)?;
         match result.plan {
+            Some(_) => Err(source.error("this is the output of `plan`, which is no list of solutions; give that of `solve`, or use `crosscheck --plan`")),
+            None => Ok(result),
+        }
+    }
+
+    pub fn parse_list_or_plan(source: &Source) -> Result<Self> {
+        let result = Self::parse_any(source)?;
+        match result.markings {
             Some(_) => {
-                Err(source.error("this is the output of `plan`, which is no list of solutions; give that of `solve`"))
+                Err(source.error("this is the output of `markings`, which lists no solutions; give that of `solve`"))
             }
             None => Ok(result),
         }
     }
 
-    pub fn read_list_or_plan(path: &Path, encoding: Option<&str>) -> Result<Self> {
-        Self::parse_list_or_plan(&Self::load(path, encoding)?)
+    /// A result of `solve`, `plan` or `markings`.
+    pub fn read_any(path: &Path, encoding: Option<&str>) -> Result<Self> {
+        Self::parse_any(&Self::load(path, encoding)?)
     }
 
-    fn parse_list_or_plan(source: &Source) -> Result<Self> {
+    fn parse_any(source: &Source) -> Result<Self> {
         let invalid = |error: serde_json::Error| {
             let text = error.to_string();
             let cause = text.rsplit_once(" at line ").map_or(&*text, |(cause, _)| cause);
@@ -182,8 +250,11 @@ impl StoredResult {
                 error.column()
             ))
         };
-        let values = serde_json::Deserializer::from_str(&source.text).into_iter::<Versioned>();
+        let values = serde_json::Deserializer::from_str(&source.text).into_iter::<Outline>();
         let versions = values.collect::<Result<Vec<_>, _>>().map_err(invalid)?;
+        if let Some(kind) = versions.last().and_then(Outline::other_kind) {
+            return Err(source.error(format!("this is {kind}, which lists no solutions; give the output of `solve`")));
+        }
         match versions.last().map(|last| last.format) {
             Some(Some(FORMAT)) => {}
             Some(Some(other)) => {
@@ -199,16 +270,11 @@ impl StoredResult {
             .collect::<Result<Vec<_>, _>>()
             .map_err(invalid)?;
         let mut result = Self::deserialize(&mut stream).map_err(invalid)?;
-        if result.count.is_some() {
-            let command = if result.complete_to_length == no_length() { "markings" } else { "count" };
-            return Err(source
-                .error(format!("this is the output of `{command}`, which lists no solutions; give that of `solve`")));
-        }
         result.solutions.extend(lines);
-        if versions.last().is_some_and(|last| last.is_plan) {
+        if versions.last().is_some_and(|last| last.has("solution")) {
             result.plan = Some(StoredPlan { lower_bound: result.lower_bound });
             result.solutions.extend(result.solution.take());
-        } else if result.complete_to_length == no_length() {
+        } else if result.complete_to_length == no_length() && result.markings.is_none() {
             return Err(source.error("this is not a firecount result: missing field `complete_to_length`"));
         } else if result.solutions.iter().any(|solution| solution.minimal.is_none()) {
             return Err(source.error("this is not a firecount result: a solution has a missing field `minimal`"));
@@ -250,16 +316,23 @@ impl StoredSolution {
     }
 
     pub fn witness(&self, problem: &Problem) -> Result<Witness, String> {
-        let mut marking = vec![0; problem.net.place_count()];
-        for (name, &tokens) in &self.source {
-            marking[problem.net.find(NodeKind::Place, name)?] = tokens;
-        }
-        let source = problem
-            .sources
-            .iter()
-            .position(|source| *source == marking)
-            .ok_or("it does not start in a source marking")?;
-        let sequence = self.sequence.iter().map(|name| problem.net.find(NodeKind::Transition, name).map(|t| t as u32));
-        Ok(Witness { source, sequence: sequence.collect::<Result<_, _>>()? })
+        witness(&self.source, &self.sequence, problem)
     }
+}
+
+impl StoredMarking {
+    pub fn witness(&self, problem: &Problem) -> Result<Witness, String> {
+        witness(&self.source, &self.sequence, problem)
+    }
+}
+
+fn witness(source: &BTreeMap<String, i64>, sequence: &[String], problem: &Problem) -> Result<Witness, String> {
+    let mut marking = vec![0; problem.net.place_count()];
+    for (name, &tokens) in source {
+        marking[problem.net.find(NodeKind::Place, name)?] = tokens;
+    }
+    let source =
+        problem.sources.iter().position(|source| *source == marking).ok_or("it does not start in a source marking")?;
+    let sequence = sequence.iter().map(|name| problem.net.find(NodeKind::Transition, name).map(|t| t as u32));
+    Ok(Witness { source, sequence: sequence.collect::<Result<_, _>>()? })
 }

@@ -52,11 +52,18 @@ impl Source {
         Self::open(path, encoding, limits::FILE_BYTES)
     }
 
+    /// For messages.
+    pub fn name_of(path: &Path) -> String {
+        if path == Path::new("-") {
+            "standard input".into()
+        } else {
+            names::printable(&path.to_string_lossy()).into_owned()
+        }
+    }
+
     fn open(path: &Path, encoding: Option<&str>, limit: u64) -> Result<Self> {
         let file = (path != Path::new("-")).then(|| path.to_owned());
-        let name = file
-            .as_ref()
-            .map_or("standard input".into(), |path| names::printable(&path.to_string_lossy()).into_owned());
+        let name = Self::name_of(path);
         let mut source = Self { name, text: String::new(), path: file, mat_file: None, is_flag: false };
         let bytes = source.load(limit)?;
         match bytes[..] {

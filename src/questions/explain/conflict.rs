@@ -11,7 +11,8 @@ use crate::questions::reach::{self, Reach};
 /// `None` unless the target alone is reachable.
 pub(super) fn find(problem: &Problem, for_every_bound: bool, budget: &Budget) -> Option<WhyEmpty> {
     let solvable = |kept: &[Constraint], shares: usize| {
-        let problem = keeping(problem, kept)?;
+        let mut problem = keeping(problem, kept);
+        predicate::bind_stuck(&mut problem).ok()?;
         let share = budget.share(shares);
         budget.check_time().ok()?;
         if !for_every_bound {
@@ -57,7 +58,7 @@ pub(super) fn with_max_cost(problem: &Problem, budget: &Budget) -> Option<WhyEmp
     Some(WhyEmpty::Conflict { constraints, for_every_bound: true, minimal: false, target_reached: false })
 }
 
-fn constraints(problem: &Problem) -> Vec<Constraint> {
+pub fn constraints(problem: &Problem) -> Vec<Constraint> {
     let mut constraints = Vec::new();
     if problem.ordered && (2..=limits::UNORDERED_WAYPOINTS).contains(&problem.waypoints.len()) {
         constraints.push(Constraint::Order);
@@ -71,20 +72,18 @@ fn constraints(problem: &Problem) -> Vec<Constraint> {
     constraints
 }
 
-/// `None` if `stuck()` is then past its limit.
-fn keeping(problem: &Problem, kept: &[Constraint]) -> Option<Problem> {
+/// `stuck()` keeps the meaning that it has under all of `always`.
+pub fn keeping(problem: &Problem, kept: &[Constraint]) -> Problem {
     fn pick<T: Clone>(items: &[T], kind: fn(usize) -> Constraint, kept: &[Constraint]) -> Vec<T> {
         (0..items.len()).filter(|&index| kept.contains(&kind(index))).map(|index| items[index].clone()).collect()
     }
     let order_dropped = constraints(problem).contains(&Constraint::Order) && !kept.contains(&Constraint::Order);
-    let mut smaller = Problem {
+    Problem {
         waypoints: pick(&problem.waypoints, Constraint::Waypoint, kept),
         ordered: problem.ordered && !order_dropped,
         always: pick(&problem.always, Constraint::Always, kept),
         counts: pick(&problem.counts, Constraint::Counts, kept),
         max_cost: if kept.contains(&Constraint::MaxCost) { problem.max_cost } else { None },
         ..problem.clone()
-    };
-    predicate::bind_stuck(&mut smaller).ok()?;
-    Some(smaller)
+    }
 }

@@ -4,6 +4,7 @@ mod conflict;
 mod obstacle;
 mod why;
 
+pub use conflict::{constraints, keeping};
 pub use why::{Constraint, Obstacle, WhyEmpty};
 
 use super::observer::impossible_event;

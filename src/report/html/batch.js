@@ -3,6 +3,7 @@ const MOST_POINTS = 5000;
 
 const engines = [...new Set(data.runs.map((run) => run.engine))];
 const isSolved = (run) => run.status === "complete";
+const isDoubted = (run) => run.status === "WRONG" || run.status === "DISPUTED";
 const decades = [data.timeout, ...data.runs.map((run) => run.seconds)].filter((seconds) => seconds > 0).map(Math.log10);
 const lowest = Math.floor(decades.reduce((a, b) => Math.min(a, b), -1));
 const highest = Math.ceil(decades.reduce((a, b) => Math.max(a, b), lowest + 1));
@@ -47,34 +48,40 @@ function plot(across, up, marks) {
 
 function drawScatter() {
   const [across, up] = [byId("across").value, byId("up").value];
-  const timesOf = (engine) => new Map(data.runs.filter((run) => run.engine === engine && run.status !== "missing")
-    .map((run) => [`${run.spec}, K = ${run.bound}, repeat ${run.repeat}`, isSolved(run) ? run.seconds : Infinity]));
-  const others = timesOf(up);
-  const pairs = [...timesOf(across)].filter(([name]) => others.has(name));
+  const runsOf = (engine) => new Map(data.runs.filter((run) => run.engine === engine && run.status !== "missing")
+    .map((run) => [`${run.spec}, K = ${run.bound}, repeat ${run.repeat}`, run]));
+  const time = (run) => (isSolved(run) ? run.seconds : Infinity);
+  const others = runsOf(up);
+  const pairs = [...runsOf(across)].filter(([name]) => others.has(name));
   const marks = (x, y) => [
     svg("line", { class: "arc", "stroke-dasharray": "5 4", x1: PLOT.left, y1: PLOT.bottom, x2: PLOT.right, y2: PLOT.top }),
     ...(data.timeout > 0 ? [
       svg("path", { class: "limit", d: `M${PLOT.left},${y(data.timeout)} H${x(data.timeout)} V${PLOT.bottom}` }),
       svg("text", { class: "label faint", x: PLOT.left + 56, y: y(data.timeout) + 14 }, [`time limit, ${data.timeout} s`]),
     ] : []),
-    ...pairs.slice(0, MOST_POINTS).map(([name, seconds]) =>
-      svg("circle", { cx: x(seconds), cy: y(others.get(name)), r: 4, class: "point" }, [svg("title", {}, [name])])),
+    ...pairs.slice(0, MOST_POINTS).map(([name, run]) => {
+      const doubts = [run, others.get(name)].filter(isDoubted).map((it) => `; ${it.engine} is ${it.status}`).join("");
+      const point = { cx: x(time(run)), cy: y(time(others.get(name))), r: 4, class: doubts ? "point doubted" : "point" };
+      return svg("circle", point, [svg("title", {}, [name + doubts])]);
+    }),
   ];
   byId("scatter").replaceChildren(plot(timeAxis(across, true), timeAxis(up, true), marks));
   const leftOut = pairs.length > MOST_POINTS ? ` Only the first ${MOST_POINTS} of ${pairs.length} points are drawn.` : "";
-  say("scatter-note", engines.length < 2 ? "The batch has one engine, so there is nothing to compare." : `Above the line, ${across} is faster than ${up}.${leftOut}`);
+  const marked = data.runs.some(isDoubted) ? " A red point has an answer that is WRONG or DISPUTED, which counts as unsolved." : "";
+  say("scatter-note", engines.length < 2 ? "The batch has one engine, so there is nothing to compare." : `Above the line, ${across} is faster than ${up}.${leftOut}${marked}`);
 }
 
 document.title = "Batch summary · firecount";
 const missing = data.runs.filter((run) => run.status === "missing").length;
 const totals = `${data.runs.filter(isSolved).length} of ${data.runs.length} runs solved${missing ? `, ${missing} still to do` : ""}.`;
 const disagreements = data.disagreements.map(({ runs, difference }) => `Disagreement: ${runs[0]} and ${runs[1]}: ${difference}`);
+disagreements.push(...data.runs.filter(isDoubted).map((run) => `${run.status}: ${run.engine} on ${run.spec}. ${run.message}`));
 say("verdict", disagreements.length ? [...disagreements, totals].join("\n") : `${totals} No disagreement between engines.`);
 byId("verdict").classList.add(disagreements.length ? "bad" : missing ? "warn" : "good");
 for (const [id, chosen] of [["across", 0], ["up", engines.length - 1]]) {
   filled(byId(id), { change: drawScatter }, engines.map((engine) => html("option", {}, [engine]))).selectedIndex = chosen;
 }
-say("settings", data.settings);
+say("settings", [data.settings, `${data.clock} time is shown.`, data.warning ? `Warning: ${data.warning}.` : ""].join(" "));
 // The plot is the one of cactus.svg, in which names are escaped.
 byId("cactus").append(new DOMParser().parseFromString(data.cactus, "image/svg+xml").documentElement);
 const cells = (tag, row) => html("tr", {}, row.map((text, index) => html(tag, { class: index ? "number" : "" }, [text])));
