@@ -172,7 +172,7 @@ fn where_no_side_can_be_refuted_both_are_marked() {
     let scratch = Scratch::new();
     scratch.write("spec.json", endless_spec(2, 2));
     scratch.run("batch spec.json --out out --command \"lazy=bash -c 'echo []'\"").exits(1);
-    scratch.write("spec.json", endless_spec(2, 3));
+    scratch.write("spec.json", endless_spec(3, 2));
     scratch.run("batch --out out --summary-only").exits(1).prints("DISPUTED: spec.auto").prints("DISPUTED: spec.lazy");
     assert!(scratch.read("out/table.md").contains("| DISPUTED | DISPUTED |"));
 }
