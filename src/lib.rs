@@ -69,6 +69,7 @@ pub use api::plan::{Improvements, Plan, improvements, plan};
 pub use api::pump::Pump;
 pub use api::sequences::{Sequences, sequences};
 pub use api::suite::{Suite, Verdict, Verdicts, check};
+pub use api::supervision::{Supervision, supervise};
 pub use api::supervisor::{Move, Moves, Supervisor};
 pub use api::verification::{Verification, verify};
 pub use builder::{Markings, ProblemBuilder};

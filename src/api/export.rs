@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::formats::exports::smt_lib::{self, Question};
 use crate::formats::exports::{dot, lp, mps, pnml};
 use crate::model::program::Program;
-use crate::model::{Counts, Mode, Problem, names};
+use crate::model::{Counts, Mode, Predicate, Problem, names};
 
 /// What an [`Export`] writes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -83,7 +83,17 @@ pub fn export(problem: &Problem, format: ExportFormat) -> Result<Export> {
     let mut program = None;
     let mut notes = Vec::new();
     match format {
-        ExportFormat::Pnml | ExportFormat::Dot => {}
+        ExportFormat::Pnml | ExportFormat::Dot => {
+            let name = format.name();
+            if !problem.always.is_empty() {
+                notes.push(format!(
+                    "{name} holds only the net, so always is dropped; --monitors adds a place for each GMEC"
+                ));
+            }
+            if problem.sources != [problem.net.initial.clone()] {
+                notes.push(format!("{name} has the net's own initial marking, and not the source"));
+            }
+        }
         _ if problem.is_unbounded => return Err(Error::Input(format!("an export to {} needs a bound", format.name()))),
         ExportFormat::Smt2 => smt_lib::check_size(problem)?,
         ExportFormat::Lp | ExportFormat::Mps => {
@@ -101,6 +111,24 @@ impl Export {
     pub fn without_objective(self) -> Result<Self> {
         self.check_is_smt()?;
         Ok(Self { has_objective: false, ..self })
+    }
+
+    /// Adds to the net a monitor place for each GMEC of `always`, and makes the source its marking. A note names each other constraint.
+    pub fn with_monitors(self) -> Result<Self> {
+        if !self.format.is_of_net() {
+            return Err(Error::Input(
+                "only pnml and dot can have monitors; the other formats hold always as it is".into(),
+            ));
+        }
+        let (net, others) = self.problem.with_monitors()?;
+        let dropped = |it: &&Predicate| {
+            format!("always {} is more than GMECs, and only those have monitors", names::quoted(&it.text))
+        };
+        let mut notes = Vec::from_iter(others.iter().map(dropped));
+        if self.problem.sources.len() > 1 {
+            notes.push("a net has one marking, so it has the first source that keeps always".into());
+        }
+        Ok(Self { problem: Problem::plain(net.into(), Default::default(), 0).into(), notes, ..self })
     }
 
     /// Makes it standard SMT-LIB that is unsatisfiable exactly when this result, or list of vectors, misses no solution.

@@ -18,6 +18,7 @@ pub mod pump;
 pub mod sequences;
 pub mod suite;
 pub mod suite_certificates;
+pub mod supervision;
 pub mod supervisor;
 pub mod verification;
 

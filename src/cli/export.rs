@@ -28,6 +28,9 @@ pub struct Arguments {
     /// Leave `minimize` out of the SMT-LIB, for solvers that take only the standard
     #[arg(long)]
     no_objective: bool,
+    /// Add to the net a monitor place for each GMEC of always
+    #[arg(long)]
+    monitors: bool,
     #[command(flatten)]
     problem: ProblemArguments,
 }
@@ -43,6 +46,9 @@ pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let mut export = export(&problem, arguments.to)?;
     if arguments.no_objective {
         export = export.without_objective()?;
+    }
+    if arguments.monitors {
+        export = export.with_monitors()?;
     }
     if let Some(result) = &arguments.excluding {
         export = export.excluding_encoded(result, arguments.problem.encoding())?;

@@ -80,7 +80,7 @@ impl Arguments {
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
     let problem = match arguments.on_the_way || arguments.cannot_finish {
-        true => arguments.problem.problem_for_supervisor()?,
+        true => arguments.problem.spec_for_supervisor()?.finish_with_any_bound()?,
         false => arguments.problem.spec_without_auto()?.finish_with_any_bound()?,
     };
     let query = arguments.query(&problem)?;

@@ -28,6 +28,7 @@ mod sequences;
 mod solve;
 mod split;
 mod standard_output;
+mod supervise;
 mod terminal;
 mod verify;
 
@@ -76,6 +77,7 @@ enum Command {
     Check(check::Arguments),
     Markings(markings::Arguments),
     Moves(moves::Arguments),
+    Supervise(supervise::Arguments),
     Sequences(sequences::Arguments),
     Crosscheck(crosscheck::Arguments),
     Verify(verify::Arguments),
@@ -132,7 +134,7 @@ fn command() -> clap::Command {
 fn by_purpose(parser: &clap::Command) -> String {
     const GROUPS: [(&str, &str); 5] = [
         ("Commands that find solutions", "solve count plan sequences"),
-        ("Commands about states", "check analyse markings moves mcc"),
+        ("Commands about states", "check analyse markings moves supervise mcc"),
         ("Commands that check an answer", "verify crosscheck prove checker"),
         ("Commands for many runs", "batch compare split merge"),
         ("Commands about the net and the program", "info invariants export completions man help"),
@@ -177,6 +179,7 @@ fn run() -> Outcome {
         Command::Check(arguments) => check::run(&arguments, out),
         Command::Markings(arguments) => markings::run(&arguments, out),
         Command::Moves(arguments) => moves::run(&arguments, out),
+        Command::Supervise(arguments) => supervise::run(&arguments, out),
         Command::Sequences(arguments) => sequences::run(&arguments, out),
         Command::Crosscheck(arguments) => crosscheck::run(&arguments, out),
         Command::Verify(arguments) => verify::run(&arguments, out),

@@ -32,7 +32,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, out: &mut Output) -> Outcome {
-    let problem = arguments.problem.problem_for_supervisor()?;
+    let problem = arguments.problem.spec_for_supervisor()?.finish_with_any_bound()?;
     let after = problem.after.iter().map(|&t| problem.net.id(NodeKind::Transition, t as usize));
     if problem.observation.word.is_some() {
         terminal::note(

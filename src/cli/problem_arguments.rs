@@ -128,7 +128,7 @@ pub struct Query {
     /// What was seen, as a,b,.., a JSON list or @FILE; only sequences whose events spell that count
     #[arg(long, value_name = "EVENTS", allow_hyphen_values = true)]
     observed: Option<String>,
-    /// The transitions that no supervisor can stop, for moves and markings --on-the-way
+    /// The transitions that no supervisor can stop, for supervise, moves and markings --on-the-way
     #[arg(long, value_name = "TRANSITIONS", allow_hyphen_values = true)]
     uncontrollable: Vec<String>,
     /// The cost of each firing, in JSON; 1 where not given
@@ -150,7 +150,7 @@ impl Query {
         let spec = self.spec_for_supervisor()?;
         if !spec.problem.uncontrollable.is_empty() {
             terminal::note(
-                "uncontrollable transitions are like any other here; only moves and markings --on-the-way or --cannot-finish heed them",
+                "uncontrollable transitions are like any other here; only supervise, moves and markings --on-the-way or --cannot-finish heed them",
             );
         }
         Ok(spec)
@@ -373,10 +373,10 @@ impl ProblemArguments {
         self.spec()
     }
 
-    /// The whole problem, for commands that heed uncontrollable transitions and can do without a bound.
-    pub fn problem_for_supervisor(&self) -> Result<Problem> {
+    /// For commands that heed uncontrollable transitions.
+    pub fn spec_for_supervisor(&self) -> Result<Spec> {
         self.refuse_auto()?;
-        Ok(self.with_counts(self.query.spec_for_supervisor()?)?.finish_with_any_bound()?)
+        self.with_counts(self.query.spec_for_supervisor()?)
     }
 
     fn refuse_auto(&self) -> Result<()> {

@@ -9,7 +9,7 @@ use super::program::{SCALE, add_up};
 use crate::control::ticks;
 use crate::control::tuning::Tuning;
 use crate::model::Net;
-use crate::solvers::highs::{Bounds, Model, Status};
+use crate::solvers::highs::{Bounds, Model, Setting, Status};
 
 /// Values stay below this in every marking within the bound, so that they can be summed without checks.
 const LARGEST_VALUE: i128 = 1 << 61;
@@ -48,8 +48,8 @@ impl<'a> PotentialFinder<'a> {
         ticks::spend(200_000 + 300 * stops.len() * net.size());
         let legs = Legs::new(net, prices, stops, Some(penalty));
         let mut model = legs.program.load(false).ok()?;
-        model.set(c"presolve", "off").ok()?;
-        model.set(c"simplex_iteration_limit", tuning.most_lp_iterations).ok()?;
+        model.set(c"presolve", Setting::Word(c"off")).ok()?;
+        model.set(c"simplex_iteration_limit", Setting::Whole(tuning.most_lp_iterations)).ok()?;
         Some(Self { net, legs, model })
     }
 

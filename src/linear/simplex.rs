@@ -25,19 +25,30 @@ struct Row {
 
 /// `None` if the work passed its limit. The terms of the atoms need not be coprime.
 pub fn is_feasible(atoms: &[&Atom], variables: usize) -> Option<bool> {
-    let mut rows = rows(atoms, variables);
+    solve(atoms, variables).map(|solution| solution.is_some())
+}
+
+/// The same, with a solution.
+pub fn solve(atoms: &[&Atom], variables: usize) -> Option<Option<Vec<BigRational>>> {
+    let (mut rows, least) = rows(atoms, variables);
     let mut work = 0;
     loop {
         let artificial = || rows.iter().filter(|row| row.basic.is_none());
         if artificial().all(|row| row.constant.is_zero()) {
-            return Some(true);
+            let mut values = Vec::from_iter(least.into_iter().map(|least| BigRational::from(BigInt::from(least))));
+            for row in rows {
+                if let Some(value) = row.basic.and_then(|variable| values.get_mut(variable)) {
+                    *value += row.constant;
+                }
+            }
+            return Some(Some(values));
         }
         let mut gains = BTreeMap::<usize, BigRational>::new();
         for (&variable, weight) in artificial().flat_map(|row| &row.terms) {
             *gains.entry(variable).or_default() += weight;
             work += 1;
         }
-        let Some((&entering, _)) = gains.iter().find(|(_, gain)| gain.is_positive()) else { return Some(false) };
+        let Some((&entering, _)) = gains.iter().find(|(_, gain)| gain.is_positive()) else { return Some(None) };
         let limiting =
             (0..rows.len()).filter(|&index| rows[index].terms.get(&entering).is_some_and(Signed::is_positive));
         let ratio = |row: &Row| (&row.constant / &row.terms[&entering], row.basic);
@@ -49,8 +60,8 @@ pub fn is_feasible(atoms: &[&Atom], variables: usize) -> Option<bool> {
     }
 }
 
-/// Each variable is counted from its lower bound, and one that is fixed drops out.
-fn rows(atoms: &[&Atom], variables: usize) -> Vec<Row> {
+/// Each variable is counted from its lower bound, which this gives too, and one that is fixed drops out.
+fn rows(atoms: &[&Atom], variables: usize) -> (Vec<Row>, Vec<i128>) {
     let mut least = vec![0; variables];
     let mut is_fixed = vec![false; variables];
     for atom in atoms {
@@ -84,7 +95,7 @@ fn rows(atoms: &[&Atom], variables: usize) -> Vec<Row> {
         }
         rows.push(row);
     }
-    rows
+    (rows, least)
 }
 
 /// Gives the number of entries updated.

@@ -5,6 +5,7 @@ mod fingerprint;
 mod formula;
 pub mod limits;
 mod marking_set;
+mod monitor;
 pub mod names;
 mod net;
 mod net_draft;

@@ -150,6 +150,11 @@ impl Net {
         self.nodes(NodeKind::Transition).iter().map(|node| node.id.as_str())
     }
 
+    /// The initial marking, without empty places.
+    pub fn initial(&self) -> Vec<(&str, u64)> {
+        self.marked(&self.initial)
+    }
+
     /// What the net's file holds that may bear on an answer, and was passed over or assumed.
     pub fn warnings(&self) -> &[String] {
         &self.warnings

@@ -7,4 +7,5 @@ pub mod moves;
 pub mod observer;
 pub mod properties;
 pub mod reach;
+pub mod supervision;
 pub mod totals;

@@ -14,6 +14,7 @@ pub mod property;
 pub mod pump;
 pub mod suite;
 pub mod summary;
+pub mod supervision;
 pub mod table;
 pub mod totals;
 pub mod trace;

@@ -1,6 +1,6 @@
 //! One finished set on its own, and what can be read off it without listing it.
 
-use std::ops::{AddAssign, Range};
+use std::ops::{AddAssign, Range, RangeInclusive};
 use std::sync::{Arc, OnceLock};
 
 use num_bigint::BigUint;
@@ -8,7 +8,7 @@ use num_traits::{One, Zero};
 
 use super::forest::{Edge, Forest, Set};
 use super::relation::Effect;
-use crate::control::{Budget, StopReason};
+use crate::control::{Budget, StopReason, ticks};
 use crate::model::Marking;
 
 /// The nodes of one level, numbered from zero. An edge's child is a number on the next.
@@ -143,12 +143,49 @@ impl Census {
     }
 
     pub fn most_in_a_marking(&self) -> u128 {
-        let mut below = vec![0];
-        for level in self.levels[..self.places.len()].iter().rev() {
-            let most = |edges: &[Edge]| edges.iter().map(|it| u128::from(it.tokens) + below[it.child as usize]).max();
-            below = level.nodes().filter_map(most).collect();
+        self.heaviest(&vec![1; self.places.len()]).map_or(0, |(sum, _)| sum.unsigned_abs())
+    }
+
+    /// The greatest weighted sum of any member, and one that has it. `weights` are by place.
+    pub fn heaviest(&self, weights: &[i64]) -> Option<(i128, Marking)> {
+        let through = |edge: &Edge, place: usize, below: &[i128]| {
+            i128::from(weights[place]) * i128::from(edge.tokens) + below[edge.child as usize]
+        };
+        // From the bottom up, by node.
+        let mut sums = vec![vec![0]];
+        for (level, &place) in self.levels.iter().zip(&*self.places).rev() {
+            ticks::spend(level.work());
+            let below = &sums[sums.len() - 1];
+            sums.push(
+                level.nodes().filter_map(|edges| edges.iter().map(|edge| through(edge, place, below)).max()).collect(),
+            );
         }
-        below.first().copied().unwrap_or(0)
+        let greatest = *sums.pop()?.first().filter(|_| !self.count.is_zero())?;
+        let mut marking = vec![0; self.places.len()];
+        let mut node = 0;
+        for ((level, &place), below) in self.levels.iter().zip(&*self.places).zip(sums.iter().rev()) {
+            let edge = level.edges_of(node).iter().max_by_key(|edge| through(edge, place, below))?;
+            marking[place] = edge.tokens.into();
+            node = edge.child as usize;
+        }
+        Some((greatest, marking))
+    }
+
+    /// Whether some member has, in each place, tokens within its range.
+    pub fn meets(&self, ranges: &[RangeInclusive<i64>]) -> bool {
+        let mut is_reached = vec![!self.count.is_zero()];
+        for (level, &place) in self.places.iter().enumerate() {
+            let mut below = vec![false; self.levels[level + 1].sizes.len()];
+            for (edges, _) in self.levels[level].nodes().zip(&is_reached).filter(|(_, is_reached)| **is_reached) {
+                ticks::spend(3 * edges.len());
+                for edge in edges.iter().filter(|edge| ranges[place].contains(&edge.tokens.into())) {
+                    below[edge.child as usize] = true;
+                }
+            }
+            ticks::spend(20 + is_reached.len());
+            is_reached = below;
+        }
+        is_reached.contains(&true)
     }
 
     /// For each transition, how many members enable it.

@@ -19,3 +19,4 @@ pub mod reachable;
 mod relation;
 pub mod rival;
 mod trace;
+mod weighing;

@@ -4,7 +4,7 @@ use super::constraint::{Constraint, FREE, HOLDS, top_level};
 use super::forest::{Forest, Set};
 use super::node::{EMPTY, NODE_LIMIT, Node, TERMINAL};
 use crate::control::StopReason;
-use crate::model::Formula;
+use crate::model::{Atom, Formula, Relation};
 
 // The cache tells the operations by numbers that are no nodes.
 const UNION: u32 = NODE_LIMIT;
@@ -131,18 +131,29 @@ impl Forest {
             return self.difference(set, &failing);
         }
         let mut clauses = Vec::new();
+        let mut long_sums = Vec::new();
         for clause in formula.conjuncts().iter().filter(|part| is_clause(part)) {
             self.budget.spend(10)?;
-            clauses.push((top_level(clause), self.residuals.constraint(clause.clone())));
+            match clause {
+                Formula::Atom(atom) if self.is_long_sum(atom) => long_sums.push(atom),
+                _ => clauses.push((top_level(clause), self.residuals.constraint(clause.clone()))),
+            }
         }
         clauses.sort_unstable();
         self.collect_if_due()?;
         let node = self.keep_clauses(0, set.node(), &clauses, &mut hashbrown::HashMap::new())?;
         let mut selected = self.keep(node);
+        for atom in long_sums {
+            selected = self.at_most(&selected, &atom.terms, atom.constant)?;
+        }
         for part in formula.conjuncts().iter().filter(|part| !is_clause(part)) {
             selected = self.select(&selected, part)?;
         }
         Ok(selected)
+    }
+
+    pub(super) fn is_long_sum(&self, atom: &Atom) -> bool {
+        atom.relation == Relation::Le && atom.terms.len() >= self.budget.tuning().least_weighed_terms
     }
 
     /// Applies each `(top level, clause)` to the nodes of that level, lowest first. So none goes through the levels above its own.

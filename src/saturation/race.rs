@@ -59,6 +59,14 @@ impl Race {
         Ok(())
     }
 
+    /// Asks under the best order, for a question that does not need all reachable markings.
+    pub fn run_unbuilt<T>(mut self, question: &mut Question<T>, budget: &Budget) -> Result<T, StopReason> {
+        self.enter_orders(0, 1, budget)?;
+        let order = self.turns.members().next().ok_or(StopReason::Memory)?.order.clone();
+        let mut reachable = Reachable::new(self.problem, &self.arcs, order.clone(), budget);
+        with_stack_for(FRAMES_PER_LEVEL * order.len(), || question(&mut reachable))
+    }
+
     /// Takes turns until there is an answer.
     pub fn run<T>(&mut self, question: &mut Question<T>, budget: &Budget) -> Result<T, StopReason> {
         loop {

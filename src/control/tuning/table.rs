@@ -322,6 +322,21 @@ declare! {
         /// The size at which the cache of results stops growing.
         most_cache_bytes = 1 << 31, tiny 1 << 12..=1 << 14;
 
+        /// A sum of so many places is selected by intervals of its limit, and not by its partial sums.
+        least_weighed_terms = 4, tiny 1..=3;
+
+        // ---- Supervisors
+        /// The work in vain after which no fewer constraints are looked for, unless finding the best has taken more.
+        supervisor_patience = 300_000_000, tiny 0..=3_000_000;
+        /// Rounds in vain after which it ends anyway.
+        most_idle_rounds = 150, tiny 0..=3;
+        /// Constraints are not joined if a weight would be above this.
+        most_joint_weight = 2000, tiny 1..=6;
+        /// Legal markings that become rows of an LP at once.
+        rows_at_once = 6, tiny 1..=2;
+        /// The work on showing that no fewer constraints will do.
+        most_least_work = 100_000_000, tiny 0..=10_000_000;
+
         // ---- Certificates. The checker's work is in tenths of a microsecond
         /// A proof that is this quick to check is taken at once, since it needs no solver.
         little_checker_work = 50_000_000, tiny 0..=100_000;

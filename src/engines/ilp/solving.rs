@@ -6,7 +6,7 @@ use crate::engines::interface::sink::Sink;
 use crate::engines::interface::work::count;
 use crate::error::Result;
 use crate::model::program::{Domain, Program, Row, Sense};
-use crate::solvers::highs::{Draft, Model, Status};
+use crate::solvers::highs::{Draft, Model, Setting, Status};
 
 /// How far from 0 or 1 a binary may be.
 const TOLERANCE: f64 = 1e-7;
@@ -27,13 +27,13 @@ pub fn check_decidable(program: &Program) -> Result<()> {
 /// The columns' values in an optimum of the program with `extra_rows`, or `None` if it is infeasible.
 pub fn minimise(program: &Program, extra_rows: &[Row], sink: &Sink) -> Result<Option<Vec<f64>>, Halt> {
     let mut model = Model::new(draft(program, extra_rows))?;
-    model.set(c"mip_rel_gap", 0)?;
-    model.set(c"mip_feasibility_tolerance", TOLERANCE)?;
+    model.set(c"mip_rel_gap", Setting::Real(0.0))?;
+    model.set(c"mip_feasibility_tolerance", Setting::Real(TOLERANCE))?;
     // Presolve calls some feasible nodes infeasible, which would cut the enumeration silently.
-    model.set(c"presolve", "off")?;
+    model.set(c"presolve", Setting::Word(c"off"))?;
     if let Some(left) = sink.control.budget.time_left() {
         // A little late, so that the driver's own clock is what ends the run.
-        model.set(c"time_limit", left.as_secs_f64() + 0.1)?;
+        model.set(c"time_limit", Setting::Real(left.as_secs_f64() + 0.1))?;
     }
     model.stop_with(&sink.control.budget);
     count(&sink.work.solver_calls, 1);

@@ -7,7 +7,7 @@ use crate::control::{Halt, ticks};
 use crate::engines::interface::sink::Sink;
 use crate::linear::equation::{COST, Equation, Infeasible, LENGTH, Range, Row};
 use crate::linear::program::{self, Interval, Program};
-use crate::solvers::highs::{Model, Status};
+use crate::solvers::highs::{Model, Setting, Status};
 
 /// A value is taken to have reached a bound if it is this near.
 const TOLERANCE: f64 = 1e-6;
@@ -96,10 +96,12 @@ impl<'a> Lp<'a> {
             program.rows.push(program::Row { terms, sum: interval(equation.range_of_row(number), *constant) });
         }
         let mut model = program.load(false).map_err(|_| Ending::GaveUp)?;
-        model.set(c"presolve", "off").map_err(Ending::Halted)?;
+        model.set(c"presolve", Setting::Word(c"off")).map_err(Ending::Halted)?;
         // It then takes the primal method where only the costs have changed.
-        model.set(c"simplex_strategy", 0).map_err(Ending::Halted)?;
-        model.set(c"simplex_iteration_limit", sink.tuning.most_lp_iterations).map_err(Ending::Halted)?;
+        model.set(c"simplex_strategy", Setting::Whole(0)).map_err(Ending::Halted)?;
+        model
+            .set(c"simplex_iteration_limit", Setting::Whole(sink.tuning.most_lp_iterations))
+            .map_err(Ending::Halted)?;
         model.stop_with(&sink.control.budget);
         let most_seen = vec![f64::NEG_INFINITY; equation.ranges.len()];
         Ok(Self { equation, sink, model, columns, rows, most_seen, started: ticks::now() })

@@ -26,6 +26,7 @@ use finder::{Finder, Stop};
 use kept::{Kept, Searched};
 pub use query::{Event, Listener, Listing, Query, Tally, Wanted};
 use symbolic::Found;
+pub use symbolic::legal_markings;
 
 const EXPLANATION_TIME: Duration = Duration::from_secs(1);
 

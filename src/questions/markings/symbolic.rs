@@ -22,12 +22,9 @@ pub fn find(reachable: &mut Reachable, query: &Query) -> Result<Found, StopReaso
     if query.wanted == Wanted::Ends && query.fired.is_empty() {
         return Ok(Found { markings: reachable.census(&goals)?, fired: Vec::new() });
     }
-    let sources = reachable.sources()?;
-    let on_the_way = if query.wanted == Wanted::Ends || problem.uncontrollable.is_empty() {
-        reachable.closure(Backward, Firing::Any, &goals, &all)?
-    } else {
-        let safe = safe_markings(reachable, &goals)?;
-        reachable.closure(Forward, Firing::Any, &sources, &safe)?
+    let on_the_way = match query.wanted {
+        Wanted::Ends => reachable.closure(Backward, Firing::Any, &goals, &all)?,
+        _ => legal_markings(reachable, &goals)?,
     };
     let mut fired = Vec::new();
     if !on_the_way.is_empty() {
@@ -41,6 +38,17 @@ pub fn find(reachable: &mut Reachable, query: &Query) -> Result<Found, StopReaso
         Wanted::CannotFinish => reachable.forest.difference(&all, &on_the_way)?,
     };
     Ok(Found { markings: reachable.census(&markings)?, fired })
+}
+
+/// Those that a solution passes through, by safe markings only.
+pub fn legal_markings(reachable: &mut Reachable, goals: &Set) -> Result<Set, StopReason> {
+    if reachable.problem.uncontrollable.is_empty() {
+        let all = reachable.all()?;
+        return reachable.closure(Backward, Firing::Any, goals, &all);
+    }
+    let sources = reachable.sources()?;
+    let safe = safe_markings(reachable, goals)?;
+    reachable.closure(Forward, Firing::Any, &sources, &safe)
 }
 
 /// The fixed point of [`safety`](crate::states::safety), on sets.

@@ -50,6 +50,18 @@ unsafe extern "C" {
         weights: *const f64,
         is_integer: *const HighsInt,
     ) -> HighsInt;
+    pub fn Highs_addRow(
+        highs: *mut c_void,
+        least: f64,
+        most: f64,
+        entries: HighsInt,
+        columns: *const HighsInt,
+        weights: *const f64,
+    ) -> HighsInt;
+    pub fn Highs_changeRowBounds(highs: *mut c_void, row: HighsInt, least: f64, most: f64) -> HighsInt;
+    pub fn Highs_setBoolOptionValue(highs: *mut c_void, option: *const c_char, value: HighsInt) -> HighsInt;
+    pub fn Highs_setIntOptionValue(highs: *mut c_void, option: *const c_char, value: HighsInt) -> HighsInt;
+    pub fn Highs_setDoubleOptionValue(highs: *mut c_void, option: *const c_char, value: f64) -> HighsInt;
     pub fn Highs_setStringOptionValue(highs: *mut c_void, option: *const c_char, value: *const c_char) -> HighsInt;
     pub fn Highs_setCallback(highs: *mut c_void, callback: Callback, data: *mut c_void) -> HighsInt;
     pub fn Highs_startCallback(highs: *mut c_void, kind: HighsInt) -> HighsInt;
@@ -64,7 +76,7 @@ unsafe extern "C" {
     ) -> HighsInt;
     pub fn Highs_run(highs: *mut c_void) -> HighsInt;
     pub fn Highs_getModelStatus(highs: *const c_void) -> HighsInt;
-    pub fn Highs_getSimplexIterationCount(highs: *const c_void) -> HighsInt;
+    pub fn Highs_getIntInfoValue(highs: *const c_void, info: *const c_char, value: *mut HighsInt) -> HighsInt;
     pub fn Highs_getSolution(
         highs: *const c_void,
         columns: *mut f64,

@@ -80,6 +80,15 @@ pub enum Status {
     Other(c::HighsInt),
 }
 
+/// The value of an option. As text, a number would be read by the host's locale.
+#[derive(Debug, Clone, Copy)]
+pub enum Setting {
+    Switch(bool),
+    Whole(usize),
+    Real(f64),
+    Word(&'static CStr),
+}
+
 /// A loaded program, on one thread. Each run starts from the basis of the last.
 pub struct Model<'a> {
     highs: *mut c_void,
@@ -106,8 +115,8 @@ impl<'a> Model<'a> {
         if unsafe { c::Highs_getSizeofHighsInt(model.highs) } != size_of::<c::HighsInt>() as c::HighsInt {
             return Err(Halt::failure("this HiGHS was built with HIGHSINT64, which firecount cannot use"));
         }
-        model.set(c"output_flag", "false")?;
-        model.set(c"threads", 1)?;
+        model.set(c"output_flag", Setting::Switch(false))?;
+        model.set(c"threads", Setting::Whole(1))?;
         draft.entries.sort_by_key(|entry| entry.0);
         let start = |column| draft.entries.partition_point(|entry| (entry.0 as usize) < column) as c::HighsInt;
         let starts = Vec::from_iter((0..=columns).map(start));
@@ -138,12 +147,45 @@ impl<'a> Model<'a> {
         check(status, "take the program").map(|()| model)
     }
 
-    /// Sets an option, as it would be written in a file of options.
-    pub fn set(&mut self, option: &CStr, value: impl std::fmt::Display) -> Result<(), Halt> {
-        let text = format!("{value}\0");
-        // SAFETY: the model is alive, and both strings are terminated.
-        let status = unsafe { c::Highs_setStringOptionValue(self.highs, option.as_ptr(), text.as_ptr().cast()) };
+    pub fn set(&mut self, option: &CStr, value: Setting) -> Result<(), Halt> {
+        let name = option.as_ptr();
+        // SAFETY: the model is alive, and the strings are terminated.
+        let status = unsafe {
+            match value {
+                Setting::Switch(is_on) => c::Highs_setBoolOptionValue(self.highs, name, is_on.into()),
+                Setting::Whole(number) => {
+                    c::Highs_setIntOptionValue(self.highs, name, number.try_into().unwrap_or(c::HighsInt::MAX))
+                }
+                Setting::Real(number) => c::Highs_setDoubleOptionValue(self.highs, name, number),
+                Setting::Word(word) => c::Highs_setStringOptionValue(self.highs, name, word.as_ptr()),
+            }
+        };
         check(status, &format!("set {}", option.to_string_lossy()))
+    }
+
+    /// `entries` are `(column, weight)`.
+    pub fn add_row(
+        &mut self,
+        range: RangeInclusive<f64>,
+        entries: impl Iterator<Item = (usize, f64)>,
+    ) -> Result<(), Halt> {
+        let (columns, weights): (Vec<c::HighsInt>, Vec<f64>) =
+            entries.map(|(column, weight)| (column as c::HighsInt, weight)).unzip();
+        let count = columns.len() as c::HighsInt;
+        // SAFETY: the model is alive, both arrays are `count` long, and HiGHS checks the columns.
+        let status = unsafe {
+            c::Highs_addRow(self.highs, *range.start(), *range.end(), count, columns.as_ptr(), weights.as_ptr())
+        };
+        check(status, "add a row")?;
+        self.rows += 1;
+        self.size += 1 + columns.len();
+        Ok(())
+    }
+
+    /// Lets the row's sum be anything.
+    pub fn relax_row(&mut self, row: usize) {
+        // SAFETY: the model is alive, and HiGHS checks the row.
+        unsafe { c::Highs_changeRowBounds(self.highs, row as c::HighsInt, f64::NEG_INFINITY, f64::INFINITY) };
     }
 
     /// Makes the runs end once the time of `budget` is over.
@@ -169,10 +211,12 @@ impl<'a> Model<'a> {
     }
 
     pub fn run(&mut self) -> Status {
-        // SAFETY: the model is alive.
-        let (status, iterations) = unsafe {
+        let mut iterations = 0;
+        // SAFETY: the model is alive, the name is terminated, and there is room for the one number.
+        let status = unsafe {
             c::Highs_run(self.highs);
-            (c::Highs_getModelStatus(self.highs), c::Highs_getSimplexIterationCount(self.highs))
+            c::Highs_getIntInfoValue(self.highs, c"simplex_iteration_count".as_ptr(), &mut iterations);
+            c::Highs_getModelStatus(self.highs)
         };
         ticks::spend(50_000 + 60 * self.size + iterations.max(0) as usize * (3000 + 3 * self.size));
         match status {

@@ -4,7 +4,7 @@ use super::program::PlanProgram;
 use crate::control::tuning::microseconds;
 use crate::engines::interface::sink::Sink;
 use crate::engines::interface::work::count;
-use crate::solvers::highs::{Model, Solution, Status};
+use crate::solvers::highs::{Model, Setting, Solution, Status};
 
 pub enum Relaxed {
     Optimal { values: Vec<f64>, duals: Vec<f64> },
@@ -42,8 +42,10 @@ impl<'a> Solver<'a> {
     fn run(&self, program: &PlanProgram, in_integers: bool) -> Option<(Model<'a>, Status)> {
         let mut model = program.program().load(in_integers).ok()?;
         if in_integers {
-            model.set(c"mip_rel_gap", 0).ok()?;
-            model.set(c"time_limit", microseconds(self.sink.tuning.integer_patience).as_secs_f64()).ok()?;
+            model.set(c"mip_rel_gap", Setting::Real(0.0)).ok()?;
+            model
+                .set(c"time_limit", Setting::Real(microseconds(self.sink.tuning.integer_patience).as_secs_f64()))
+                .ok()?;
         }
         count(&self.sink.work.solver_calls, 1);
         model.stop_with(&self.sink.control.budget);
