@@ -28,6 +28,7 @@ from .results import (
     TransitionUse,
 )
 from .suite import Suite, Verdict, Verdicts
+from .supervision import Supervision
 
 __all__ = [
     "Analysis",
@@ -53,6 +54,7 @@ __all__ = [
     "Solution",
     "SolverError",
     "Suite",
+    "Supervision",
     "TransitionUse",
     "Verdict",
     "Verdicts",

@@ -1,6 +1,6 @@
 """A pm4py net as an inline net, read as its PNML file would be."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from ._values import plain
@@ -49,6 +49,8 @@ def _arcs(transition: Any) -> dict[str, dict[str, int]]:
         place = str((arc.source if is_input else arc.target).name)
         by_class = {"InhibitorArc": "inhibitor", "ResetArc": "reset"}.get(type(arc).__name__)
         kind = by_class or arc.properties.get("arctype") or "normal"
+        if isinstance(arc.weight, Mapping):
+            raise InputError(f"{transition.name!r} has an arc with a stochastic weight, which is not modelled")
         # pm4py takes any token to inhibit, whatever the weight, so another weight has two readings.
         if kind == "inhibitor" and is_input and arc.weight == 1:
             sides["inhibit"][place] = 1

@@ -101,6 +101,13 @@ class Observer:
     def __init__(self, native: _native.Observer, settings: Settings) -> None:
         self._native, self._settings = native, settings
 
+    def __copy__(self) -> Observer:
+        """A copy goes its own way, as to try an event out."""
+        return Observer(self._native.copy(), self._settings)
+
+    def __deepcopy__(self, memo: dict[int, object]) -> Observer:
+        return self.__copy__()
+
     def see(self, event: str) -> bool:
         """Takes the next event, and says whether the word can have happened."""
         return self._native.see(event, self._settings)

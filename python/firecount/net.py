@@ -67,6 +67,11 @@ class Net:
         made._final_marking = tokens if any(tokens.values() if isinstance(tokens, dict) else tokens) else None
         return made
 
+    @property
+    def initial(self) -> dict[str, int]:
+        """The initial marking, without its empty places."""
+        return dict(self._native.initial())
+
     @classmethod
     def _of(cls, native: _native.Net) -> Net:
         net = cls.__new__(cls)

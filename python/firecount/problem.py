@@ -18,6 +18,7 @@ from .markings import Markings, Observer, _markings
 from .net import Net
 from .plans import Plan, _each, _plan
 from .results import Comparison, Count, Explanation, Invariant, Move, Moves, Proved, Pump, Result, Run, _comparison
+from .supervision import Supervision, _supervision
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -104,8 +105,13 @@ class Problem:
     @classmethod
     def read(cls, path: str | PathLike[str]) -> Problem:
         """Reads a spec. The net's path in it is relative to the spec."""
-        problem, native = cls.__new__(cls), _native.Problem.read(path)
-        problem._adopt(native, Net._of(native.net()))
+        native = _native.Problem.read(path)
+        return cls._of(native, Net._of(native.net()))
+
+    @classmethod
+    def _of(cls, native: _native.Problem, net: Net) -> Problem:
+        problem = cls.__new__(cls)
+        problem._adopt(native, net)
         return problem
 
     def _adopt(self, native: _native.Problem, net: Net) -> None:
@@ -184,6 +190,13 @@ class Problem:
     def analyse(self, *, depth: bool = False, **limits: Unpack[Limits]) -> Analysis:
         """All that is reachable under `always`, whatever the bound. `depth` adds the least K that reaches it all."""
         return _analysis(*self._native.analyse(depth, Settings(**limits)))
+
+    def supervise(self, **limits: Unpack[Limits]) -> Supervision:
+        """Few constraints that leave exactly the markings `on_the_way`. For a cell, the target is `net.initial`.
+
+        Once it has some, a limit only ends the search for fewer.
+        """
+        return _supervision(self._native.supervise(Settings(**limits)), self)
 
     def observer(self, fired: Iterable[str] = (), **limits: Unpack[Limits]) -> Observer:
         """Takes further events one at a time, and watches the transitions in `fired`. The limits are for each event."""
@@ -272,9 +285,13 @@ class Problem:
         *,
         objective: bool = True,
         excluding: str | PathLike[str] | None = None,
+        monitors: bool = False,
     ) -> str:
-        """The problem for another solver, or the net for another tool. The last two arguments go with "smt2"."""
-        text, notes = self._native.export(to, objective, excluding)
+        """The problem for another solver, or the net for another tool.
+
+        `objective` and `excluding` go with "smt2". `monitors` gives a net a place for each GMEC of `always`.
+        """
+        text, notes = self._native.export(to, objective, excluding, monitors)
         for note in notes:
             warnings.warn(note, stacklevel=2)
         return text

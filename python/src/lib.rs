@@ -8,6 +8,7 @@ mod observer;
 mod problem;
 mod results;
 mod suite;
+mod supervision;
 
 use pyo3::prelude::*;
 

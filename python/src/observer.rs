@@ -11,6 +11,10 @@ pub struct Observer(pub Mutex<firecount::Observer>);
 
 #[pymethods]
 impl Observer {
+    fn copy(&self, py: Python) -> Self {
+        py.detach(|| Self(locked(&self.0).clone().into()))
+    }
+
     fn see(&self, py: Python, event: &str, settings: Settings) -> PyResult<bool> {
         settings.call(py, |options| locked(&self.0).see(event, options))
     }

@@ -12,6 +12,7 @@ use crate::live::Live;
 use crate::markings::Markings;
 use crate::observer::Observer;
 use crate::results::{Answer, Improvements, Plan, Run, Sequences};
+use crate::supervision::Supervision;
 
 #[pyclass(frozen)]
 pub struct Net(pub firecount::Net);
@@ -45,9 +46,20 @@ impl Net {
         self.0.transitions().collect()
     }
 
+    fn initial(&self) -> Vec<(&str, u64)> {
+        self.0.initial()
+    }
+
     fn warnings(&self) -> Vec<String> {
         self.0.warnings().to_vec()
     }
+}
+
+/// The text, and notes on it.
+pub fn written(export: &firecount::Export) -> PyResult<(String, Vec<String>)> {
+    let mut text = Vec::new();
+    export.write(&mut text)?;
+    Ok((String::from_utf8_lossy(&text).into_owned(), export.notes().to_vec()))
 }
 
 /// Numbers of solutions go to Python in hexadecimal, which it reads at any length.
@@ -151,6 +163,10 @@ impl Problem {
         Ok((analysis.to_json(), analysis.to_string()))
     }
 
+    fn supervise(&self, py: Python, settings: Settings) -> PyResult<Supervision> {
+        settings.call(py, |options| firecount::supervise(&self.problem, options)).map(Supervision)
+    }
+
     fn observer(&self, py: Python, fired: Vec<String>, settings: Settings) -> PyResult<Observer> {
         let watched = fired.iter().map(String::as_str);
         Ok(Observer(settings.call(py, |options| firecount::Observer::new(&self.problem, watched, options))?.into()))
@@ -216,13 +232,13 @@ impl Problem {
         })
     }
 
-    /// The text, and notes on it.
     fn export(
         &self,
         py: Python,
         format: &str,
         objective: bool,
         excluding: Option<PathBuf>,
+        monitors: bool,
     ) -> PyResult<(String, Vec<String>)> {
         py.detach(|| {
             let mut export = firecount::export(&self.problem, format.parse().map_err(raised)?).map_err(raised)?;
@@ -232,9 +248,10 @@ impl Problem {
             if let Some(result) = excluding {
                 export = export.excluding(result).map_err(raised)?;
             }
-            let mut text = Vec::new();
-            export.write(&mut text)?;
-            Ok((String::from_utf8_lossy(&text).into_owned(), export.notes().to_vec()))
+            if monitors {
+                export = export.with_monitors().map_err(raised)?;
+            }
+            written(&export)
         })
     }
 

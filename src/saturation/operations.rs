@@ -3,8 +3,9 @@
 use super::constraint::{Constraint, FREE, HOLDS, top_level};
 use super::forest::{Forest, Set};
 use super::node::{EMPTY, NODE_LIMIT, Node, TERMINAL};
+use super::weighing::long_sum;
 use crate::control::StopReason;
-use crate::model::{Atom, Formula, Relation};
+use crate::model::Formula;
 
 // The cache tells the operations by numbers that are no nodes.
 const UNION: u32 = NODE_LIMIT;
@@ -134,9 +135,9 @@ impl Forest {
         let mut long_sums = Vec::new();
         for clause in formula.conjuncts().iter().filter(|part| is_clause(part)) {
             self.budget.spend(10)?;
-            match clause {
-                Formula::Atom(atom) if self.is_long_sum(atom) => long_sums.push(atom),
-                _ => clauses.push((top_level(clause), self.residuals.constraint(clause.clone()))),
+            match long_sum(clause, &self.budget) {
+                Some(atom) => long_sums.push(atom),
+                None => clauses.push((top_level(clause), self.residuals.constraint(clause.clone()))),
             }
         }
         clauses.sort_unstable();
@@ -150,10 +151,6 @@ impl Forest {
             selected = self.select(&selected, part)?;
         }
         Ok(selected)
-    }
-
-    pub(super) fn is_long_sum(&self, atom: &Atom) -> bool {
-        atom.relation == Relation::Le && atom.terms.len() >= self.budget.tuning().least_weighed_terms
     }
 
     /// Applies each `(top level, clause)` to the nodes of that level, lowest first. So none goes through the levels above its own.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::orders;
-use super::reachable::{Reachable, essential_arcs};
+use super::reachable::{LongSums, Reachable, essential_arcs};
 use crate::control::{Budget, StopReason, Turns};
 use crate::diagrams::with_stack_for;
 use crate::model::{Problem, Transition};
@@ -16,6 +16,7 @@ pub type Question<'a, T> = dyn FnMut(&mut Reachable) -> Result<T, StopReason> + 
 
 struct Entrant {
     order: Arc<[usize]>,
+    long_sums: LongSums,
     /// From its first turn on.
     reachable: Option<Reachable>,
 }
@@ -52,8 +53,14 @@ impl Race {
         let net = self.problem.net();
         budget.spend(100 * net.size())?;
         self.arcs = essential_arcs(&self.problem);
-        for order in orders::best(&self.arcs, net.place_count(), budget)?.into_iter().skip(number).step_by(races) {
-            self.turns.enter(Entrant { order, reachable: None }, budget.tuning().least_saturation_turn);
+        let mut entrants = Vec::new();
+        for order in orders::best(&self.arcs, net.place_count(), budget)? {
+            for long_sums in LongSums::choices(&self.problem, budget) {
+                entrants.push(Entrant { order: order.clone(), long_sums, reachable: None });
+            }
+        }
+        for entrant in entrants.into_iter().skip(number).step_by(races) {
+            self.turns.enter(entrant, budget.tuning().least_saturation_turn);
         }
         self.share = None;
         Ok(())
@@ -63,7 +70,7 @@ impl Race {
     pub fn run_unbuilt<T>(mut self, question: &mut Question<T>, budget: &Budget) -> Result<T, StopReason> {
         self.enter_orders(0, 1, budget)?;
         let order = self.turns.members().next().ok_or(StopReason::Memory)?.order.clone();
-        let mut reachable = Reachable::new(self.problem, &self.arcs, order.clone(), budget);
+        let mut reachable = Reachable::new(self.problem, &self.arcs, order.clone(), LongSums::WhileFiring, budget);
         with_stack_for(FRAMES_PER_LEVEL * order.len(), || question(&mut reachable))
     }
 
@@ -96,9 +103,9 @@ impl Race {
         let is_alone = self.turns.entrants.len() == 1 && !has_rival;
         let attempt = if is_alone { budget.clone() } else { budget.for_attempt(work) };
         let Self { problem, arcs, turns, .. } = self;
-        let ending = turns.take_turn(index, |Entrant { order, reachable }| {
-            let reachable =
-                reachable.get_or_insert_with(|| Reachable::new(problem.clone(), arcs, order.clone(), budget));
+        let ending = turns.take_turn(index, |Entrant { order, long_sums, reachable }| {
+            let reachable = reachable
+                .get_or_insert_with(|| Reachable::new(problem.clone(), arcs, order.clone(), long_sums.clone(), budget));
             reachable.resume(&attempt)?;
             with_stack_for(FRAMES_PER_LEVEL * order.len(), || {
                 if reachable.is_built() { question(reachable).map(Some) } else { reachable.all().map(|_| None) }

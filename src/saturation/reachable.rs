@@ -12,6 +12,7 @@ use super::operations::FIRST_SPARE_OPERATION;
 use super::orders::inverse;
 use super::relation::{Effect, Relation};
 use super::trace::Trace;
+use super::weighing::long_sum;
 use crate::control::{Budget, StopReason, ticks};
 use crate::model::{Formula, Marking, MarkingSet, Predicate, Problem, Transition, Witness};
 use crate::structure::siphons::Largest;
@@ -57,6 +58,26 @@ pub enum Firing {
     Uncontrollable,
 }
 
+/// How the long sums of `always` are kept. Beside the firings, a few of them have more partial sums than the net has nodes.
+#[derive(Debug, Clone)]
+pub enum LongSums {
+    WhileFiring,
+    /// What is reachable without them is built first, and its members that keep them are selected. That loses no marking, since every
+    /// legal way is also one of the freer net. It never ends if that net is unbounded.
+    Afterwards,
+    /// Those members, which now stand for `always`.
+    Selected(Set),
+}
+
+impl LongSums {
+    /// The ways that are worth trying.
+    pub fn choices(problem: &Problem, budget: &Budget) -> Vec<Self> {
+        let always = Predicate::conjunction(&problem.always);
+        let has_some = always.conjuncts().iter().any(|part| long_sum(part, budget).is_some());
+        if has_some { vec![Self::WhileFiring, Self::Afterwards] } else { vec![Self::WhileFiring] }
+    }
+}
+
 /// A call may be broken off by its budget, and made again after [`resume`](Self::resume). It then finds most of its work in the cache.
 pub struct Reachable {
     pub forest: Forest,
@@ -67,18 +88,28 @@ pub struct Reachable {
     /// By transition; `None` for one that plainly never fires.
     effects: Vec<Option<Vec<Effect>>>,
     always: Constraint,
+    long_sums: LongSums,
     relations: HashMap<(Direction, Firing), Arc<Relation>>,
     next_operation: u32,
     all: Option<Set>,
 }
 
 impl Reachable {
-    pub fn new(problem: Arc<Problem>, arcs: &[Option<Transition>], places: Arc<[usize]>, budget: &Budget) -> Self {
+    pub fn new(
+        problem: Arc<Problem>,
+        arcs: &[Option<Transition>],
+        places: Arc<[usize]>,
+        long_sums: LongSums,
+        budget: &Budget,
+    ) -> Self {
         let level_of = inverse(&places);
         ticks::spend(100 * problem.net.size());
         let effects = arcs.iter().map(|arcs| Some(Effect::all_of(arcs.as_ref()?, &level_of))).collect();
         let mut forest = Forest::new(budget);
-        let always = over_levels(&Predicate::conjunction(&problem.always), &level_of);
+        let mut always = over_levels(&Predicate::conjunction(&problem.always), &level_of);
+        if let LongSums::Afterwards = long_sums {
+            always = Formula::all(always.conjuncts().iter().filter(|part| long_sum(part, budget).is_none()).cloned());
+        }
         let always = if always.is_true() { FREE } else { forest.residuals.constraint(always) };
         let relations = HashMap::new();
         Self {
@@ -88,6 +119,7 @@ impl Reachable {
             level_of,
             effects,
             always,
+            long_sums,
             relations,
             next_operation: FIRST_SPARE_OPERATION,
             all: None,
@@ -113,6 +145,13 @@ impl Reachable {
         }
         let relation = self.relation(Direction::Forward, Firing::Any)?;
         let sources = self.sources()?;
+        if let LongSums::Afterwards = self.long_sums {
+            let freer = self.forest.closure(&relation, &sources, self.always)?;
+            self.long_sums = LongSums::Selected(self.select(&freer, &Predicate::conjunction(&self.problem.always))?);
+        }
+        if let LongSums::Selected(allowed) = &self.long_sums {
+            self.always = allowed.node();
+        }
         let all = self.forest.closure(&relation, &sources, self.always)?;
         Ok(self.all.insert(all).clone())
     }

@@ -9,10 +9,18 @@ use hashbrown::HashMap;
 
 use super::forest::{Forest, Set};
 use super::node::{EMPTY, Node};
-use crate::control::StopReason;
+use crate::control::{Budget, StopReason};
+use crate::model::{Atom, Formula, Relation};
 
 /// Past any sum, with room to add one to it.
 const FAR: i128 = i128::MAX / 2;
+
+/// The formula, if it is a limit on a sum of many places.
+pub fn long_sum<'a>(formula: &'a Formula, budget: &Budget) -> Option<&'a Atom> {
+    let Formula::Atom(atom) = formula else { return None };
+    let is_long = atom.relation == Relation::Le && atom.terms.len() >= budget.tuning().least_weighed_terms;
+    if is_long { Some(atom) } else { None }
+}
 
 struct Weighing<'a> {
     forest: &'a mut Forest,

@@ -43,6 +43,7 @@ mod sequences;
 mod slurm;
 mod splitting;
 mod suites;
+mod supervising;
 mod support;
 mod sweeping;
 mod truth;
