@@ -341,3 +341,21 @@ def test_a_crosscheck_gives_its_differences_as_data(cell, tmp_path):
     assert [it.cause for it in comparison.details] == ["state_equation", None, None]
     assert json.loads(comparison.to_json())["verdict"] == "disagree"
     assert cell.crosscheck(engines=["search", "smt-counts"])
+
+
+def test_a_supervisor_comes_as_constraints_matrices_and_a_net(tmp_path):
+    net = Net.read(ROOT / "specs/crossed.net")
+    plant = Problem(net, target=net.initial)
+    found = plant.supervise()
+    assert (found.reachable, found.legal, found.first_bad, found.linear, found.least) == (8, 7, 1, True, True)
+    assert found.constraints == ["a_held + b_pressed <= 1"] and found.closed_loop().analyse().live
+    closed = plant.replace(always={"L": found.L, "b": found.b})
+    for text in [found.to_pnml(), closed.export("pnml", monitors=True)]:
+        (tmp_path / "closed.pnml").write_text(text)
+        assert Problem(Net.read(tmp_path / "closed.pnml"), target="true").analyse().markings == 7
+    with pytest.warns(UserWarning, match="monitors"):
+        closed.export("pnml")
+    lost = plant.replace(uncontrollable=["a_start", "b_start"]).supervise()
+    assert (lost.complete, lost.legal, lost.constraints) == (True, 0, None)
+    with pytest.raises(InputError, match="no supervisor"):
+        lost.closed_loop()
