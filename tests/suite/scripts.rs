@@ -40,6 +40,51 @@ fn code_that_may_touch_the_net_is_refused_with_its_line() {
 }
 
 #[test]
+fn what_python_and_matlab_read_differently_is_refused_by_name() {
+    for list in
+        ["[[2,0],[0,1]]", "[[2, 0], [0, 1],]", "[[2],[0]]", "[[2,0],[0,1],\n [1,1],[0,0]]", "[[2,\n 0],\n [0,\n 1]]"]
+    {
+        solve(format!("{SCRIPT}Pre = {list}"), "").refuses("line 9").refuses("Python means this as nested rows");
+        solve(format!("{SCRIPT}A = {list}\nPre = A"), "").refuses("in Pre");
+    }
+    for same in ["Pre = [[2, 0],\n [0, 1]]", "Pre = [[2 0]\n [0 1]]", "M0 = [[2], [0]]", "Pre = [[2],[0];[0],[1]]"] {
+        assert_reads_as(format!("{SCRIPT}{NAMES}{same}"), "", NET);
+    }
+    solve(format!("{SCRIPT}Pre = [ones (2)];"), "").refuses("a blank parts a function from its arguments");
+    assert_reads_as(format!("{SCRIPT}{NAMES}Pre = eye (2) + [full(eye (1)) 0; 0 0];"), "", NET);
+}
+
+#[test]
+fn a_cell_of_names_goes_by_columns() {
+    let scratch = Scratch::new();
+    for (cell, names) in
+        [("{'a', 'b'; 'c', 'd'}", "acbd"), ("{'a' 'b'\n'c' 'd'\n}'", "abcd"), ("{'a';'b';'c';'d';}", "abcd")]
+    {
+        let file = scratch.write("net.m", format!("Pre = ones(4, 1); Post = Pre; places = {cell};"));
+        assert_eq!(String::from_iter(Net::from_file(file).unwrap().places()), names);
+    }
+}
+
+#[test]
+fn matrices_in_a_format_that_is_not_read_are_named() {
+    let level_4 =
+        |word: fn(u32) -> [u8; 4], kind| [&[kind, 1, 1, 0, 4].map(word).concat()[..], b"Pre\0", &[0; 8]].concat();
+    for (bytes, name) in [
+        (level_4(u32::to_le_bytes, 0), "level 4; save it with -v7"),
+        (level_4(u32::to_le_bytes, 50), "level 4"),
+        (level_4(u32::to_be_bytes, 1000), "level 4"),
+        (b"\x89HDF\r\n\x1a\n\0\0".to_vec(), "HDF5"),
+        (b"\x93NUMPY\x01\0".to_vec(), "NumPy"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0".to_vec(), "Excel workbook"),
+        (b"<Workbook><Worksheet/></Workbook>".to_vec(), "Excel workbook"),
+        (b"<html><table><tr><td>0</td><td> 1 </td></tr></table></html>".to_vec(), "web page of matrices"),
+        (b"<HTML><BR><TABLE><TR><TD>0</TD><TD>1</TD></TABLE>".to_vec(), "web page of matrices"),
+    ] {
+        solve(bytes, "").refuses(name);
+    }
+}
+
+#[test]
 fn a_large_matrix_may_be_set_entry_by_entry() {
     let entries: String = (1..=3000).map(|i| format!("Pre({i}, {i}) = 1; Post({i}, {}) = 1;\n", 3001 - i)).collect();
     let script = format!("Pre = zeros(3000); Post = Pre; M0 = zeros(3000, 1);\n{entries}");
@@ -49,7 +94,7 @@ fn a_large_matrix_may_be_set_entry_by_entry() {
 fn statement(random: &mut Rng, depth: usize) -> String {
     let (a, b, i, j) = (random.u8(..4), random.u8(..4), random.u8(1..3), random.u8(1..3));
     let (matrix, other) = (["Pre", "Post", "X"][random.usize(..3)], ["Pre", "Post", "X"][random.usize(..3)]);
-    let kind = random.usize(..if depth < 2 { 36 } else { 24 });
+    let kind = random.usize(..if depth < 2 { 38 } else { 24 });
     let mut inner = || statement(random, depth + 1);
     match kind {
         0 => format!("{matrix} = [{a} {b}; {i}, {j}];"),
@@ -86,6 +131,8 @@ fn statement(random: &mut Rng, depth: usize) -> String {
         31 | 32 => format!("\n%{{\n{}\n%{{\n%}}\n{}\n%}}\n", inner(), inner()),
         33 => format!("\n%{{ no block\n{}", inner()),
         34 if depth == 0 => format!("function helper_{a}{b}()\n{}\nend", inner()),
+        35 => format!("M0 = [ones ({i})];"),
+        36 => format!("{matrix} = [[{a}, {b}],{}[{i}, {j}]];", ["", "\n"][usize::from(a % 2)]),
         _ => format!("eval('n = {a};');"),
     }
 }

@@ -106,7 +106,7 @@ pub fn read(source: &Source, options: &ReadOptions) -> Result<NetFile> {
             if greatspn::recognises(&root) {
                 format = Format::GreatSpn;
                 greatspn::read(&root, options, &mut remarks).map_err(located)?
-            } else if let Some(cause) = foreign::of_xml(&root) {
+            } else if let Some(cause) = foreign::of_xml(&root, text) {
                 return Err(source.error(cause));
             } else {
                 pnml::read(&root, options, &mut remarks).map_err(located)?

@@ -4,8 +4,6 @@ use crate::formats::text::xml::Element;
 
 const READ: &str = "JSON, PNML, Tina .net and .ndr, GreatSPN .PNPRO, LoLA, and matrices in CSV, .m or .mat";
 
-const WEB_PAGE: &str = "this is a web page, not a net; download the raw file";
-
 /// For a file that nothing recognises.
 pub fn unknown() -> String {
     format!("this is not a spec or a net in a known format ({READ})")
@@ -36,7 +34,7 @@ pub fn of_text(text: &str) -> Option<String> {
 }
 
 /// The same for an XML document.
-pub fn of_xml(root: &Element) -> Option<String> {
+pub fn of_xml(root: &Element, text: &str) -> Option<String> {
     let name = match root.name.as_str() {
         "pnml" | "net" | "module" => return None,
         _ if root.child("net").is_some() => return None,
@@ -45,7 +43,8 @@ pub fn of_xml(root: &Element) -> Option<String> {
         "Snoopy" => "Snoopy's format",
         "TPN" => "Roméo's format",
         "definitions" => "BPMN",
-        "html" => return Some(WEB_PAGE.into()),
+        "html" | "HTML" | "table" => return Some(of_web_page(text).into()),
+        "Workbook" => return Some("this is an Excel workbook; save the sheet as CSV".into()),
         "property-set" => return Some("this holds properties, not a net; give it with --property".into()),
         other => return Some(format!("{}: its root element is <{other}>", unknown())),
     };
@@ -55,7 +54,19 @@ pub fn of_xml(root: &Element) -> Option<String> {
 /// HTML is seldom well-formed XML.
 pub fn of_broken_xml(text: &str) -> Option<&'static str> {
     let start = text.trim_start().chars().take(20).collect::<String>().to_lowercase();
-    (start.starts_with("<!doctype html") || start.starts_with("<html")).then_some(WEB_PAGE)
+    let is_html = ["<!doctype html", "<html", "<table"].iter().any(|tag| start.starts_with(tag));
+    if is_html { Some(of_web_page(text)) } else { None }
+}
+
+fn of_web_page(text: &str) -> &'static str {
+    const LEAST_NUMBERS: usize = 2;
+    let text = text.to_lowercase();
+    let cells = text.split("</td>").filter_map(|before| before.rsplit('>').next());
+    if cells.filter(|cell| cell.trim().parse::<i64>().is_ok()).count() >= LEAST_NUMBERS {
+        "this is a web page of matrices, as PIPE's analysis writes; save the net itself as PNML, or Pre and Post as CSV"
+    } else {
+        "this is a web page, not a net; download the raw file"
+    }
 }
 
 fn not_read(name: &str) -> String {

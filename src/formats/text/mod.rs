@@ -1,5 +1,6 @@
 //! Turning bytes into text, and text into numbers, tables and trees that know their place in the file.
 
+mod binary;
 pub mod grid;
 pub mod json;
 pub mod lola_words;

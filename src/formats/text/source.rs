@@ -9,6 +9,7 @@ use std::string::FromUtf8Error;
 use bytesize::ByteSize;
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use super::binary;
 use crate::error::{Error, Result};
 use crate::memory;
 use crate::model::{limits, names};
@@ -66,15 +67,12 @@ impl Source {
         let name = Self::name_of(path);
         let mut source = Self { name, text: String::new(), path: file, mat_file: None, is_flag: false };
         let bytes = source.load(limit)?;
-        match bytes[..] {
-            [b'M', b'A', b'T', b'L', b'A', b'B', b' ', ..] if bytes.contains(&0) => source.mat_file = Some(bytes),
-            [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] => {
-                return Err(source.error("this is an archive or a workbook; unpack it, or save the sheet as CSV"));
-            }
-            _ if bytes.starts_with(b"Octave-1-") => {
-                return Err(source.error("this is Octave's own binary format; save it with -v7 or -text"));
-            }
-            _ => source.decode(bytes, encoding)?,
+        if bytes.starts_with(b"MATLAB ") && bytes.contains(&0) {
+            source.mat_file = Some(bytes);
+        } else if let Some(cause) = binary::refusal(&bytes) {
+            return Err(source.error(cause));
+        } else {
+            source.decode(bytes, encoding)?;
         }
         Ok(source)
     }
