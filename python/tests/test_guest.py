@@ -6,6 +6,8 @@ import multiprocessing
 import os
 import pickle
 import signal
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -149,3 +151,61 @@ def test_no_call_changes_the_handling_of_signals(engine):
         except firecount.LimitError:
             assert engine == "ilp"
     assert signal_handling() == before
+
+
+SOLVE = """
+import firecount
+net = firecount.Net.from_matrices([[1], [0]], [[0], [1]], [2, 0])
+for engine in ["ilp", "smt-int"]:
+    assert firecount.Problem(net, bound=3, target="p2 = 2").solve(engine=engine).matrix().tolist() == [[2]]
+"""
+OTHER_HIGHS = """
+from ortools.linear_solver import pywraplp
+solver = pywraplp.Solver.CreateSolver("HIGHS")
+solver.Maximize(solver.NumVar(0, 3, "x"))
+assert solver.Solve() == solver.OPTIMAL and solver.Objective().Value() == 3
+"""
+SHARE_SYMBOLS = "import os, sys, numpy; sys.setdlopenflags(os.RTLD_NOW | os.RTLD_GLOBAL)\n"
+NONE_BY_NAME = """
+import ctypes, os
+for name in ["libhighs.so", "libhighs.so.1", "libz3.so", "libz3.so.5.5"]:
+    try:
+        ctypes.CDLL(name, os.RTLD_NOLOAD)
+    except OSError:
+        continue
+    raise SystemExit(name)
+"""
+DECIMAL_COMMA = "import locale; locale.setlocale(locale.LC_ALL, 'de_DE.UTF-8'); assert locale.str(0.5) == '0,5'"
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        [SOLVE, OTHER_HIGHS, SOLVE],
+        [OTHER_HIGHS, SOLVE, OTHER_HIGHS],
+        [SHARE_SYMBOLS, OTHER_HIGHS, SOLVE, OTHER_HIGHS],
+        [SOLVE, NONE_BY_NAME],
+        [DECIMAL_COMMA, SOLVE],
+    ],
+    ids=["ours first", "theirs first", "theirs for all", "by name", "locale"],
+)
+def test_the_solvers_keep_to_themselves(steps):
+    subprocess.run([sys.executable, "-c", "\n".join(steps)], check=True, timeout=120)
+
+
+def test_a_stochastic_arc_weight_is_refused():
+    from pm4py.objects.petri_net.saw_net.obj import StochasticArcWeightNet as Saw
+
+    net, place, transition = Saw("n"), Saw.Place("p"), Saw.Transition("t")
+    net.places.add(place)
+    net.transitions.add(transition)
+    transition.in_arcs.add(Saw.Arc(place, transition, {1: 0.5, 2: 0.5}))
+    with pytest.raises(InputError, match="'t' has an arc with a stochastic weight"):
+        Net.from_pm4py(net, {})
+
+
+@pytest.mark.parametrize("copied", [copy.copy, copy.deepcopy])
+def test_a_copy_of_an_observer_goes_its_own_way(copied):
+    observer = Problem(NET, events={"t1": "a", "t2": "b"}, observed=[]).observer()
+    twin = copied(observer)
+    assert twin.see("a") and (twin.markings, observer.markings) == ([{"p2": 1}], [{"p1": 1}])
