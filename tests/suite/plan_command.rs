@@ -99,7 +99,7 @@ fn a_batch_runs_plans_and_compares_their_costs() {
     let scratch = Scratch::new();
     let batch = "batch specs/cell.json --out out --plan --engines auto,smt-counts";
     scratch.run(batch).exits(0).prints("smt-counts+plan");
-    assert_eq!(scratch.read("out/summary.csv").lines().filter(|line| line.ends_with(",23,23")).count(), 2);
+    assert_eq!(scratch.read("out/summary.csv").lines().filter(|line| line.ends_with(",23,23,")).count(), 2);
     scratch.run("batch specs/cell.json --out out").exits(0);
     let record = scratch.read("out/records/cell.auto+plan.json");
     scratch.write("out/records/cell.auto+plan.json", record.replace("\": 23", "\": 22"));

@@ -238,5 +238,5 @@ fn advice_and_verdicts_fit_the_question() {
     let ran = scratch.run("solve net.net --property never.formula -k 5 --max-cost 1 --format json").exits(0);
     assert_eq!(ran.json()["property"]["verdict"], "holds_within_constraints");
     scratch.write("list.json", scratch.run("markings net.net --target true --format json").exits(0).out);
-    scratch.run("verify net.net list.json --target true").refuses("output of `markings`");
+    scratch.run("verify net.net list.json --target true").exits(0).prints("a result of `markings`");
 }

@@ -75,7 +75,7 @@ document.title = "Batch summary · firecount";
 const missing = data.runs.filter((run) => run.status === "missing").length;
 const totals = `${data.runs.filter(isSolved).length} of ${data.runs.length} runs solved${missing ? `, ${missing} still to do` : ""}.`;
 const disagreements = data.disagreements.map(({ runs, difference }) => `Disagreement: ${runs[0]} and ${runs[1]}: ${difference}`);
-disagreements.push(...data.runs.filter(isDoubted).map((run) => `${run.status}: ${run.engine} on ${run.spec}. ${run.message}`));
+disagreements.push(...data.runs.filter(isDoubted).map((run) => `${run.status}: ${run.engine} on ${run.spec}. ${run.message}`.trim()));
 say("verdict", disagreements.length ? [...disagreements, totals].join("\n") : `${totals} No disagreement between engines.`);
 byId("verdict").classList.add(disagreements.length ? "bad" : missing ? "warn" : "good");
 for (const [id, chosen] of [["across", 0], ["up", engines.length - 1]]) {
