@@ -11,7 +11,7 @@ use crate::naive::{Case, Marking, Member, Transition};
 use crate::naive_states::Reference;
 use crate::properties::drawn_options;
 use crate::random;
-use crate::support::{Scratch, run, seeds};
+use crate::support::{Ran, Scratch, run, seeds};
 
 /// Parts that hold units of some resources while they wait for others, and should all get out again.
 fn cell(seed: u64) -> Case {
@@ -172,6 +172,8 @@ fn a_plant_without_a_supervisor_says_why() {
     let lost = "supervise grow.net --always stock<=2 --uncontrollable make";
     scratch.run(lost).exits(1).prints("No marking is legal");
     assert_eq!(scratch.run(&format!("{lost} --format json")).json()["legal"], "0");
+    let without_highs = Ran::of(scratch.command("supervise specs/crossed.net").env("FIRECOUNT_HIGHS_LIBRARY", "none"));
+    assert!(without_highs.exits(4).err.contains("cannot load HiGHS"));
     scratch.run("supervise grow.net --after make").refuses("after");
     scratch.run("supervise grow.net --out grow.net").refuses("would overwrite the plant");
 }

@@ -13,13 +13,14 @@ use num_bigint::BigUint;
 
 use super::markings::{self, Event, Listing, Query, Wanted, legal_markings};
 use crate::control::tuning::percent;
-use crate::control::{Budget, StopReason, ticks};
+use crate::control::{Budget, Halt, StopReason, ticks};
 use crate::engines::Options;
 use crate::error::{Error, Result};
 use crate::model::{Marking, Problem};
 use crate::saturation::forest::Set;
 use crate::saturation::race::{self, Race};
 use crate::saturation::reachable::{Firing, Reachable};
+use crate::solvers::highs;
 use crate::states::breadth_first::{Explorable, Explorer, Step};
 use crate::states::pump::Pump;
 use cover::{Cover, Covering};
@@ -51,6 +52,12 @@ pub fn supervise(problem: &Problem, options: &Options, listen: &mut Listener) ->
         return Err(Error::Input(format!("supervise does not go with {key}, which no set of markings describes")));
     }
     problem.check_supervisable()?;
+    // Without HiGHS every constraint would be a disjunction.
+    match highs::load() {
+        Ok(()) => {}
+        Err(Halt::Failed(error)) => return Err(error),
+        Err(_) => return Ok(Findings { stop: Some(StopReason::Memory), ..Findings::default() }),
+    }
     let budget = options.budget();
     let mut findings = Findings::default();
     let ending = if race::suits(problem) {

@@ -13,6 +13,10 @@ use crate::memory;
 
 const IS_COMPILED_IN: bool = cfg!(feature = "highs-from-source");
 
+pub fn load() -> Result<(), Halt> {
+    if IS_COMPILED_IN { Ok(()) } else { HIGHS.load() }
+}
+
 pub fn version() -> String {
     if !IS_COMPILED_IN {
         return HIGHS.version();
@@ -106,9 +110,7 @@ impl<'a> Model<'a> {
         let entries = draft.entries.len();
         let too_large = |_| Halt::failure("the program is too large for HiGHS");
         let size = c::HighsInt::try_from(columns + rows + entries).map_err(too_large)? as usize;
-        if !IS_COMPILED_IN {
-            HIGHS.load()?;
-        }
+        load()?;
         // SAFETY: the call takes nothing.
         let mut model = Self { highs: unsafe { c::Highs_create() }, columns, rows, size, budget: PhantomData };
         // SAFETY: the model is alive.
