@@ -76,7 +76,8 @@ fn execute_outside(
     let mut program = outside::command(outside, run, limits);
     program.stdin(Stdio::null()).stdout(result.file().try_clone()?).stderr(errors.as_file().try_clone()?);
     let started = Instant::now();
-    let mut child = TiedChild::spawn(&mut program).map_err(|error| naming(Path::new(&outside.words[0]), &error))?;
+    let not_run = |error: io::Error| io::Error::new(error.kind(), format!("cannot run {}: {error}", outside.words[0]));
+    let mut child = TiedChild::spawn(&mut program).map_err(not_run)?;
     let passed = outside::watch(&mut child, limits, started, stop);
     let ended = child.reap()?;
     let mut record = Record {

@@ -141,7 +141,7 @@ fn a_small_change_of_time_is_noise() {
 }
 
 #[test]
-fn a_refuted_answer_gets_no_credit_anywhere() {
+fn an_outside_command_that_is_refuted_gets_no_credit_anywhere() {
     let scratch = Scratch::new();
     let commands =
         "--command \"lazy=bash -c 'echo []'\" --command \"right=bash -c 'echo 3,2,1,2,1,3,0; echo 3,1,2,1,2,3,0'\"";
@@ -168,7 +168,7 @@ fn a_refuted_answer_gets_no_credit_anywhere() {
 }
 
 #[test]
-fn where_no_side_can_be_refuted_both_are_marked() {
+fn an_outside_command_and_an_engine_are_both_marked_where_neither_is_refuted() {
     let scratch = Scratch::new();
     scratch.write("spec.json", endless_spec(2, 2));
     scratch.run("batch spec.json --out out --command \"lazy=bash -c 'echo []'\"").exits(1);
@@ -191,11 +191,18 @@ fn an_outside_command_can_give_one_optimum() {
 }
 
 #[test]
-fn a_strict_batch_fails_for_a_run_without_an_answer() {
+fn an_outside_command_without_an_answer_fails_a_strict_batch() {
     let scratch = Scratch::new();
     scratch.run("batch specs/cell.json --out out --strict").exits(0);
     scratch.run("batch specs/cell.json --out out --command mine=false").exits(0);
     assert!(scratch.run("batch --out out --summary-only --strict").exits(1).err.contains("cell.mine"));
+    assert!(
+        scratch
+            .run("batch specs/cell.json --out out --command other=nonesuch")
+            .exits(2)
+            .err
+            .contains("cannot run nonesuch")
+    );
 }
 
 #[test]
